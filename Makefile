@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: run test lint bench lock
+
+run: $(READY)  ## Open the sample log, or FILE=your.xes
+	@$(BIN)/smp-tui $(if $(FILE),"$(FILE)",--demo)
+
+test: $(READY)  ## Set SMP_TUI_LOGS to a folder of public logs to test those too
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)  ## All benchmarks, or ONLY="curves edits"
+	$(BIN)/python -m benchmarks $(ONLY)
+
+lock: $(READY)
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+		--group dev pyproject.toml -o requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -r requirements.lock
+	$(BIN)/python -m pip install -q --no-deps -e .
+	@touch $@

@@ -1,0 +1,35 @@
+"""Run the named benchmarks, or all of them, and print a Markdown table for each."""
+
+import importlib
+import sys
+
+from benchmarks.measure import Skipped
+
+BENCHMARKS = ("reading", "curves", "edits", "questions", "startup")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from {BENCHMARKS}.")
+    missed = 0
+    for name in names or BENCHMARKS:
+        module = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n{name}: {module.__doc__}\n")
+        print("| Work | Ours | Baseline | Ratio | Target |\n| --- | --- | --- | --- | --- |")
+        try:
+            for row in module.run():
+                target = "" if row.target is None else f"{row.target:g}"
+                print(
+                    f"| {row.work} | {row.ours:.4g} {row.unit} | {row.baseline:.4g} {row.unit} "
+                    f"| {row.ratio:.3g} | {target}{' MISSED' if row.missed else ''} |",
+                    flush=True,
+                )
+                missed += row.missed
+        except Skipped as reason:
+            print(f"Skipped: {reason}")
+    print(f"\nTargets missed: {missed}")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, progress, durations, safe text and safe writing."""

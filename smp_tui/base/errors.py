@@ -1,0 +1,48 @@
+"""Errors that a user can mend. Each message names the cause and the fix."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SmpError(Exception):
+    """Something that the user asked for cannot be done."""
+
+
+class InputError(SmpError):
+    """A log or a saved model cannot be used."""
+
+
+class AmbiguousInputError(InputError):
+    """A log can be read in more than one way, and a reading option would settle which."""
+
+
+class InvalidValueError(SmpError, ValueError):
+    """A typed value or a setting makes no sense."""
+
+
+class EditError(SmpError):
+    """An edit does not apply to the model."""
+
+
+class LimitError(SmpError):
+    """The work is past a stated limit."""
+
+
+class OutputError(SmpError):
+    """A file cannot be written."""
+
+
+class WouldReplaceError(OutputError):
+    """Writing would replace a file, which needs the user's consent."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known names nearest to a mistyped one."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    wanted = name.casefold()
+    near = get_close_matches(wanted, folded, n=3, cutoff=0.6)
+    near += [other for other in folded if wanted and wanted in other and other not in near]
+    if near:
+        return "Did you mean " + " or ".join(f"'{folded[other]}'" for other in near[:3]) + "?"
+    some = ", ".join(f"'{candidate}'" for candidate in list(folded.values())[:8])
+    return f"Choose from {some}{' and more' if len(folded) > 8 else ''}."

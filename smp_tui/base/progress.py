@@ -1,0 +1,44 @@
+"""The one argument that long work takes, to report progress and to be cancelled."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Cancelled(Exception):
+    """Raised inside long work when nobody wants its result any more."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Call it often with the share of the work done; it raises `Cancelled` when it should stop."""
+
+    report: Callable[[float], None] = lambda share: None
+    cancelled: Callable[[], bool] = lambda: False
+
+    def __call__(self, share: float) -> None:
+        self.check()
+        self.report(share)
+
+    def check(self) -> None:
+        if self.cancelled():
+            raise Cancelled
+
+    def part(self, start: float, stop: float) -> "Progress":
+        """The progress of a step that spans these shares of the whole."""
+        return Progress(lambda share: self.report(start + share * (stop - start)), self.cancelled)
+
+    def over(self, items: Sequence[T]) -> Iterator[T]:
+        """Yield the items, reporting before each."""
+        for done, item in enumerate(items):
+            self(done / len(items))
+            yield item
+
+    def quietly(self) -> "Progress":
+        """For inner work that must stop when cancelled, but whose share is not worth showing."""
+        return Progress(cancelled=self.cancelled)
+
+
+SILENT = Progress()

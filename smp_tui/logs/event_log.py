@@ -1,0 +1,106 @@
+"""The event log, cut down to what the analysis needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, gather_runs
+
+
+class Step(NamedTuple):
+    """What an event says happened: an activity and, where the log is split, its lifecycle phase."""
+
+    activity: str
+    phase: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.activity} ({self.phase})" if self.phase else self.activity
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that the user should know about how the log was read."""
+
+    text: str
+    """Quotes no case id, date or cell of the file, because saved models keep it."""
+    detail: str = ""
+    """Whatever does quote the file, such as an example row."""
+    warning: bool = False
+    """True where events were left out or the answer may mislead."""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.detail}".rstrip()
+
+
+@dataclass(frozen=True, eq=False)
+class Attribute:
+    """The values that one column takes in each case, as pairs of a case and a value's index."""
+
+    values: tuple[str, ...]
+    cases: Ints
+    codes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What only the file knows about its cases. It serves to choose them, and is never saved."""
+
+    starts: Floats
+    """When each case began, in seconds since 1970 UTC."""
+    columns: tuple[str, ...] = ()
+    """The columns or XES keys that cases can be chosen by."""
+    attributes: Mapping[str, Attribute] = field(default_factory=dict)
+    """Those of the columns that the reader was asked to keep."""
+
+
+@dataclass(frozen=True, eq=False)
+class EventLog:
+    """Cases laid end to end, each in order of time. There is at least one, and none is empty."""
+
+    steps: tuple[Step, ...]
+    """Every step that occurs, sorted."""
+    codes: Ints
+    """For each point in time, its index in `steps`."""
+    gaps: Floats
+    """Seconds since the case's previous point; 0 at its first."""
+    offsets: Ints
+    """Case i is codes[offsets[i]:offsets[i + 1]]."""
+    case_events: Ints
+    """Each case's events as the file counts them: a row with a start and an end is one."""
+    notes: tuple[Note, ...] = ()
+    origin: Origin | None = None
+
+    @property
+    def cases(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def events(self) -> int:
+        return int(self.case_events.sum())
+
+    @property
+    def activities(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(step.activity for step in self.steps))
+
+    @cached_property
+    def durations(self) -> Floats:
+        """Seconds from each case's first timestamp to its last."""
+        return np.add.reduceat(self.gaps, self.offsets[:-1])
+
+    def take(self, cases: Ints) -> Self:
+        """A log of these cases, in this order, without an origin. A case may be taken twice."""
+        points, offsets = gather_runs(self.offsets, cases)
+        codes = self.codes[points]
+        occurs = np.bincount(codes, minlength=len(self.steps)) > 0
+        return replace(
+            self,
+            steps=tuple(step for step, kept in zip(self.steps, occurs, strict=True) if kept),
+            codes=(np.cumsum(occurs) - 1)[codes],
+            gaps=self.gaps[points],
+            offsets=offsets,
+            case_events=self.case_events[cases],
+            origin=None,
+        )

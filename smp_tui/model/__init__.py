@@ -1,0 +1,1 @@
+"""An EventLog → a Model; a Model and edits → a Model."""

@@ -1,0 +1,1 @@
+"""Numbers → text, JSON, plots and exports."""

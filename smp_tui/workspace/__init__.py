@@ -1,0 +1,1 @@
+"""What the user has open: settings, scenarios, undo, saved files and the journal."""
