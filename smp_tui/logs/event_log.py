@@ -54,6 +54,8 @@ class Origin:
     """The columns or XES keys that cases can be chosen by."""
     attributes: Mapping[str, Attribute] = field(default_factory=dict)
     """Those of the columns that the reader was asked to keep."""
+    clocks: Floats | None = None
+    """`starts` as the file's own clocks showed them, if that is known."""
 
 
 @dataclass(frozen=True, eq=False)

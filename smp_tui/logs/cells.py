@@ -1,0 +1,120 @@
+"""Compact columns of text, filled a batch at a time."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+
+BLANK = -1
+JOINER = " + "
+K = TypeVar("K", bound=Hashable)
+
+
+class Numbering(Generic[K]):
+    """Numbers values in the order of their first appearance."""
+
+    def __init__(self) -> None:
+        self._numbers: defaultdict[K, int] = defaultdict(count().__next__)
+
+    def __call__(self, values: Sequence[K]) -> Ints:
+        return np.fromiter(map(self._numbers.__getitem__, values), np.int64, len(values))
+
+    @property
+    def values(self) -> list[K]:
+        return list(self._numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of names, as each cell's index among the distinct ones, or BLANK."""
+
+    values: tuple[str, ...]
+    codes: Ints
+
+    @classmethod
+    def tidied(cls, values: Iterable[str], codes: Ints) -> "Labels":
+        """Labels in which names that differ only in padding, or in how accents are coded, agree."""
+        numbers = {"": BLANK}
+        renumbered = [numbers.setdefault(tidy(value), len(numbers) - 1) for value in values]
+        return cls(tuple(numbers)[1:], pick(np.array(renumbered, np.int64), codes))
+
+    def joined(self, other: "Labels") -> "Labels":
+        """Both columns' names, cell by cell. A cell is blank only where both are."""
+        width = len(other.values) + 1
+        pairs, codes = np.unique((self.codes + 1) * width + other.codes + 1, return_inverse=True)
+        left, right = ("", *self.values), ("", *other.values)
+        parts = ((left[pair // width], right[pair % width]) for pair in pairs.tolist())
+        return Labels.tidied((JOINER.join(filter(None, both)) for both in parts), codes)
+
+
+class LabelColumn:
+    """Gathers the cells of a column of names."""
+
+    def __init__(self) -> None:
+        self._numbering = Numbering[str]()
+        self._codes: list[Ints] = []
+
+    def add(self, cells: Sequence[str]) -> None:
+        self._codes.append(self._numbering(cells))
+
+    def labels(self) -> Labels:
+        return Labels.tidied(self._numbering.values, concatenated(self._codes))
+
+
+class TextColumn:
+    """Gathers cells that mostly differ, such as timestamps, without an object for each."""
+
+    END = b"\0"
+
+    def __init__(self, cells: Sequence[str] = ()) -> None:
+        self.batches: list[tuple[int, bytes]] = []
+        """Each batch's number of cells, and the cells in UTF-8 with END after each."""
+        self.add(cells)
+
+    def add(self, cells: Sequence[str]) -> None:
+        if not cells:
+            return
+        joined = "\0".join(cells)
+        if joined.count("\0") >= len(cells):
+            joined = "\0".join(cell.replace("\0", "\ufffd") for cell in cells)
+        self.batches.append((len(cells), joined.encode(errors="replace") + self.END))
+
+    def __add__(self, other: "TextColumn") -> "TextColumn":
+        both = TextColumn()
+        both.batches = self.batches + other.batches
+        return both
+
+    def __len__(self) -> int:
+        return sum(size for size, _ in self.batches)
+
+    def __getitem__(self, position: int) -> str:
+        for size, data in self.batches:
+            if position < size:
+                return data.split(self.END)[position].decode().strip()
+            position -= size
+        raise IndexError(position)
+
+
+def tidy(name: str) -> str:
+    name = name.strip()
+    if name.startswith('="') and name.endswith('"'):
+        # Exports write ="007" to stop spreadsheets from dropping the zeros.
+        name = name[2:-1].strip()
+    if name.isascii():
+        return name
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ").strip("\u200b\u200e\u200f ")
+
+
+def pick(values: Ints, positions: Ints) -> Ints:
+    """values[positions], and BLANK where the position is."""
+    return np.append(values, BLANK)[positions]
+
+
+def concatenated(parts: Sequence[Ints]) -> Ints:
+    return np.concatenate(parts) if parts else np.zeros(0, np.int64)

@@ -1,0 +1,150 @@
+"""What kind of file this is, told by its first bytes. Light enough for a file browser."""
+
+import codecs
+import re
+from enum import Enum
+from pathlib import Path
+
+from smp_tui.base.errors import InputError
+
+HEAD_BYTES = 2**16
+
+
+class Format(Enum):
+    """The kinds of file that can be read. A value names its kind in messages."""
+
+    XES = "an XES file"
+    TEXT = "a text table"
+    WORKBOOK = "a workbook"
+    PARQUET = "a Parquet file"
+    OCEL_JSON = "an OCEL file in JSON"
+    OCEL_XML = "an OCEL file in XML"
+    OCEL_SQLITE = "an OCEL file in SQLite"
+
+
+class Packing(Enum):
+    """The kinds of compression that can be undone, by the bytes that they begin with."""
+
+    GZIP = rb"\x1f\x8b"
+    BZIP2 = rb"BZh[1-9]1AY&SY"
+    XZ = rb"\xfd7zXZ\x00"
+    ZIP = rb"PK(\x03\x04|\x05\x06)"
+
+
+_LOG_SUFFIXES = {
+    *(".xes", ".csv", ".tsv", ".tab", ".parquet", ".pq", ".zip"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".jsonocel", ".xmlocel"),
+}
+_PACKED_SUFFIXES = {".gz", ".bz2", ".xz"}
+_VAGUE_SUFFIXES = {"", ".txt", ".dat", ".log", ".xml", ".json", ".sqlite", ".db"}
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"7z\xbc\xaf": "a 7z archive; unpack it first",
+    b"Rar!": "a RAR archive; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
+}
+_EXPORT = "Export the log as XES, CSV, a workbook or Parquet."
+_XML_PROLOGUE = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
+_XML_TAG = re.compile(r"<(!doctype\s+)?(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.IGNORECASE)
+
+
+def packing_of(head: bytes) -> Packing | None:
+    return next((packing for packing in Packing if re.match(packing.value, head)), None)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or that UTF-16's zero bytes give away."""
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:2000:2], head[1:2000:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 4 and low.count(0) <= len(low) / 50:
+            return encoding
+    return None
+
+
+def format_of(head: bytes) -> Format:
+    """The format of an unpacked file that begins so. What is no log is refused by its name."""
+    if head.startswith(b"PAR1"):
+        return Format.PARQUET
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return Format.WORKBOOK
+    if head.startswith(b"SQLite format 3"):
+        if b"event_object" in head:
+            return Format.OCEL_SQLITE
+        raise InputError(f"The file is an SQLite database, but not an OCEL log. {_EXPORT}")
+    for magic, kind in _FOREIGN.items():
+        if head.startswith(magic):
+            raise InputError(f"The file is {kind}. {_EXPORT}")
+    if head[257:262] == b"ustar":
+        raise InputError("The file is a tar archive. Unpack it, and open the log inside.")
+    text = head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    if not text and len(head) < HEAD_BYTES:
+        raise InputError("The file is empty. Export or download the log again.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
+        raise InputError(f"The file holds binary data of an unknown kind. {_EXPORT}")
+    if re.match(r'(\[\s*)*\{\s*["}]|\[\s*[]\[]', text):
+        if re.search(r'"(ocel:[\w-]+|objectTypes|eventTypes|relationships)"\s*:', text):
+            return Format.OCEL_JSON
+        raise InputError(f"The file is JSON, but not an OCEL log. {_EXPORT}")
+    return _markup_format(text) if text.startswith("<") else Format.TEXT
+
+
+def _markup_format(text: str) -> Format:
+    prologue = _XML_PROLOGUE.match(text)
+    tag = _XML_TAG.match(text, prologue.end() if prologue else 0)
+    if tag is None:
+        # The XES reader says best what is wrong with broken XML.
+        return Format.XES if text.startswith(("<?", "<!", "<log")) else Format.TEXT
+    root = tag[2].lower()
+    if root in ("html", "head", "body", "table", "meta", "div", "script"):
+        raise InputError(
+            "The file is a web page (HTML), not a log. If a download saved a sign-in page, "
+            "download the log again; if a spreadsheet opens it, save it from there as CSV."
+        )
+    if root != "log" and not tag[1]:
+        raise InputError(f"The file is XML, but not XES: its root is <{tag[2]}>. {_EXPORT}")
+    is_ocel = re.search(r"<(events|objects|object-types|event-types)\s*>", text)
+    return Format.OCEL_XML if is_ocel and "<trace" not in text else Format.XES
+
+
+def looks_like_log(path: Path) -> bool:
+    """Whether a file is worth offering: by its name, or by its first bytes if that says nothing."""
+    name = Path(path.name.lower())
+    packed = name.suffix in _PACKED_SUFFIXES
+    suffix = Path(name.stem).suffix if packed else name.suffix
+    if suffix in _LOG_SUFFIXES:
+        return True
+    if suffix not in _VAGUE_SUFFIXES:
+        return False
+    try:
+        # Opening a pipe or a device could block.
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+        return bool(packing_of(head)) or format_of(head) != Format.TEXT or _is_dated_table(head)
+    except (OSError, InputError):
+        return False
+
+
+def _is_dated_table(head: bytes) -> bool:
+    lines = head[:4096].replace(b"\0", b"").splitlines()[:20]
+    date = re.compile(rb"\d[-/.]\w+[-/.]\d|\d:\d\d|\d{10}")
+    dated = [line for line in lines if date.search(line)]
+    return len(dated) > len(lines) / 2 and any(
+        all(line.count(separator) >= 2 for line in dated) for separator in b",;\t|"
+    )

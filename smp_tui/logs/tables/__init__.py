@@ -1,0 +1,1 @@
+"""Logs with one row an event: CSV, workbooks, Parquet and DataFrames."""

@@ -1,0 +1,1 @@
+"""Timestamps as people write them → microseconds since 1970 UTC."""

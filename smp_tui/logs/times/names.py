@@ -1,0 +1,58 @@
+"""The words in timestamps: months, weekdays and time zones."""
+
+import unicodedata
+
+_MONTHS = (
+    "january januar janner janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marts marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember desember decembre diciembre dicembre dezembro",
+)
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday "
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag "
+    "lundi mardi mercredi jeudi vendredi samedi dimanche "
+    "lunes martes miercoles jueves viernes sabado domingo "
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica "
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag"
+)
+
+# Some of these name other zones too. Only the hour between a pair, such as CST and CDT, can
+# change a wait, and a zone without such a pair shifts every time alike.
+ZONE_HOURS = {
+    **{"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1},
+    **{"cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "sast": 2},
+    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    **{"brt": -3, "sgt": 8, "hkt": 8, "jst": 9, "kst": 9, "awst": 8},
+    **{"aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
+}
+
+
+def unaccented(word: str) -> str:
+    """In lower case, and without accents."""
+    letters = unicodedata.normalize("NFKD", word.casefold())
+    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def month_number(word: str) -> int | None:
+    """The month whose name begins so, if only one does."""
+    start = unaccented(word)
+    months = [
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if any(name.startswith(start) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 and len(start) >= 3 else None
+
+
+def is_weekday(word: str) -> bool:
+    start = unaccented(word)
+    return len(start) >= 2 and any(name.startswith(start) for name in _WEEKDAYS.split())

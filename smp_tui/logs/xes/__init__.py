@@ -1,0 +1,1 @@
+"""XES files: reading them as a stream, and writing them."""
