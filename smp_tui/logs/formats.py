@@ -19,6 +19,7 @@ class Format(Enum):
     PARQUET = "a Parquet file"
     OCEL_JSON = "an OCEL file in JSON"
     OCEL_XML = "an OCEL file in XML"
+    OCEL_CSV = "an OCEL file in CSV"
     OCEL_SQLITE = "an OCEL file in SQLite"
 
 
@@ -36,7 +37,7 @@ _LOG_SUFFIXES = {
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".jsonocel", ".xmlocel"),
 }
 _PACKED_SUFFIXES = {".gz", ".bz2", ".xz"}
-_VAGUE_SUFFIXES = {"", ".txt", ".dat", ".log", ".xml", ".json", ".sqlite", ".db"}
+_VAGUE_SUFFIXES = {"", ".txt", ".dat", ".log", ".xml", ".json", ".sqlite"}
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -83,9 +84,7 @@ def format_of(head: bytes) -> Format:
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return Format.WORKBOOK
     if head.startswith(b"SQLite format 3"):
-        if b"event_object" in head:
-            return Format.OCEL_SQLITE
-        raise InputError(f"The file is an SQLite database, but not an OCEL log. {_EXPORT}")
+        return Format.OCEL_SQLITE
     for magic, kind in _FOREIGN.items():
         if head.startswith(magic):
             raise InputError(f"The file is {kind}. {_EXPORT}")
@@ -100,6 +99,8 @@ def format_of(head: bytes) -> Format:
         if re.search(r'"(ocel:[\w-]+|objectTypes|eventTypes|relationships)"\s*:', text):
             return Format.OCEL_JSON
         raise InputError(f"The file is JSON, but not an OCEL log. {_EXPORT}")
+    if re.match(r".*ocel:type:", text):
+        return Format.OCEL_CSV
     return _markup_format(text) if text.startswith("<") else Format.TEXT
 
 
@@ -118,7 +119,7 @@ def _markup_format(text: str) -> Format:
     if root != "log" and not tag[1]:
         raise InputError(f"The file is XML, but not XES: its root is <{tag[2]}>. {_EXPORT}")
     is_ocel = re.search(r"<(events|objects|object-types|event-types)\s*>", text)
-    return Format.OCEL_XML if is_ocel and "<trace" not in text else Format.XES
+    return Format.OCEL_XML if is_ocel and not tag[1] and "<trace" not in text else Format.XES
 
 
 def looks_like_log(path: Path) -> bool:

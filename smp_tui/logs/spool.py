@@ -18,14 +18,14 @@ def spooled(stream: BinaryIO) -> Iterator[Path]:
 
 
 @contextmanager
-def temporary_file(blocks: Iterable[bytes], name: str = "input") -> Iterator[Path]:
-    """A temporary file that holds the blocks, within the limit on a file's size."""
+def temporary_file(blocks: Iterable[bytes], limit: int = limits.FILE_BYTES) -> Iterator[Path]:
+    """A temporary file that holds the blocks, which may come to `limit` bytes."""
     with ExitStack() as stack:
         try:
-            path = Path(stack.enter_context(TemporaryDirectory(prefix="smp-tui-"))) / name
+            path = Path(stack.enter_context(TemporaryDirectory(prefix="smp-tui-"))) / "input"
             with path.open("wb") as file:
                 for block in blocks:
-                    limits.check_size("The input", file.tell() + len(block), limits.FILE_BYTES)
+                    limits.check_size("The input", file.tell() + len(block), limit)
                     file.write(block)
         except OSError as error:
             raise InputError(

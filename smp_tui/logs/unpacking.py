@@ -8,7 +8,7 @@ import select
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from io import BufferedIOBase
@@ -39,10 +39,10 @@ class Content:
     format: Format
     head: bytes
 
-    def blocks(self, progress: Progress, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+    def blocks(self, progress: Progress) -> Generator[bytes, None, None]:
         with _unpacked(self.path, self.layers) as (file, stream):
             packed, unpacked = os.fstat(file.fileno()).st_size, 0
-            while block := stream.read(size):
+            while block := stream.read(BLOCK_BYTES):
                 unpacked += len(block)
                 limits.check_unpacked(unpacked, file.tell())
                 progress(min(1, file.tell() / max(1, packed)))

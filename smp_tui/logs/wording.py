@@ -2,12 +2,14 @@
 
 import shlex
 from collections.abc import Iterable
+from typing import SupportsInt
 
 _LONGEST_QUOTE = 60
+_MOST_OPTIONS = 10
 
 
-def counted(number: int | float, noun: str) -> str:
-    return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
+def counted(number: SupportsInt, noun: str) -> str:
+    return f"{int(number):,} {noun}{'' if int(number) == 1 else 's'}"
 
 
 def quoted(text: str) -> str:
@@ -26,4 +28,15 @@ def option(name: str, value: str) -> str:
 
 
 def either_option(name: str, values: Iterable[str]) -> str:
-    return " or ".join(option(name, value) for value in list(values)[:6])
+    options = [option(name, value) for value in values]
+    return " or ".join(options[:_MOST_OPTIONS] + ["another"] * (len(options) > _MOST_OPTIONS))
+
+
+def distinct(names: Iterable[str]) -> tuple[str, ...]:
+    """The names, with its position added to any that is already taken."""
+    taken: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        while name in taken:
+            name = f"{name} ({position})"
+        taken[name] = None
+    return tuple(taken)

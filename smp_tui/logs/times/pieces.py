@@ -25,13 +25,25 @@ EXCEL = "excel"
 
 # Microseconds in each unit of a count, as a numerator and a denominator.
 UNITS = {
-    **{"seconds": (SECOND, 1), "milliseconds": (1000, 1), "microseconds": (1, 1)},
-    **{"nanoseconds": (1, 1000), "minutes": (MINUTE, 1), "hours": (HOUR, 1), "days": (DAY, 1)},
+    "seconds": (SECOND, 1),
+    "milliseconds": (1000, 1),
+    "microseconds": (1, 1),
+    "nanoseconds": (1, 1000),
+    "minutes": (MINUTE, 1),
+    "hours": (HOUR, 1),
+    "days": (DAY, 1),
     EXCEL: (DAY, 1),
 }
 _UNIT_BY_DIGITS = {
-    **{5: EXCEL, 9: "seconds", 10: "seconds", 12: "milliseconds", 13: "milliseconds"},
-    **{15: "microseconds", 16: "microseconds", 18: "nanoseconds", 19: "nanoseconds"},
+    5: EXCEL,
+    9: "seconds",
+    10: "seconds",
+    12: "milliseconds",
+    13: "milliseconds",
+    15: "microseconds",
+    16: "microseconds",
+    18: "nanoseconds",
+    19: "nanoseconds",
 }
 _EXCEL_EPOCH = calendar.micros_of(datetime(1899, 12, 30))
 _LIKELY_EXCEL_DAYS = (20_000, 80_000)
@@ -73,7 +85,8 @@ class _Digits:
     def fraction(self, unit: int) -> Ints:
         """The part after the decimal mark, in microseconds of a unit."""
         span = self.spans.get("fraction", range(0))[:15]
-        return np.rint(self.at(span) * (unit / 10 ** len(span))).astype(np.int64)
+        micros: Ints = np.rint(self.at(span) * (unit / 10 ** len(span))).astype(np.int64)
+        return micros
 
 
 def pieces_of(column: TextColumn, date_format: str | None, progress: Progress) -> Iterator[Piece]:

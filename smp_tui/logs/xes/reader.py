@@ -17,20 +17,16 @@ from smp_tui.logs.records import Records
 from smp_tui.logs.unpacking import Content
 from smp_tui.logs.wording import counted, listed
 from smp_tui.logs.xes.harvest import TRACE_PREFIX, Harvest, Scope
+from smp_tui.logs.xes.keys import NAME, START, TIME, TRANSITION
 from smp_tui.logs.xes.stream import harvest_from
 
-NAME = "concept:name"
-TIME = "time:timestamp"
-TRANSITION = "lifecycle:transition"
-# Not in the standard, but pm4py writes the start of an interval under it.
-_START = "start_timestamp"
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
 def read_xes(
     content: Content, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
-    time, start = options.time or TIME, _START if options.start is None else options.start
+    time, start = options.time or TIME, START if options.start is None else options.start
     names = [*(options.activity or [NAME]), TRANSITION, *keep, *filter(None, [options.case])]
     harvest = Harvest(names, filter(None, [time, start]))
     decoder = Decoder(content.head, options.encoding, _declared_encoding(content.head))

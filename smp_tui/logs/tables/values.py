@@ -1,0 +1,119 @@
+"""What a column's first values say about its role."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from smp_tui.logs.lifecycle import PHASES
+from smp_tui.logs.times.layouts import TO_SHAPE, layout_of
+
+# Workbooks put a time of day on their day zero, and SAP writes it as six digits.
+_CLOCK = re.compile(
+    r"(?:(?:1899-12-3[01]|1900-01-01|1904-01-01)[ T]|0 days )?"
+    r"(\d\d?[:.h]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:Z|[-+]\d\d:?\d\d)?|\d{6})",
+    re.IGNORECASE,
+)
+# 17.06.22 could be a time of day too, but a whole column of such values holds dates.
+_DOTTED_DATE = re.compile(r"\d\d?\.(0\d|1[012])\.\d\d")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_COUNT_LENGTHS = (5, 8, 9, 10, 12, 13, 14, 16, 17, 19)
+_LOOKED_AT = 200
+
+
+def is_written_date(cell: str) -> bool:
+    layout = layout_of(shape_of(cell))
+    return layout is not None and "number" not in layout.spans
+
+
+def could_be_time(cell: str) -> bool:
+    """Written as a date, or a number as long as a count of days or seconds would be."""
+    layout = layout_of(shape_of(cell))
+    if layout is None:
+        return False
+    return "number" not in layout.spans or len(layout.spans["number"]) in _COUNT_LENGTHS
+
+
+def shape_of(cell: str) -> bytes:
+    return cell[:200].encode(errors="replace").translate(TO_SHAPE)
+
+
+def date_with_clock(date: str, clock: str) -> str:
+    """One timestamp from a date's cell and a time of day's."""
+    date, clock = _MIDNIGHT.sub("", date.strip()), clock.strip()
+    if not date:
+        return ""
+    if clock.isdigit():
+        clock = clock.zfill(6 if len(clock) != 4 else 4)
+    match = _CLOCK.fullmatch(clock)
+    return f"{date} {match[1] if match else clock}"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column's name and its first cells."""
+
+    name: str
+    cells: Sequence[str]
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell for cell in map(str.strip, self.cells) if cell]
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.filled)
+
+    @property
+    def repeats(self) -> bool:
+        return len(self.distinct) < len(self.filled)
+
+    @cached_property
+    def _numbered(self) -> list[str]:
+        """Cells with digits, from all over the sample. Others, such as NULL, mean "no date"."""
+        spread = self.filled[:: len(self.filled) // _LOOKED_AT + 1]
+        return [cell for cell in spread if b"0" in shape_of(cell)]
+
+    def _mostly(self, matching: int) -> bool:
+        return matching > len(self._numbered) / 2
+
+    @cached_property
+    def holds_clocks(self) -> bool:
+        clocks = [cell for cell in self._numbered if _CLOCK.fullmatch(cell)]
+        return self._mostly(len(clocks)) and not all(map(_DOTTED_DATE.fullmatch, clocks))
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        return self._mostly(sum(map(is_written_date, self._numbered))) and not self.holds_clocks
+
+    @cached_property
+    def could_hold_times(self) -> bool:
+        return self._mostly(sum(map(could_be_time, self._numbered))) and not self.holds_clocks
+
+    @property
+    def lacks_clocks(self) -> bool:
+        layouts = (layout_of(shape_of(_MIDNIGHT.sub("", cell))) for cell in self._numbered)
+        return not any(layout and layout.spans.keys() & {"hour", "fraction"} for layout in layouts)
+
+    @property
+    def holds_numbers(self) -> bool:
+        return self._mostly(sum(cell.replace(".", "").isdigit() for cell in self._numbered))
+
+    @property
+    def holds_ids(self) -> bool:
+        return all(b"0" in shape_of(cell) for cell in self.distinct)
+
+    @property
+    def holds_transitions(self) -> bool:
+        values = {cell.lower() for cell in self.distinct}
+        return {"start", "complete"} <= values <= {*PHASES, "unknown"}
+
+    def mirrors(self, other: "Column") -> bool:
+        """Whether the two tell the same rows apart, as an issue's key and its id do."""
+        pairs = set(zip(self.cells, other.cells, strict=True))
+        return self.repeats and len(pairs) == len(set(self.cells)) == len(set(other.cells))
+
+    def is_fixed_within(self, cases: "Column") -> bool:
+        """Whether it is a fact about whole cases, such as the date when each was opened."""
+        pairs = [pair for pair in zip(cases.cells, self.cells, strict=True) if pair[1].strip()]
+        return len(pairs) > len(set(pairs)) == len({case for case, _ in pairs})
