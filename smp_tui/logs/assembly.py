@@ -1,20 +1,18 @@
 """Records → an EventLog: reads the times, leaves out what cannot be used, and sorts."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.arrays import Bools, Ints
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells import BLANK, Labels
+from smp_tui.logs.doubts import doubtful_times, lookalikes
 from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
 from smp_tui.logs.lifecycle import Points, event_points, interval_points, steps_of
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
-from smp_tui.logs.times.calendar import SECOND, spelled
+from smp_tui.logs.times.calendar import SECOND
 from smp_tui.logs.times.column import Fault, Times, read_times
-from smp_tui.logs.times.placeholders import strays
 from smp_tui.logs.wording import counted, quoted
 
 _FAULTS = {
@@ -50,7 +48,8 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
     steps, codes = steps_of(records.activities, points)
     case_of = np.full(len(records.cases), BLANK)
     case_of[points.records] = np.cumsum(np.diff(cases, prepend=cases[0]) != 0)
-    notes += [*left_out, *points.notes, *_doubts(records, points, gaps)]
+    notes += [*left_out, *points.notes, *doubtful_times(records, points, gaps)]
+    notes += lookalikes(records.activities, "activities")
     progress(1)
     return EventLog(
         steps,
@@ -129,30 +128,3 @@ def _attribute(labels: Labels, case_of: Ints) -> Attribute:
     width = max(1, len(labels.values))
     cases, codes = np.divmod(np.unique(case_of[known] * width + labels.codes[known]), width)
     return Attribute(labels.values, cases, codes)
-
-
-def _doubts(records: Records, points: Points, gaps: Floats) -> Iterator[Note]:
-    """What was read as it stands, but is more likely a mistake."""
-    if (stray := strays(points.times)).any():
-        first = int(np.argmax(stray))
-        yield Note(
-            f"Kept {counted(stray.sum(), 'timestamp')} many years away from all the others. "
-            "If that is a placeholder or a mistyped year, it distorts every figure.",
-            f"First: {records.locate(int(points.records[first]))}, {spelled(points.times[first])}.",
-            warning=True,
-        )
-    if not gaps.any():
-        yield Note(
-            "No case takes any time. If that is wrong, name other columns with --case or --time.",
-            warning=True,
-        )
-    spellings: dict[str, str] = {}
-    for name in records.activities.values:
-        other = spellings.setdefault(" ".join(name.casefold().split()), name)
-        if other != name:
-            yield Note(
-                "Some activities differ only in capitals or spaces, and were kept apart.",
-                f"For example {quoted(other)} and {quoted(name)}.",
-                warning=True,
-            )
-            break

@@ -82,7 +82,7 @@ class TextColumn:
             return
         joined = "\0".join(cells)
         if joined.count("\0") >= len(cells):
-            joined = "\0".join(cell.replace("\0", "\ufffd") for cell in cells)
+            joined = "\0".join(cell.replace("\0", " ") for cell in cells)
         self.batches.append((len(cells), joined.encode(errors="replace") + self.END))
 
     def __add__(self, other: "TextColumn") -> "TextColumn":
@@ -102,7 +102,7 @@ class TextColumn:
 
 
 def tidy(name: str) -> str:
-    name = name.strip()
+    name = name.rstrip("\0").strip()
     if name.startswith('="') and name.endswith('"'):
         # Exports write ="007" to stop spreadsheets from dropping the zeros.
         name = name[2:-1].strip()

@@ -9,15 +9,15 @@ from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.formats import marked_encoding
 
+_WESTERN = "cp1252"
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "gb18030", "cp949", "cp950", "cp874", "cp850", "mac_roman"),
 )
 _FIX = "Name the file's encoding with --encoding, such as --encoding cp1252."
-# Western text has few accents in a row, and no symbols or late capitals inside its words.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}|[^\W\d][¡-©«¬®-±³¶¸¹¼-¿×÷‚ƒ„†‡ˆ‰‹›˜™]+[^\W\d]|[a-z][À-ÞŠŽŒŸ][a-z]"
-)
+# In the wrong code page, words come out with symbols or late capitals inside them.
+_GARBLED = re.compile(r"\ufffd|[^\W\d][¡-©«¬®-±³¶¸¹¼-¿×÷‚ƒ„†‡ˆ‰‹›˜™]+[^\W\d]|[a-z][À-ÞŠŽŒŸ][a-z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 
 
 class Decoder:
@@ -58,7 +58,8 @@ class Decoder:
             if isinstance(error, UnicodeDecodeError):
                 self._lines += error.object[: error.start].count(b"\n")
             raise AmbiguousInputError(
-                f"Line {self._lines + 1:,} is not valid {encoding} text. {_FIX}"
+                f"Line {self._lines + 1:,} is not valid {encoding} text. If the file has another "
+                "encoding, name it, such as --encoding cp1252; if not, mend that line."
             ) from error
         if decoder.getstate()[0]:
             # Half a character stays visible, so that the reader finds the file cut short.
@@ -73,7 +74,11 @@ class Decoder:
             return "utf-8"
         encoding = _code_page(sample)
         self.notes.append(
-            Note(f"The text is not UTF-8, and was read as {encoding}. --encoding changes that.")
+            Note(
+                f"The text is not UTF-8, and was read as {encoding}. If names look wrong, name "
+                "the right encoding with --encoding.",
+                warning=encoding != _WESTERN,
+            )
         )
         return encoding
 
@@ -88,15 +93,19 @@ def _known(name: str) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    lines = dict.fromkeys(line for line in sample.splitlines() if not line.isascii())
-    telling = b"\n".join(list(lines)[:500])
-    western = telling.decode("cp1252", "replace")
+    lines = list(dict.fromkeys(line for line in sample.splitlines() if not line.isascii()))[:500]
+    telling = b"\n".join(lines)
+
+    def seldom_gives(pattern: re.Pattern[str], encoding: str) -> bool:
+        return len(pattern.findall(telling.decode(encoding, "replace"))) <= len(lines) / 20
+
+    plausible = [encoding for encoding in _CODE_PAGES if seldom_gives(_GARBLED, encoding)]
     # Statistics go astray on a few short names, so the commonest code page gets the first say.
-    if "\ufffd" not in western and len(_NOT_WESTERN.findall(western)) <= len(lines) / 20:
-        return "cp1252"
+    if _WESTERN in plausible and seldom_gives(_NOT_WESTERN, _WESTERN):
+        return _WESTERN
     from charset_normalizer import from_bytes
 
-    best = from_bytes(telling, cp_isolation=list(_CODE_PAGES)).best()
-    if best is None and "\ufffd" in western:
+    best = from_bytes(telling, cp_isolation=plausible).best() if plausible else None
+    if best is None:
         raise AmbiguousInputError(f"The text is not UTF-8, and its encoding is unclear. {_FIX}")
-    return best.encoding if best else "cp1252"
+    return best.encoding

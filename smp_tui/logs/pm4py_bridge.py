@@ -1,5 +1,6 @@
 """The only module that knows pm4py: its logs and OCEL files in, its graphs out."""
 
+import re
 import sqlite3
 import sys
 import warnings
@@ -17,6 +18,7 @@ from smp_tui.logs.wording import counted, distinct
 
 TRACE_NUMBER = "trace number"
 """The column that tells traces apart, since their names may repeat."""
+_OCEL1_JSON = rb'"ocel:(global-\w+|events|objects)"\s*:'
 
 
 def _greet_nobody() -> None:
@@ -57,7 +59,7 @@ def read_ocel(path: Path, kind: Format) -> Any:
         if kind is Format.OCEL_JSON:
             from pm4py.objects.ocel.importer.jsonocel import importer
 
-            variant = "CLASSIC" if b'"ocel:' in head and b"Types" not in head else "OCEL20_STANDARD"
+            variant = "CLASSIC" if re.search(_OCEL1_JSON, head) else "OCEL20_STANDARD"
         elif kind is Format.OCEL_XML:
             from pm4py.objects.ocel.importer.xmlocel import importer
 
@@ -79,7 +81,7 @@ def _sqlite_variant(path: Path) -> str:
     if "event_object" in tables:
         return "OCEL20"
     if {"events", "objects", "relations"} <= tables:
-        return "PANDAS"
+        return "PANDAS_IMPORTER"
     raise InputError("The file is an SQLite database, but not an OCEL log. Export it as CSV.")
 
 

@@ -1,6 +1,5 @@
 """An open table → records."""
 
-import re
 from collections.abc import Sequence
 from functools import reduce
 
@@ -10,15 +9,13 @@ from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.cells import LabelColumn, Labels, TextColumn
-from smp_tui.logs.event_log import Note
+from smp_tui.logs.doubts import lookalikes, rounded_ids
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
 from smp_tui.logs.tables.column_names import column_number, time_numbers
 from smp_tui.logs.tables.roles import Roles, guess_roles
 from smp_tui.logs.tables.table import Batch, Table
 from smp_tui.logs.tables.values import date_with_clock
-
-_ROUNDED_ID = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
 
 
 def read_table(
@@ -68,21 +65,10 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
         columns=header,
         noun="row",
         locate=lambda record: f"row {record + first_row:,}",
-        notes=(*roles.notes, *table.notes, *_rounded_id_notes(cases)),
+        notes=(*roles.notes, *table.notes, *rounded_ids(cases), *lookalikes(cases, "case ids")),
     )
 
 
 def stamps_in(columns: Batch) -> Sequence[str]:
     """The timestamps in one column, or in a column of dates and one of times of day."""
     return columns[0] if len(columns) == 1 else list(map(date_with_clock, *columns))
-
-
-def _rounded_id_notes(cases: Labels) -> list[Note]:
-    rounded = next(filter(_ROUNDED_ID.fullmatch, cases.values), None)
-    if rounded is None:
-        return []
-    text = (
-        "A spreadsheet seems to have rounded long case ids, which merges different cases. "
-        "Export the log again with its ids as text."
-    )
-    return [Note(text, f"For example '{rounded}'.", warning=True)]

@@ -1,0 +1,51 @@
+"""Whole processes that read a log, against pandas, pm4py and r4pm."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.big_csv import HEADER, write_big_csv
+from benchmarks.measure import Row, Usage, public_log, run_python
+
+CSV_EVENTS = 5_000_000
+CSV_MEGABYTES = 2048
+
+REPORT = ("-m", "smp_tui", "report")
+READ = ("-c", "import sys; from smp_tui.logs.reading import read_log; read_log(sys.argv[1])")
+PM4PY = ("-c", "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterparse')")
+R4PM = ("-c", "import sys, r4pm; r4pm.df.import_xes(sys.argv[1])")
+PANDAS = (
+    "-c",
+    f"import sys, pandas, pm4py; pm4py.format_dataframe(pandas.read_csv(sys.argv[1]), *{HEADER[:3]})",
+)
+
+
+def run() -> Iterator[Row]:
+    yield from _csv()
+    for name in ("bpi2013_incidents", "bpi2012", "road_fines"):
+        path = public_log(name)
+        ours, theirs = run_python(*REPORT, path, repeats=2), run_python(*PM4PY, path)
+        yield from _compared(f"report of {name}, against pm4py.read_xes", ours, theirs, 0.35, 0.5)
+    for name in ("bpi2012", "road_fines"):
+        ours, theirs = (run_python(*code, public_log(name), repeats=2) for code in (READ, R4PM))
+        yield from _compared(f"reading {name}, against r4pm", ours, theirs, 1.5, 0.5)
+
+
+def _csv() -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        whole, tenth = Path(folder, "whole.csv"), Path(folder, "tenth.csv")
+        write_big_csv(whole, CSV_EVENTS)
+        write_big_csv(tenth, CSV_EVENTS // 10)
+        ours, small = run_python(*REPORT, whole), run_python(*REPORT, tenth)
+        theirs = run_python(*PANDAS, whole)
+    work = f"report of a CSV of {CSV_EVENTS:,} events"
+    yield from _compared(f"{work}, against pandas and pm4py", ours, theirs, 0.5, None)
+    yield Row(f"{work}, against 2 GB", ours.megabytes, CSV_MEGABYTES, 1, "MB")
+    yield from _compared(f"{work}, against a tenth of them", ours, small, 10, 10)
+
+
+def _compared(
+    work: str, ours: Usage, theirs: Usage, time_target: float, memory_target: float | None
+) -> Iterator[Row]:
+    yield Row(f"{work}: time", ours.seconds, theirs.seconds, time_target)
+    yield Row(f"{work}: memory", ours.megabytes, theirs.megabytes, memory_target, "MB")
