@@ -1,0 +1,75 @@
+"""Writing files without ever leaving half of one, and where the program keeps its own."""
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from smp_tui.base.errors import OutputError
+
+_FIXES = {
+    errno.ENOSPC: "the disk is full. Free some space, or choose another disk",
+    errno.EACCES: "permission is denied. Choose a folder that you can write to",
+    errno.EROFS: "the disk is read-only. Choose a folder that you can write to",
+}
+
+
+@contextmanager
+def explained_failure(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write into an error that names the cause and the fix."""
+    try:
+        yield
+    except OSError as error:
+        cause = _FIXES.get(error.errno or 0, f"{error.strerror or error}. Choose another path")
+        raise OutputError(f"Cannot write {path}: {cause}.") from error
+
+
+@contextmanager
+def atomic_writer(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """A stream whose content takes the file's place once it is whole, and not before.
+
+    `durable` waits for the disk, which guards against a power cut as well as a crash.
+    """
+    with explained_failure(path):
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise OutputError(
+                f"Cannot write {path}: the folder {target.parent} does not exist. "
+                "Create it, or choose another."
+            )
+        if target.exists() and not target.is_file():
+            kind = "a folder" if target.is_dir() else "a device, not a file"
+            raise OutputError(f"Cannot write {path}: it is {kind}. Give the name of a file.")
+        draft = target.with_name(f".smp-tui-{uuid.uuid4().hex}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                if durable:
+                    os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def state_folder() -> Path:
+    """Where journals, recent files and remembered columns live."""
+    if chosen := os.environ.get("XDG_STATE_HOME"):
+        return Path(chosen) / "smp-tui"
+    from platformdirs import user_state_path
+
+    return user_state_path("smp-tui")
+
+
+def typed_path(text: str | os.PathLike[str]) -> Path:
+    """A path as typed, with `~` for the home folder where there is such a user."""
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        return Path(text)

@@ -1,0 +1,61 @@
+"""Plain numbers, percentages and probabilities, as people type and read them."""
+
+import re
+from decimal import Decimal
+
+from smp_tui.base.errors import InvalidValueError
+
+NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,3})?"
+"""A number without a sign. The comma is a decimal comma."""
+
+
+def parse_number(text: str) -> Decimal:
+    """Decimal, so that 10% is the same float as 0.1, and 1.1h a whole number of seconds."""
+    text = text.strip().lower()
+    if not re.fullmatch(NUMBER, text):
+        raise InvalidValueError(f"'{text}' is not a number of 0 or more. Write it like 0.5 or 2.")
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise InvalidValueError(
+            f"The comma in '{text}' could mark thousands or decimals. "
+            f"Write {text.replace(',', '')} or {text.replace(',', '.')}."
+        )
+    return Decimal(text.replace(",", "."))
+
+
+def parse_probability(text: str) -> float:
+    """Read `0.1`, `0,1` or `10%`."""
+    text = text.strip()
+    number = text.removesuffix("%").strip()
+    if not re.fullmatch(NUMBER, number.lower()):
+        raise InvalidValueError(
+            f"'{text}' is not a probability. Write one between 0 and 1, like 0.1 or 10%."
+        )
+    value = parse_number(number) / (100 if text.endswith("%") else 1)
+    if value > 1:
+        hint = f"For a percentage, write {number}%." if value <= 100 and "%" not in text else ""
+        raise InvalidValueError(
+            f"A probability lies between 0 and 1 (100%), and {text} is more. {hint}".strip()
+        )
+    return float(value)
+
+
+def format_percent(share: float, decimals: int = 0) -> str:
+    """A share as a percentage, which reads 0% or 100% only when it is."""
+    least = 10.0**-decimals
+    percent = 100 * share
+    if 1e-7 < percent < least / 2:
+        return f"<{least:.{decimals}f}%"
+    if 1e-7 < 100 - percent < least / 2:
+        return f">{100 - least:.{decimals}f}%"
+    return f"{percent:.{decimals}f}%"
+
+
+def format_change(before: float, after: float, decimals: int = 1) -> str:
+    """The relative change, such as `−26.7%`."""
+    if before == 0:
+        return "from 0" if after else "no change"
+    return f"{100 * (after / before - 1):+z.{decimals}f}%".replace("-", "−")
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
