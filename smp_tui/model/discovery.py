@@ -1,0 +1,113 @@
+"""Discovery: count a log's transitions between histories, and keep their waits."""
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints, offsets_of, sum_by
+from smp_tui.base.errors import LimitError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.model import Model, Routes
+from smp_tui.model.states import END_STATE, START_STATE, States
+from smp_tui.model.waits import Observations, Waits
+
+MOST_STATES = 50_000
+MOST_TRANSITIONS = 150_000
+
+
+def discover(
+    log: EventLog, order: int = 1, age_bands: int = 1, progress: Progress = SILENT
+) -> Model:
+    """The model whose states are a case's last `order` steps, in one of `age_bands` bands of age.
+
+    A transition's probability is its share of the departures from its source, and its waits are
+    the times from one event to the next. Waits out of start and into end are zero.
+    """
+    history = trace_histories(log, order, progress.part(0, 0.6))
+    band = _age_bands(log, age_bands)
+    state = _numbered(history * age_bands + band) if age_bands > 1 else history
+    size = int(state.max()) + 3
+    progress(0.7)
+
+    arrivals = state + 2
+    departures = np.roll(arrivals, 1)
+    departures[log.offsets[:-1]] = START_STATE
+    pairs = np.append(
+        departures * size + arrivals, arrivals[log.offsets[1:] - 1] * size + END_STATE
+    )
+    transition = _numbered(pairs)
+    counts = np.bincount(transition)
+    if size > MOST_STATES or len(counts) > MOST_TRANSITIONS:
+        raise _too_large(log, order, age_bands, progress)
+    progress(0.8)
+
+    source, target = np.divmod(pairs[_examples(transition)], size)
+    probability = counts / sum_by(source, 1.0 * counts, size)[source]
+    # Numpy sorts 16-bit keys by radix, several times faster than wider ones.
+    by_transition = np.argsort(transition.astype(np.min_scalar_type(len(counts))), kind="stable")
+    waits = np.append(log.gaps, np.zeros(log.cases))[by_transition]
+    example = _examples(state)
+    return Model(
+        States.of(log.steps, _paths(log, history, order), history[example], band[example]),
+        Routes(size, source, target, probability),
+        Waits.as_observed(Observations(waits, offsets_of(counts))),
+    )
+
+
+def trace_histories(log: EventLog, order: int, progress: Progress = SILENT) -> Ints:
+    """For each event, a number from 0 that stands for its case's last `order` steps."""
+    history = log.codes.astype(np.int64)
+    for lower in progress.over(range(1, order)):
+        before = np.roll(history + 1, 1)
+        before[log.offsets[:-1]] = 0
+        history = _numbered(before * len(log.steps) + log.codes)
+        if history.max() + 3 > MOST_STATES:
+            raise _too_large(log, lower + 1, 1, progress)
+    return history
+
+
+def _age_bands(log: EventLog, bands: int) -> Ints:
+    """For each event, the band of its case's age: equal bands up to P98, the last one open."""
+    span = np.quantile(log.durations, 0.98) if bands > 1 else 0
+    if span == 0:
+        return np.zeros(len(log.codes), dtype=np.int64)
+    clock = np.cumsum(log.gaps)
+    age = clock - np.repeat(clock[log.offsets[:-1]], np.diff(log.offsets))
+    return np.minimum(age * bands / span, bands - 1).astype(np.int64)
+
+
+def _numbered(keys: Ints) -> Ints:
+    """The rank of each key among the distinct keys; by counting, where they are small enough."""
+    if keys.max() < 4 * len(keys) + 2**16:
+        ranks: Ints = np.cumsum(np.bincount(keys) > 0) - 1
+        return ranks[keys]
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def _examples(numbers: Ints) -> Ints:
+    """For each number, a position where it occurs."""
+    positions = np.empty(numbers.max() + 1, dtype=np.int64)
+    positions[numbers] = np.arange(len(numbers))
+    return positions
+
+
+def _paths(log: EventLog, history: Ints, order: int) -> Ints:
+    last = _examples(history)
+    first = log.offsets[np.searchsorted(log.offsets, last, side="right") - 1]
+    events = last[:, None] + np.arange(1 - order, 1)
+    return np.where(events >= first[:, None], log.codes[np.maximum(events, 0)], -1)
+
+
+def _too_large(log: EventLog, order: int, age_bands: int, progress: Progress) -> LimitError:
+    fix = "Check that the activity column holds activities, not ids or free text (--activity)."
+    lower = [(order, 1)] * (age_bands > 1) + [(k, 1) for k in range(order - 1, 0, -1)]
+    for smaller in lower:
+        try:
+            discover(log, *smaller, progress.quietly())
+        except LimitError:
+            continue
+        fix = f"Order {smaller[0]}{' without age bands' * (age_bands > 1)} would fit."
+        break
+    return LimitError(
+        f"At order {order} the model has over {MOST_STATES:,} states or {MOST_TRANSITIONS:,} "
+        f"transitions, which is the limit. {fix}"
+    )

@@ -1,0 +1,160 @@
+"""Edits as plain values. They name states by activity, so they outlive a change of order."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, Self, TypeAlias
+
+from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.errors import InvalidValueError, suggest
+from smp_tui.base.numbers import NUMBER, parse_number
+
+START, END = "[start]", "[end]"
+_LARGEST_FACTOR = 1e9
+
+WAIT_SHAPES = {
+    "fixed": "fixed 2h",
+    "exponential": "exponential 4h",
+    "normal": "normal 8h 1h",
+    "lognormal": "lognormal 8h 4h",
+    "uniform": "uniform 1h 3h",
+    "cap": "cap 2d",
+}
+"""Each shape, and an example with as many durations as it takes."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change to a mean wait: make it so many seconds, multiply it, or add seconds to it."""
+
+    kind: Literal["set", "scale", "add"]
+    amount: float
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read a duration, `x0.5`, `-20%`, `+20%`, `+2h` or `-2h`."""
+        text = text.strip().replace("−", "-")
+        mark, rest = text[:1].lower(), text[1:].strip()
+        sign = -1 if mark == "-" else 1
+        if mark and mark in "x×*":
+            if not re.fullmatch(NUMBER, rest.lower()):
+                raise InvalidValueError(
+                    f"'{text}' is not a factor: it takes a number, not negative, like x0.5 or x2."
+                )
+            return cls._factor(float(parse_number(rest)), text)
+        if text.endswith("%"):
+            if mark not in "+-":
+                raise InvalidValueError(f"'{text}' needs a sign: -{text} or +{text}.")
+            return cls._factor(float(1 + sign * parse_number(rest[:-1]) / 100), text)
+        if mark and mark in "+-":
+            return cls("add", sign * parse_duration(rest))
+        if text[:1].isalpha() or not text:
+            raise InvalidValueError(
+                f"'{text}' is not a duration or a change. Write it like 36h, x0.5, -20% or +2h."
+            )
+        return cls("set", parse_duration(text))
+
+    @classmethod
+    def _factor(cls, factor: float, text: str) -> Self:
+        if factor < 0:
+            raise InvalidValueError(f"'{text}' would make waits negative. The least is -100%.")
+        if factor > _LARGEST_FACTOR:
+            raise InvalidValueError(f"'{text}' is too large. The most is x{_LARGEST_FACTOR:g}.")
+        return cls("scale", factor)
+
+    def __str__(self) -> str:
+        if self.kind == "scale":
+            return f"x{float(self.amount)!r}".removesuffix(".0")
+        sign = "" if self.kind == "set" else "-" if self.amount < 0 else "+"
+        return sign + spell_duration(abs(self.amount))
+
+
+@dataclass(frozen=True)
+class Reshape:
+    """A new shape for a transition's waits, and that shape's durations in seconds."""
+
+    shape: str
+    seconds: tuple[float, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read `fixed 2h`, `normal 8h 1h` and the other examples in `WAIT_SHAPES`."""
+        shape, _, rest = text.strip().lower().partition(" ")
+        if shape not in WAIT_SHAPES:
+            raise InvalidValueError(
+                f"'{shape}' is not a shape of wait. {suggest(shape, WAIT_SHAPES.values())}"
+            )
+        wanted = WAIT_SHAPES[shape].count(" ")
+        parts = [rest] if wanted == 1 else re.split(r",?\s+(?=[0-9.])", rest.strip())
+        if len(parts) != wanted or not rest.strip():
+            raise InvalidValueError(
+                f"A {shape} wait takes {'one duration' if wanted == 1 else 'two durations'}, "
+                f"as in '{WAIT_SHAPES[shape]}'. Write 1d 4h without a space, as 1d4h."
+            )
+        seconds = tuple(map(parse_duration, parts))
+        if shape == "uniform" and seconds[0] > seconds[1]:
+            raise InvalidValueError("A uniform wait takes its shortest time first: uniform 1h 3h.")
+        if shape in ("normal", "lognormal") and seconds[1] > 1000 * seconds[0]:
+            raise InvalidValueError(
+                "The deviation is over 1,000 times the mean. Give the mean first, "
+                f"as in '{WAIT_SHAPES[shape]}'."
+            )
+        return cls(shape, seconds)
+
+    def __str__(self) -> str:
+        return " ".join([self.shape, *(spell_duration(s).replace(" ", "") for s in self.seconds)])
+
+
+def parse_wait(text: str) -> Change | Reshape:
+    """Read a new shape for a transition's waits, or a change to their mean."""
+    is_word = re.match(r"\s*[a-z]{2}", text, re.IGNORECASE)
+    return Reshape.parse(text) if is_word else Change.parse(text)
+
+
+@dataclass(frozen=True)
+class MeanEdit:
+    """Change the mean wait of a state, or of all the states that a name stands for."""
+
+    state: str
+    change: Change
+
+    @property
+    def subject(self) -> str:
+        return f"wait in {self.state}"
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.change}"
+
+
+@dataclass(frozen=True)
+class ProbabilityEdit:
+    """Set the probability of a branch; the state's other branches make room."""
+
+    source: str
+    target: str
+    probability: float
+
+    @property
+    def subject(self) -> str:
+        return f"probability of {self.source} → {self.target}"
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {100 * self.probability:.6g}%"
+
+
+@dataclass(frozen=True)
+class WaitEdit:
+    """Change the mean or the shape of one transition's waits."""
+
+    source: str
+    target: str
+    change: Change | Reshape
+
+    @property
+    def subject(self) -> str:
+        return f"wait of {self.source} → {self.target}"
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.change}"
+
+
+Edit: TypeAlias = MeanEdit | ProbabilityEdit | WaitEdit

@@ -1,0 +1,127 @@
+"""The semi-Markov model."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.linalg import splu
+
+from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
+from smp_tui.model.shapes import Shape, fixed
+from smp_tui.model.states import END_STATE, START_STATE, States
+from smp_tui.model.waits import Waits
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Where cases go: the matrix P as a list of transitions, without end → start.
+
+    Edits to waits leave this alone, and so keep its factorisation.
+    """
+
+    size: int
+    source: Ints
+    target: Ints
+    probability: Floats
+    """0 for a branch that an edit removed."""
+
+    def solve(self, rewards: Floats, *, transposed: bool = False) -> Floats:
+        """(I − P)⁻¹ · rewards: what a case collects from each state on, given a reward a visit."""
+        return np.asarray(self._factors.solve(rewards, "T" if transposed else "N"))
+
+    @cached_property
+    def _factors(self):  # type: ignore[no-untyped-def]
+        diagonal = np.arange(self.size)
+        entries = np.append(np.ones(self.size), -self.probability)
+        places = np.append(diagonal, self.source), np.append(diagonal, self.target)
+        # I − P is diagonally dominant, so it needs no pivoting, and an ordering that minimises
+        # fill on its symmetric pattern holds.
+        return splu(
+            csc_array((entries, places), shape=(self.size, self.size)),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+
+    @cached_property
+    def visits(self) -> Floats:
+        """How often a case is in each state, on average: the start row of (I − P)⁻¹."""
+        start = np.zeros(self.size)
+        start[START_STATE] = 1
+        return np.maximum(self.solve(start, transposed=True), 0) * self.reachable
+
+    @cached_property
+    def reachable(self) -> Bools:
+        return self._search(self.source, self.target, START_STATE)
+
+    @cached_property
+    def can_finish(self) -> Bools:
+        return self._search(self.target, self.source, END_STATE)
+
+    @cached_property
+    def live(self) -> Ints:
+        """The transitions that a case can take."""
+        return np.flatnonzero((self.probability > 0) & self.reachable[self.source])
+
+    def average(self, values: Floats) -> Floats:
+        """Σⱼ pᵢⱼ · valueᵢⱼ for each state i."""
+        return sum_by(self.source, self.probability * values, self.size)
+
+    def _search(self, tails: Ints, heads: Ints, root: int) -> Bools:
+        taken = self.probability > 0
+        entries = self.probability[taken], (tails[taken], heads[taken])
+        graph = csr_array(entries, shape=(self.size, self.size))
+        found = np.zeros(self.size, dtype=bool)
+        found[breadth_first_order(graph, root, return_predecessors=False)] = True
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """States, the routes between them, and the wait of each transition."""
+
+    states: States
+    routes: Routes
+    waits: Waits
+
+    @cached_property
+    def state_means(self) -> Floats:
+        """μᵢ = Σⱼ pᵢⱼ μᵢⱼ, in seconds."""
+        return self.routes.average(self.waits.means)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Each state's share of its history: by visits, or by the log's where none is left."""
+        history, visits = self.states.history, self.routes.visits
+        seen = np.maximum(sum_by(self.routes.source, 1.0 * self.waits.counts, len(history)), 1)
+        weights = np.where(np.bincount(history, visits)[history] > 0, visits, seen)
+        return weights / np.bincount(history, weights)[history]
+
+    def with_branches(self, branches: list[tuple[int, int, float, Shape]]) -> Self:
+        """A model with more transitions, each a source, a target, a probability and its waits."""
+        if not branches:
+            return self
+        sources, targets, probabilities, shapes = zip(*branches, strict=True)
+        old = self.routes
+        routes = Routes(
+            old.size,
+            np.append(old.source, sources),
+            np.append(old.target, targets),
+            np.append(old.probability, probabilities),
+        )
+        waits = self.waits.with_shapes(dict(enumerate(shapes, start=len(old.source))))
+        return replace(self, routes=routes, waits=waits)
+
+    def with_probabilities(self, probability: Floats) -> Self:
+        return replace(self, routes=replace(self.routes, probability=probability))
+
+    def starting_in(self, history: int) -> Self:
+        """The model of cases that have just entered this history: its total time is theirs left."""
+        closed = np.where(self.routes.source == START_STATE, 0, self.routes.probability)
+        members = np.flatnonzero(self.states.history == history)
+        entries: list[tuple[int, int, float, Shape]]
+        entries = [(START_STATE, state, self.weights[state], fixed(0)) for state in members]
+        return self.with_probabilities(closed).with_branches(entries)

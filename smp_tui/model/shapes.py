@@ -1,0 +1,249 @@
+"""The distributions that a wait can have. None is ever negative."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats
+from smp_tui.model.edits import Reshape
+
+
+def normal_cdf(z: Floats) -> Floats:
+    from scipy.special import ndtr
+
+    return np.asarray(ndtr(z))
+
+
+def _normal_excess(z: Floats) -> Floats:
+    """E[max(Z − z, 0)] for a standard normal Z."""
+    z = np.minimum(z, 40)
+    return np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * normal_cdf(-z)
+
+
+class Shape(ABC):
+    """The distribution of a wait X, in seconds."""
+
+    @abstractmethod
+    def excess(self, t: Floats) -> Floats:
+        """E[max(X − t, 0)] for t ≥ 0. Its second differences put X on a grid, mean intact."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, size: int) -> Floats: ...
+
+    @abstractmethod
+    def second_moment(self) -> float:
+        """E[X²]."""
+
+    def mean(self) -> float:
+        return float(self.excess(np.zeros(1))[0])
+
+    def chance_of_zero(self) -> float:
+        return 0.0
+
+    @cached_property
+    def summary(self) -> tuple[float, float, float]:
+        """E[X], E[X²] and P(X = 0), worked out once."""
+        return self.mean(), self.second_moment(), self.chance_of_zero()
+
+    def stretched(self, scale: float, shift: float) -> "Shape":
+        """scale · X + shift."""
+        if scale == 0:
+            return fixed(shift)
+        return self if (scale, shift) == (1, 0) else Bounded(self, scale, shift, math.inf)
+
+    def capped(self, cap: float) -> "Shape":
+        """min(X, cap)."""
+        return Bounded(self, 1.0, 0.0, cap) if cap else fixed(0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(Shape):
+    """Equally likely values, in ascending order."""
+
+    values: Floats
+
+    def excess(self, t: Floats) -> Floats:
+        above = np.searchsorted(self.values, t)
+        sums = np.append(np.cumsum(self.values[::-1])[::-1], 0)
+        excess: Floats = (sums[above] - t * (len(self.values) - above)) / len(self.values)
+        return excess
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.values[rng.integers(len(self.values), size=size)]
+
+    def second_moment(self) -> float:
+        return float(np.mean(self.values**2))
+
+    def chance_of_zero(self) -> float:
+        return float(np.mean(self.values == 0))
+
+    def stretched(self, scale: float, shift: float) -> "Sample":
+        return Sample(scale * self.values + shift)
+
+    def capped(self, cap: float) -> "Sample":
+        return Sample(np.minimum(self.values, cap))
+
+
+def fixed(seconds: float) -> Sample:
+    return Sample(np.array([float(seconds)]))
+
+
+@dataclass(frozen=True)
+class Exponential(Shape):
+    average: float
+
+    def excess(self, t: Floats) -> Floats:
+        return self.average * np.exp(-t / self.average)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.exponential(self.average, size)
+
+    def second_moment(self) -> float:
+        return 2 * self.average**2
+
+
+@dataclass(frozen=True)
+class Uniform(Shape):
+    low: float
+    high: float
+
+    def excess(self, t: Floats) -> Floats:
+        inside = np.clip(t, self.low, self.high)
+        return (self.high - inside) ** 2 / (2 * (self.high - self.low)) + np.maximum(inside - t, 0)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.uniform(self.low, self.high, size)
+
+    def second_moment(self) -> float:
+        return (self.low**2 + self.low * self.high + self.high**2) / 3
+
+
+@dataclass(frozen=True)
+class Normal(Shape):
+    """A normal wait whose negative part counts as zero, centred so that its mean is `average`."""
+
+    average: float
+    deviation: float
+
+    @cached_property
+    def _zero(self) -> float:
+        """Where zero lies, in deviations from the centre."""
+        from scipy.optimize import brentq
+
+        wanted = self.average / self.deviation
+        return float(brentq(lambda z: _normal_excess(z) - wanted, -wanted - 1, 10, xtol=1e-14))
+
+    def excess(self, t: Floats) -> Floats:
+        return self.deviation * _normal_excess(self._zero + t / self.deviation)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.deviation * np.maximum(rng.standard_normal(size) - self._zero, 0)
+
+    def second_moment(self) -> float:
+        centre = -self._zero * self.deviation
+        return centre * self.average + self.deviation**2 * (1 - self.chance_of_zero())
+
+    def chance_of_zero(self) -> float:
+        return math.erfc(-self._zero / math.sqrt(2)) / 2
+
+
+@dataclass(frozen=True)
+class Lognormal(Shape):
+    average: float
+    deviation: float
+
+    @property
+    def _sigma(self) -> float:
+        return math.sqrt(math.log1p((self.deviation / self.average) ** 2))
+
+    def excess(self, t: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            z = np.log(self.average / t) / self._sigma + self._sigma / 2
+        return self.average * normal_cdf(z) - t * normal_cdf(z - self._sigma)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.average * rng.lognormal(-(self._sigma**2) / 2, self._sigma, size)
+
+    def second_moment(self) -> float:
+        return self.average**2 + self.deviation**2
+
+
+@dataclass(frozen=True)
+class Bounded(Shape):
+    """min(scale · X + shift, cap), with scale and cap above zero."""
+
+    base: Shape
+    scale: float
+    shift: float
+    cap: float
+
+    def _uncapped_excess(self, t: Floats) -> Floats:
+        past_shift = np.maximum(t - self.shift, 0) / self.scale
+        return self.scale * self.base.excess(past_shift) + np.maximum(self.shift - t, 0)
+
+    def excess(self, t: Floats) -> Floats:
+        if self.cap == math.inf:
+            return self._uncapped_excess(t)
+        cut_off = self._uncapped_excess(np.array([self.cap]))
+        return self._uncapped_excess(np.minimum(t, self.cap)) - cut_off
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.minimum(self.scale * self.base.draw(rng, size) + self.shift, self.cap)
+
+    def second_moment(self) -> float:
+        if self.cap == math.inf:
+            cross = 2 * self.scale * self.shift * self.base.mean()
+            return self.scale**2 * self.base.second_moment() + cross + self.shift**2
+        # E[X²] = 2 ∫ excess(t) dt, on a grid that is fine at any scale that the waits may have.
+        t = np.append(0, np.geomspace(self.cap * 1e-9, self.cap, 20_000))
+        return float(2 * np.trapezoid(self.excess(t), t))
+
+    def chance_of_zero(self) -> float:
+        return 0.0 if self.shift else self.base.chance_of_zero()
+
+    def stretched(self, scale: float, shift: float) -> Shape:
+        if scale == 0:
+            return fixed(shift)
+        cap = scale * self.cap + shift
+        return Bounded(self.base, scale * self.scale, scale * self.shift + shift, cap)
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Shape):
+    """One of the parts, chosen by weights that add up to 1."""
+
+    weights: Floats
+    parts: tuple[Shape, ...]
+
+    def excess(self, t: Floats) -> Floats:
+        return self.weights @ np.array([part.excess(t) for part in self.parts])
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        counts = rng.multinomial(size, self.weights)
+        draws = [part.draw(rng, count) for part, count in zip(self.parts, counts, strict=True)]
+        return rng.permutation(np.concatenate(draws))
+
+    def second_moment(self) -> float:
+        return float(self.weights @ [part.second_moment() for part in self.parts])
+
+    def chance_of_zero(self) -> float:
+        return float(self.weights @ [part.chance_of_zero() for part in self.parts])
+
+
+def reshaped(current: Shape, change: Reshape) -> Shape:
+    """The shape that an edit asks for. One without any spread is a fixed wait."""
+    match change.shape, change.seconds:
+        case "cap", (cap,):
+            return current.capped(cap)
+        case "exponential", (mean,) if mean:
+            return Exponential(mean)
+        case "uniform", (low, high) if low < high:
+            return Uniform(low, high)
+        case "normal", (mean, deviation) if deviation > 1e-9 * mean:
+            return Normal(mean, deviation)
+        case "lognormal", (mean, deviation) if deviation > 1e-9 * mean:
+            return Lognormal(mean, deviation)
+    return fixed(change.seconds[0])

@@ -1,0 +1,131 @@
+"""The waits of all of a model's transitions, held as arrays so that they are worked on together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Floats, Ints, gather_runs
+from smp_tui.model.shapes import Blend, Sample, Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The log's waits, transition by transition. A model and all its edits share one of these."""
+
+    values: Floats
+    offsets: Ints
+    """Transition e saw values[offsets[e]:offsets[e + 1]], which is never empty."""
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def transition(self) -> Ints:
+        """The transition of each value."""
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    @cached_property
+    def summary(self) -> Floats:
+        """Three rows over the transitions: E[X], E[X²] and P(X = 0)."""
+        rows = (self.values, self.values**2, (self.values == 0).astype(float))
+        return np.array([np.add.reduceat(row, self.offsets[:-1]) / self.counts for row in rows])
+
+    def sample(self, transition: int) -> Sample:
+        return Sample(np.sort(self.values[self.offsets[transition] : self.offsets[transition + 1]]))
+
+
+@dataclass(frozen=True, eq=False)
+class Waits:
+    """Transition e waits scale[e] · X + shift[e], where X is as observed or as in `shapes[e]`.
+
+    Transitions that edits added come after the observed ones, and always have a shape.
+    """
+
+    observed: Observations
+    scale: Floats
+    shift: Floats
+    shapes: Mapping[int, Shape] = field(default_factory=dict)
+
+    @classmethod
+    def as_observed(cls, observed: Observations) -> Self:
+        return cls(observed, np.ones(len(observed.counts)), np.zeros(len(observed.counts)))
+
+    @cached_property
+    def _summary(self) -> Floats:
+        added = len(self.scale) - len(self.observed.counts)
+        summary = np.pad(self.observed.summary, ((0, 0), (0, added)))
+        for transition, shape in self.shapes.items():
+            summary[:, transition] = shape.summary
+        return summary
+
+    @cached_property
+    def means(self) -> Floats:
+        means: Floats = self.scale * self._summary[0] + self.shift
+        return means
+
+    @cached_property
+    def second_moments(self) -> Floats:
+        mean, second, _ = self._summary
+        moments: Floats = self.scale * (self.scale * second + 2 * self.shift * mean) + self.shift**2
+        return moments
+
+    @cached_property
+    def chances_of_zero(self) -> Floats:
+        return np.where(self.scale == 0, 1, self._summary[2]) * (self.shift == 0)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How often the log took each transition."""
+        return np.pad(self.observed.counts, (0, len(self.scale) - len(self.observed.counts)))
+
+    @cached_property
+    def has_shape(self) -> Bools:
+        flags = np.zeros(len(self.scale), dtype=bool)
+        flags[list(self.shapes)] = True
+        return flags
+
+    @cached_property
+    def values(self) -> Floats:
+        """Every observed wait, scaled and shifted. Those of a transition with a shape are void."""
+        known = len(self.observed.counts)
+        scale, shift = self.scale[:known], self.shift[:known]
+        if (scale == 1).all() and not shift.any():
+            return self.observed.values
+        counts = self.observed.counts
+        return np.repeat(scale, counts) * self.observed.values + np.repeat(shift, counts)
+
+    def unscaled(self, transition: int) -> Shape:
+        return self.shapes.get(transition) or self.observed.sample(transition)
+
+    def of(self, transition: int) -> Shape:
+        scale, shift = float(self.scale[transition]), float(self.shift[transition])
+        return self.unscaled(transition).stretched(scale, shift)
+
+    def pooled(self, transitions: Ints) -> Shape:
+        """The waits of several transitions as one, each weighted by how often the log took it."""
+        shaped = transitions[self.has_shape[transitions]]
+        parts = [self.of(transition) for transition in shaped]
+        weights = np.maximum(self.counts[shaped], 1)
+        if len(shaped) < len(transitions):
+            seen, _ = gather_runs(self.observed.offsets, np.setdiff1d(transitions, shaped))
+            parts.append(Sample(np.sort(self.values[seen])))
+            weights = np.append(weights, len(seen))
+        return parts[0] if len(parts) == 1 else Blend(weights / weights.sum(), tuple(parts))
+
+    def stretched(self, transitions: Ints, scale: float | Floats, shift: float | Floats) -> Self:
+        """These transitions' waits multiplied by `scale`, and then made `shift` longer."""
+        scales, shifts = self.scale.copy(), self.shift.copy()
+        scales[transitions] *= scale
+        shifts[transitions] = shifts[transitions] * scale + shift
+        return replace(self, scale=scales, shift=shifts)
+
+    def with_shapes(self, shapes: Mapping[int, Shape]) -> Self:
+        """These transitions' waits replaced. Numbers just past the last add transitions."""
+        room = (0, max(0, max(shapes, default=0) + 1 - len(self.scale)))
+        scale, shift = np.pad(self.scale, room), np.pad(self.shift, room)
+        scale[list(shapes)], shift[list(shapes)] = 1, 0
+        return replace(self, scale=scale, shift=shift, shapes={**self.shapes, **shapes})
