@@ -1,0 +1,99 @@
+"""How sure the answers are: a bootstrap over whole cases, which keeps each case's waits together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from smp_tui.analysis.express import StateTable, mean_time
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import discover, trace_histories
+from smp_tui.model.editing import Edited
+
+RESAMPLES = 400
+THIN = 30
+"""A state or transition with fewer observations than this is marked as thin."""
+
+TOP_RANKS = 10
+
+
+class Interval(NamedTuple):
+    """A 95% interval, in seconds."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, draws: Floats) -> "Interval":
+        # These ranks leave 2.5% on either side in expectation, however few the draws.
+        return cls(*np.quantile(draws, [0.025, 0.975], method="weibull").tolist())
+
+
+@dataclass(frozen=True)
+class Intervals:
+    mean: Interval
+    impacts: dict[str, Interval]
+    """For each state, by impact."""
+    saving: Interval | None
+    """Of the edits, where there are any."""
+    ties: tuple[tuple[str, str], ...]
+    """Neighbours among the top ranks whose order the log does not settle."""
+
+
+def bootstrap(
+    log: EventLog,
+    edited: Edited,
+    age_bands: int = 1,
+    seed: int = 0,
+    progress: Progress = SILENT,
+    resamples: int = RESAMPLES,
+) -> Intervals:
+    """Draw as many cases as the log has, with replacement, and answer again; many times."""
+    rng = np.random.default_rng(seed)
+    draws = (rng.integers(log.cases, size=log.cases) for _ in progress.over(range(resamples)))
+    saving = None
+    if edited.edits:
+        results = list(_edited_impacts(log, edited, age_bands, draws))
+        impacts = np.array([impacts for impacts, _ in results])
+        saving = Interval.of(np.array([saved for _, saved in results]))
+    else:
+        spent = _time_by_history(log, edited.model.states.order, len(edited.model.states.paths))
+        impacts = np.array([spent @ np.bincount(d, minlength=log.cases) for d in draws]) / log.cases
+
+    names, ranked = edited.model.states.names, StateTable.of(edited.model).ranked[:-2]
+    ties = tuple(
+        (names[upper], names[lower])
+        for upper, lower in zip(ranked[: TOP_RANKS - 1], ranked[1:], strict=False)
+        if impacts[:, upper].any() and Interval.of(impacts[:, upper] - impacts[:, lower]).low <= 0
+    )
+    by_state = {names[history]: Interval.of(impacts[:, history]) for history in ranked}
+    return Intervals(Interval.of(impacts.sum(axis=1)), by_state, saving, ties)
+
+
+def _time_by_history(log: EventLog, order: int, histories: int) -> csr_array:
+    """The seconds that each case spent in each history. Without edits, an impact is their mean."""
+    history = trace_histories(log, order) + 2
+    case = np.repeat(np.arange(log.cases), np.diff(log.offsets))
+    return csr_array((log.gaps[1:], (history[:-1], case[1:])), shape=(histories, log.cases))
+
+
+def _edited_impacts(
+    log: EventLog, edited: Edited, age_bands: int, draws: Iterator[Ints]
+) -> Iterator[tuple[Floats, float]]:
+    """For each resample, the impacts after the edits and what the edits save.
+
+    An edit to a state that a resample lacks has nothing to change there, and saves nothing.
+    """
+    states = edited.model.states
+    place = {name: history for history, name in enumerate(states.names)}
+    for cases in draws:
+        before = discover(log.take(cases), states.order, age_bands)
+        after = Edited(before, edited.hold_means).then_all(edited.edits).model
+        impacts = np.zeros(len(place))
+        for name, impact in zip(after.states.names, StateTable.of(after).impacts, strict=True):
+            impacts[place.get(name, 0)] += impact
+        yield impacts, mean_time(before) - mean_time(after)

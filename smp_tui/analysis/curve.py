@@ -1,0 +1,50 @@
+"""A distribution of time, whatever method it came from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smp_tui.base.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A cumulative distribution, straight between its knots. Two knots at one time are a jump."""
+
+    times: Floats
+    cumulative: Floats
+
+    @classmethod
+    def of_atoms(cls, times: Floats, cumulative: Floats) -> Self:
+        """The curve that jumps to each of these values at its time, and is flat in between."""
+        before = np.append(0, cumulative[:-1])
+        return cls(np.repeat(times, 2), np.column_stack([before, cumulative]).ravel())
+
+    @classmethod
+    def of_sample(cls, durations: Floats) -> Self:
+        # A sum of gaps carries rounding errors, which must not split cases of equal length.
+        times, counts = np.unique(np.round(durations, 6), return_counts=True)
+        return cls.of_atoms(times, np.cumsum(counts) / len(durations))
+
+    def cdf(self, times: ArrayLike) -> Floats:
+        """P(T ≤ t), for times in seconds. Rounding never puts a jump at t after it."""
+        nudged = np.asarray(times, dtype=float) * (1 + 1e-12)
+        return np.asarray(np.interp(nudged, self.times, self.cumulative, left=0))
+
+    def quantile(self, probability: float) -> float:
+        """The first time, in seconds, by which this share of the cases has finished."""
+        after = int(np.searchsorted(self.cumulative, probability - 1e-9))
+        if after in (0, len(self.times)):
+            return float(self.times[min(after, len(self.times) - 1)])
+        knots = slice(after - 1, after + 1)
+        return float(np.interp(probability, self.cumulative[knots], self.times[knots]))
+
+    def histogram(self, edges: Floats) -> tuple[Floats, float]:
+        """The probability of each bin, and of what lies beyond the last.
+
+        A bin holds its right edge, as a deadline does, and the first holds all before it too.
+        """
+        reached = self.cdf(edges[1:])
+        return np.diff(reached, prepend=0), float(1 - reached[-1])

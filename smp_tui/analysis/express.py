@@ -1,0 +1,120 @@
+"""The express analysis: everything that follows from means alone, by one factorisation of I − P."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
+from smp_tui.model.model import Model
+from smp_tui.model.states import END_STATE, START_STATE
+
+
+def mean_time(model: Model) -> float:
+    """The mean time of a case in seconds, Σ vᵢ μᵢ."""
+    return float(model.routes.visits @ model.state_means)
+
+
+def remaining_times(model: Model) -> Floats:
+    """The mean seconds from entering each state to the end, R = (I − P)⁻¹ μ."""
+    return np.maximum(model.routes.solve(model.state_means), 0)
+
+
+def deviation(model: Model) -> float:
+    """The standard deviation of a case's time, in seconds.
+
+    Each visit adds the variance of its wait and of what its branch does to the time remaining:
+    Var = Σᵢ vᵢ Σⱼ pᵢⱼ (σᵢⱼ² + (μᵢⱼ + Rⱼ − Rᵢ)²). Unlike E[T²] − E[T]², no large terms cancel.
+    """
+    routes, waits, remaining = model.routes, model.waits, remaining_times(model)
+    variances = waits.second_moments - waits.means**2
+    variances[variances < 1e-12 * waits.second_moments] = 0
+    surprise = waits.means + remaining[routes.target] - remaining[routes.source]
+    spread = math.sqrt(routes.visits @ routes.average(variances + surprise**2))
+    return spread if spread > 1e-10 * remaining[START_STATE] else 0.0
+
+
+def chance_of_zero(model: Model) -> float:
+    """The probability that a case takes no time at all: that of reaching end by zero waits."""
+    routes = model.routes
+    instant = replace(routes, probability=routes.probability * model.waits.chances_of_zero)
+    return float(instant.visits[END_STATE]) if instant.reachable[END_STATE] else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class StateTable:
+    """A row for each history, its age bands pooled. Times are seconds."""
+
+    visits: Floats
+    means: Floats
+    remaining: Floats
+    observations: Ints
+
+    @classmethod
+    def of(cls, model: Model) -> "StateTable":
+        history = model.states.history
+        arrivals = sum_by(model.routes.target, 1.0 * model.waits.counts, len(history))
+        arrivals[START_STATE] = arrivals[END_STATE]
+
+        def pooled(values: Floats) -> Floats:
+            return sum_by(history, values, len(model.states.paths))
+
+        return cls(
+            visits=pooled(model.routes.visits),
+            means=pooled(model.weights * model.state_means),
+            remaining=pooled(model.weights * remaining_times(model)),
+            observations=pooled(arrivals).astype(np.int64),
+        )
+
+    @cached_property
+    def pi(self) -> Floats:
+        """The limiting probability, πᵢ = vᵢ / Σ v, start and end included."""
+        return self.visits / self.visits.sum()
+
+    @cached_property
+    def impacts(self) -> Floats:
+        """vᵢ μᵢ = πᵢ μᵢ / π_start. They add up to the mean time of a case."""
+        return self.visits * self.means
+
+    @cached_property
+    def shares(self) -> Floats:
+        return ratio(self.impacts, np.full(len(self.impacts), self.impacts.sum()))
+
+    @cached_property
+    def ranked(self) -> Ints:
+        """The histories by impact, with start and end last."""
+        return np.append(2 + np.argsort(-self.impacts[2:], kind="stable"), [START_STATE, END_STATE])
+
+
+@dataclass(frozen=True, eq=False)
+class TransitionTable:
+    """A row for each pair of histories, sorted by source, age bands pooled. Times are seconds."""
+
+    source: Ints
+    target: Ints
+    probability: Floats
+    means: Floats
+    observations: Ints
+    row: Ints
+    """For each of the model's transitions, its row here."""
+
+    @classmethod
+    def of(cls, model: Model) -> "TransitionTable":
+        routes, history, size = model.routes, model.states.history, len(model.states.paths)
+        keys = history[routes.source] * size + history[routes.target]
+        pairs, row = np.unique(keys, return_inverse=True)
+
+        def pooled(values: Floats) -> Floats:
+            return sum_by(row, values, len(pairs))
+
+        shares = model.weights[routes.source] * routes.probability
+        probability = pooled(shares)
+        weights = np.where(probability[row] > 0, shares, np.maximum(model.waits.counts, 1))
+        source, target = np.divmod(pairs, size)
+        means = pooled(weights * model.waits.means) / pooled(weights)
+        counts = pooled(1.0 * model.waits.counts).astype(np.int64)
+        return cls(source, target, np.minimum(probability, 1), means, counts, row)
+
+    def leaving(self, history: int) -> range:
+        return range(*np.searchsorted(self.source, [history, history + 1]))

@@ -1,0 +1,100 @@
+"""The `gmm` method: a mixture fitted to each transition, and the reduction over mixtures."""
+
+import math
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
+from smp_tui.analysis.mixture_fit import fit_mixture
+from smp_tui.analysis.reduction import Plan, eliminate
+from smp_tui.analysis.settings import Method
+from smp_tui.analysis.solver import live_arcs
+from smp_tui.analysis.wait_curves import curve_of_shape
+from smp_tui.base.arrays import Floats
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
+from smp_tui.model.shapes import Normal, Sample, Shape
+from smp_tui.model.states import END_STATE, START_STATE
+
+COMPONENTS = 16
+"""The most for one transition."""
+
+MOST_PRODUCTS = 40_000
+"""Of mixtures, each a hundred times dearer than one of spectra."""
+
+_MOST_GRID_POINTS = 2**16
+_MARGIN = 5
+"""The density's grid reaches so many bandwidths past the sample."""
+
+
+class Fits:
+    """The mixtures of a discovered model's transitions, kept across all its edits.
+
+    Scaling or shifting a wait scales or shifts its mixture, so only a new shape needs a new fit.
+    """
+
+    def __init__(self, discovered: Model, bandwidth: float | None = None) -> None:
+        self._bandwidth = bandwidth
+        self._widest = mean_time(discovered) / 100
+        self._known: dict[int | Shape, Mixture] = {}
+        self.widened = False
+        """Whether some transition spans too many bandwidths for the one that was asked for."""
+
+    def of(self, model: Model, transition: int) -> Mixture:
+        waits = model.waits
+        key = waits.shapes.get(transition, transition)
+        if key not in self._known:
+            self._known[key] = self._fit(waits.unscaled(transition))
+        return self._known[key].stretched(waits.scale[transition], waits.shift[transition])
+
+    def _fit(self, shape: Shape) -> Mixture:
+        mean = shape.mean()
+        if isinstance(shape, Normal) and shape.chance_of_zero() < 1e-3:
+            return Mixture(np.ones(1), np.array([mean]), np.array([shape.deviation**2]))
+        if not isinstance(shape, Sample):
+            return fit_mixture(curve_of_shape(shape), mean, COMPONENTS)
+        if np.ptp(shape.values) <= 1e-9 * mean:
+            return Mixture.point(mean)
+        density = kernel_density(shape.values, self._bandwidth_for(shape.values))
+        return fit_mixture(density, mean, COMPONENTS)
+
+    def _bandwidth_for(self, values: Floats) -> float:
+        """By default a hundredth of a case, or less where Silverman's rule finds finer detail."""
+        finest = 2.1 * np.ptp(values) / _MOST_GRID_POINTS
+        if self._bandwidth is not None:
+            self.widened |= bool(self._bandwidth < finest)
+            return float(max(self._bandwidth, finest))
+        quartiles = np.ptp(np.quantile(values, [0.25, 0.75]))
+        silverman = 0.9 * min(values.std(), quartiles / 1.349) * len(values) ** -0.2
+        return float(max(min(silverman, self._widest or silverman), 4 * finest))
+
+
+def kernel_density(values: Floats, bandwidth: float) -> Curve:
+    """The Gaussian kernel density estimate, on a grid whose step is under half the bandwidth."""
+    from statsmodels.nonparametric.kde import KDEUnivariate
+
+    points = 2 ** math.ceil(math.log2(2 * (np.ptp(values) / bandwidth + 2 * _MARGIN) + 2))
+    estimate = KDEUnivariate(values)
+    estimate.fit(bw=bandwidth, gridsize=max(points, 64), cut=_MARGIN)
+    density = np.where(estimate.density > 1e-9 * estimate.density.max(), estimate.density, 0)
+    cumulative = np.cumsum(density)
+    half_step = (estimate.support[1] - estimate.support[0]) / 2
+    return Curve(estimate.support + half_step, cumulative / cumulative[-1])
+
+
+def reduce_mixtures(
+    model: Model, plan: Plan, fits: Fits, method: Method, progress: Progress = SILENT
+) -> Mixture:
+    """The mixture of a case's total time."""
+    live = model.routes.live.tolist()
+    fitted = [
+        fits.of(model, transition).weighted(model.routes.probability[transition])
+        for transition in progress.part(0, 0.5).over(live)
+    ]
+    finest = mean_time(model) / 1000 or 1.0
+    algebra = MixtureAlgebra(method.weight_threshold, method.loop_threshold, finest)
+    arcs = dict(zip(live_arcs(model), fitted, strict=True))
+    total = eliminate(arcs, plan.order, algebra, progress.part(0.5, 1))[START_STATE, END_STATE]
+    return total.weighted(1 / total.weight)

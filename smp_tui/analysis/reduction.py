@@ -1,0 +1,127 @@
+"""The reduction: remove states one by one until only start → end is left.
+
+It is written once, over the three operations that any kind of weighted distribution must offer.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from math import floor, log
+from typing import Protocol, TypeVar
+
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.states import END_STATE, START_STATE
+
+W = TypeVar("W")
+Arc = tuple[int, int]
+
+
+class Algebra(Protocol[W]):
+    """Operations on distributions of time, each weighted by the probability of its path."""
+
+    def sequence(self, first: W, second: W) -> W:
+        """One wait and then the other: weights multiply and times add."""
+
+    def either(self, one: W, other: W) -> W:
+        """One of two paths: weights add."""
+
+    def loop(self, body: W) -> W:
+        """Any number of repeats: 1 + f + f² + …"""
+
+
+def eliminate(
+    arcs: Mapping[Arc, W], order: Sequence[int], algebra: Algebra[W], progress: Progress = SILENT
+) -> dict[Arc, W]:
+    """The arcs that are left when these states have been removed, in this order."""
+    leaving: defaultdict[int, dict[int, W]] = defaultdict(dict)
+    entering: defaultdict[int, set[int]] = defaultdict(set)
+    for (source, target), value in arcs.items():
+        leaving[source][target] = value
+        entering[target].add(source)
+
+    sequence, either = algebra.sequence, algebra.either
+    for state in progress.over(order):
+        exits, sources = leaving.pop(state), entering.pop(state)
+        if state in exits:
+            sources.remove(state)
+            repeats = algebra.loop(exits.pop(state))
+            exits = {target: sequence(repeats, value) for target, value in exits.items()}
+        for target in exits:
+            entering[target].remove(state)
+            entering[target] |= sources
+        for source in sources:
+            progress.check()
+            row = leaving[source]
+            arrival = row.pop(state)
+            for target, value in exits.items():
+                path = sequence(arrival, value)
+                row[target] = either(row[target], path) if target in row else path
+    return {(source, to): value for source, row in leaving.items() for to, value in row.items()}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An order of elimination, and what it will cost."""
+
+    order: list[int]
+    products: int
+    most_arcs: int
+    """The most arcs that exist at one time, which sets the memory."""
+    states_left: int
+    """Besides start and end; 0 for a whole reduction."""
+
+
+def plan_elimination(
+    arcs: Iterable[Arc], most_products: float = float("inf"), most_at_once: float = float("inf")
+) -> Plan:
+    """Choose the order on the bare graph: always the state with the least in-degree × out-degree.
+
+    It stops short where the next state would take the total past `most_products`, or take more
+    than `most_at_once` products itself.
+    """
+    leaving: defaultdict[int, set[int]] = defaultdict(set)
+    entering: defaultdict[int, set[int]] = defaultdict(set)
+    count = 0
+    for source, target in arcs:
+        count += 1
+        if source != target:
+            leaving[source].add(target)
+            entering[target].add(source)
+
+    costs = {s: len(entering[s]) * len(leaving[s]) for s in leaving if s != START_STATE}
+    queue = [(cost, state) for state, cost in costs.items()]
+    heapq.heapify(queue)
+    order, products, most_arcs = [], 0, count
+    while queue:
+        cost, state = heapq.heappop(queue)
+        if costs.get(state) != cost:
+            continue
+        if cost > most_at_once or products + cost > most_products:
+            break
+        del costs[state]
+        order.append(state)
+        products += cost
+        sources, targets = entering.pop(state), leaving.pop(state)
+        count -= len(sources) + len(targets)
+        for source in sources:
+            row = leaving[source]
+            count -= len(row) - 1
+            row |= targets
+            row -= {state, source}
+            count += len(row)
+        for target in targets:
+            entering[target] |= sources
+            entering[target] -= {state, target}
+        most_arcs = max(most_arcs, count)
+        for neighbour in (sources | targets) - {START_STATE, END_STATE}:
+            changed = len(entering[neighbour]) * len(leaving[neighbour])
+            if changed != costs[neighbour]:
+                costs[neighbour] = changed
+                heapq.heappush(queue, (changed, neighbour))
+    return Plan(order, products, most_arcs, len(costs))
+
+
+def repeats_kept(probability: float, threshold: float) -> int:
+    """The most repeats n of a loop for which probabilityⁿ is still at the threshold or above."""
+    return floor(log(threshold) / log(probability) + 1e-9) if probability > 0 else 0

@@ -1,0 +1,110 @@
+"""Choosing the order and the age bands, on cases that the model has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.discrete import Discrete
+from smp_tui.analysis.fit import CLOSE, JUDGED, quantile_gaps, wasserstein_distance
+from smp_tui.base.arrays import Floats
+from smp_tui.base.errors import LimitError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import discover
+
+ORDERS = (1, 2, 3)
+BANDS = (1, 4, 8, 16, 32)
+FEWEST_CASES = 20
+MOST_TRANSITIONS = 4000
+"""Larger models are not tried, so that the choice takes seconds."""
+
+_MOST_CASES = 40_000
+"""More cases than this would not change the choice, so a random sample of them serves."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    order: int
+    age_bands: int
+    states: int
+    distance: float
+    """The Wasserstein distance in seconds to the cases left out, averaged over both halves."""
+    gap: float
+    """The worst of the median, P90 and P95 against the whole log's, as a share of it."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    candidates: tuple[Candidate, ...]
+    """From the smallest to the largest."""
+    chosen: Candidate
+    noise: float
+    """Distances that differ by less than so many seconds count as equal."""
+
+
+def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> Selection:
+    """Discover on each half of the cases and score on the other; take the smallest that fits.
+
+    More states always fit the cases that they came from, so those cannot be the judge. A model
+    fits where its distance is within noise of the best and its quantiles are close to the log's.
+    Where none does both, the quantiles decide; and where none is close, the distance.
+    """
+    if log.cases < FEWEST_CASES:
+        plain = Candidate(1, 1, len(discover(log).states), 0.0, 0.0)
+        return Selection((), plain, 0.0)
+    rng = np.random.default_rng(seed)
+    shuffled = rng.permutation(log.cases)[:_MOST_CASES]
+    halves = [log.take(cases) for cases in np.array_split(shuffled, 2)]
+    span = float(np.quantile(log.durations, 0.99))
+
+    whole = Curve.of_sample(log.durations)
+    sizes = [(order, bands) for order in ORDERS for bands in BANDS]
+    tried = [
+        _score(log, whole, halves, *size, span, progress.quietly()) for size in progress.over(sizes)
+    ]
+    candidates = sorted((c for c in tried if c), key=lambda c: (c.states, c.order, c.age_bands))
+
+    noise = _noise(log.durations[shuffled], span, rng)
+    best = min(candidate.distance for candidate in candidates)
+    equals = [candidate for candidate in candidates if candidate.distance <= best + noise]
+    close = [c for c in equals if c.gap <= CLOSE] or [c for c in candidates if c.gap <= CLOSE]
+    return Selection(tuple(candidates), (close or equals)[0], noise)
+
+
+def _score(
+    log: EventLog,
+    whole: Curve,
+    halves: list[EventLog],
+    order: int,
+    bands: int,
+    span: float,
+    progress: Progress,
+) -> Candidate | None:
+    plainest = (order, bands) == (1, 1)
+    try:
+        model = discover(log, order, bands, progress)
+        if len(model.routes.source) > MOST_TRANSITIONS and not plainest:
+            return None
+        gaps = quantile_gaps(whole, Discrete(model).curve(JUDGED, (), progress))
+        distances = [
+            wasserstein_distance(
+                Curve.of_sample(unseen.durations),
+                Discrete(discover(seen, order, bands)).curve((), [span], progress),
+                span,
+            )
+            for seen, unseen in (halves, halves[::-1])
+        ]
+    except LimitError:
+        if plainest:
+            raise
+        return None
+    worst = max(abs(gap) for gap in gaps.values())
+    return Candidate(order, bands, len(model.states), float(np.mean(distances)), worst)
+
+
+def _noise(durations: Floats, span: float, rng: np.random.Generator) -> float:
+    """How much the distance between two halves of the log itself varies from split to split."""
+    splits = [np.array_split(rng.permutation(durations), 2) for _ in range(20)]
+    distances = [wasserstein_distance(*map(Curve.of_sample, split), span) for split in splits]
+    return float(np.std(distances))

@@ -1,0 +1,143 @@
+"""Simulation: many cases walked together as arrays. It shares nothing with the reduction."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Floats, Ints, gather_runs, offsets_of, sum_by
+from smp_tui.base.errors import LimitError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.model import Model
+from smp_tui.model.states import END_STATE, START_STATE
+
+MOST_STEPS = 5e9
+_WALKERS = 16_384
+"""Cases under way at one time: few enough for their arrays to stay in the processor's cache."""
+
+
+class _Moves:
+    """Draws each case's next state and wait.
+
+    Where a state is as the log showed it, a move is one of its observed departures, all equally
+    likely, so one random number settles both the branch and the wait. Any other state draws the
+    branch first.
+    """
+
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        routes, waits = model.routes, model.waits
+        self._model, self._rng = model, rng
+        logged = np.argsort(routes.source[: len(waits.observed.counts)], kind="stable")
+        slots, _ = gather_runs(waits.observed.offsets, logged)
+        self._waits = waits.values[slots]
+        self._targets = routes.target[waits.observed.transition[slots]]
+        self._counts = sum_by(routes.source, 1.0 * waits.counts, routes.size)
+        self._firsts = 1.0 * offsets_of(self._counts.astype(np.int64))[:-1]
+
+        as_logged = np.isclose(routes.probability * self._counts[routes.source], waits.counts)
+        self._edited = np.zeros(routes.size, dtype=bool)
+        self._edited[routes.source[~as_logged | waits.has_shape]] = True
+        self._any_edited = self._edited.any()
+        self._branches = routes.live[np.argsort(routes.source[routes.live], kind="stable")]
+        self._bounds = np.cumsum(routes.probability[self._branches])
+        self._rows = np.searchsorted(routes.source[self._branches], np.arange(routes.size + 1))
+
+    def draw(self, states: Ints) -> tuple[Ints, Floats]:
+        chance = self._rng.random(len(states))
+        slots = (chance * self._counts.take(states) + self._firsts.take(states)).astype(np.int64)
+        targets, waits = self._targets.take(slots), self._waits.take(slots)
+        if self._any_edited:
+            special = np.flatnonzero(self._edited.take(states))
+            branches = self._branch(states[special], chance[special])
+            targets[special] = self._model.routes.target[branches]
+            waits[special] = self._wait(branches)
+        return targets, waits
+
+    def _branch(self, states: Ints, chance: Floats) -> Ints:
+        first, last = self._rows[states], self._rows[states + 1] - 1
+        before = np.where(first > 0, self._bounds[first - 1], 0)
+        return self._branches[np.clip(np.searchsorted(self._bounds, before + chance), first, last)]
+
+    def _wait(self, branches: Ints) -> Floats:
+        waits = self._model.waits
+        shaped = waits.has_shape[branches]
+        plain = branches[~shaped]
+        drawn = np.empty(len(branches))
+        picks = waits.observed.offsets[plain] + self._rng.integers(waits.counts[plain])
+        drawn[~shaped] = waits.values[picks]
+        for branch, takers in _groups(branches, shaped):
+            unscaled = waits.shapes[branch].draw(self._rng, len(takers))
+            drawn[takers] = waits.scale[branch] * unscaled + waits.shift[branch]
+        return drawn
+
+
+def _groups(keys: Ints, among: Bools) -> Iterator[tuple[int, Ints]]:
+    """Each distinct key among the flagged ones, and where it occurs."""
+    places = np.flatnonzero(among)
+    places = places[np.argsort(keys[places], kind="stable")]
+    distinct, starts = np.unique(keys[places], return_index=True)
+    return zip(distinct.tolist(), np.split(places, starts[1:]), strict=False)
+
+
+def _require_feasible(model: Model, cases: int, most_steps: float) -> None:
+    steps = model.routes.visits.sum()
+    if steps * max(cases, 2000) > most_steps:
+        raise LimitError(
+            f"A case takes {steps:,.0f} steps on average, too many to simulate {cases:,} of them. "
+            "Ask for fewer (--cases), or use the discrete method."
+        )
+
+
+def simulate(model: Model, cases: int, seed: int = 0, progress: Progress = SILENT) -> Floats:
+    """The total times of so many random cases, in seconds, in the order in which they finished."""
+    _require_feasible(model, cases, MOST_STEPS)
+    moves = _Moves(model, np.random.Generator(np.random.SFC64(seed)))
+    totals = np.empty(cases)
+    begun, done = min(cases, _WALKERS), 0
+    states, clocks = np.full(begun, START_STATE), np.zeros(begun)
+    while done < cases:
+        progress(done / cases)
+        states, waits = moves.draw(states)
+        clocks += waits
+        ended = np.flatnonzero(states == END_STATE)
+        totals[done : done + len(ended)] = clocks[ended]
+        done += len(ended)
+        # A finished case makes way for a new one, which is cheaper than closing the gap.
+        renewed = ended[: cases - begun]
+        states[renewed], clocks[renewed] = START_STATE, 0
+        begun += len(renewed)
+        if len(renewed) < len(ended):
+            walking = states != END_STATE
+            states, clocks = states[walking], clocks[walking]
+    return totals
+
+
+def simulate_log(model: Model, cases: int, seed: int = 0, progress: Progress = SILENT) -> EventLog:
+    """So many random cases, event by event.
+
+    An edit can put a wait between the last event and the end. It is then added before that event,
+    so that the case still lasts as long as the model says.
+    """
+    _require_feasible(model, cases, MOST_STEPS / 100)
+    moves = _Moves(model, np.random.Generator(np.random.SFC64(seed)))
+    walking, states = np.arange(cases), np.full(cases, START_STATE)
+    rounds = []
+    while len(walking):
+        progress(1 - len(walking) / cases)
+        states, waits = moves.draw(states)
+        rounds.append((walking, states, waits))
+        walking, states = walking[states != END_STATE], states[states != END_STATE]
+
+    case, state, gaps = (np.concatenate(column) for column in zip(*rounds, strict=True))
+    by_case = np.argsort(case, kind="stable")
+    case, state, gaps = case[by_case], state[by_case], gaps[by_case]
+    ends = np.flatnonzero(state == END_STATE)
+    gaps[ends - 1] += gaps[ends]
+    events = state != END_STATE
+    lengths = np.bincount(case[events])
+    offsets = offsets_of(lengths[lengths > 0])
+    gaps = gaps[events]
+    gaps[offsets[:-1]] = 0
+    codes = model.states.last_step[state[events]]
+    log = EventLog(model.states.steps, codes, gaps, offsets, np.diff(offsets))
+    return log.take(np.arange(log.cases))

@@ -1,0 +1,123 @@
+"""The distribution of total time on one grid, by whichever solver suits the model's density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from operator import add, mul
+
+import numpy as np
+
+from smp_tui.analysis.reduction import Arc, Plan, eliminate, plan_elimination
+from smp_tui.analysis.spectra import Grid, SpectralAlgebra, transform
+from smp_tui.analysis.sweeps import sweep, sweep_order, sweeps_needed
+from smp_tui.base.arrays import Complexes, Floats
+from smp_tui.base.errors import LimitError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
+from smp_tui.model.states import END_STATE, START_STATE
+
+MOST_PRODUCTS = 30_000_000
+"""Of spectra, for one window: about a minute's work."""
+
+MEMORY = 2**28
+"""Bytes of spectra at one time. Frequencies are independent, so they are solved in blocks."""
+
+_PRODUCTS_PER_ARC = 12
+"""Past this much fill, sweeps are worth pricing."""
+
+_CHEAP = 12
+"""Before sweeping, states that take no more products than this are eliminated."""
+
+
+class _Probabilities:
+    """The algebra of weights alone."""
+
+    sequence = staticmethod(mul)
+    either = staticmethod(add)
+
+    def loop(self, body: float) -> float:
+        return 1 / (1 - body)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """States to eliminate, and then the order and number of sweeps over those that are left."""
+
+    plan: Plan
+    order: tuple[int, ...] = ()
+    sweeps: int = 0
+
+
+def live_arcs(model: Model) -> list[Arc]:
+    routes = model.routes
+    sources, targets = routes.source[routes.live].tolist(), routes.target[routes.live].tolist()
+    return list(zip(sources, targets, strict=True))
+
+
+def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
+    """Count the work of elimination on the bare graph, and sweep where that is less."""
+    arcs = live_arcs(model)
+    whole = plan_elimination(arcs, most_products=5000 + _PRODUCTS_PER_ARC * len(arcs))
+    if not whole.states_left:
+        return Strategy(whole)
+    progress.check()
+    swept, products = sweeping_strategy(model, _CHEAP)
+    progress.check()
+    # A product within a sweep takes about a third as long as one in an elimination.
+    whole = plan_elimination(arcs, most_products=products / 3 if swept else MOST_PRODUCTS)
+    if not whole.states_left:
+        return Strategy(whole)
+    if swept is None:
+        order = model.states.order
+        lower = f"order {order - 1}, " if order > 1 else ""
+        raise LimitError(
+            f"The curve of this model needs over {MOST_PRODUCTS:,} products, which is the limit. "
+            f"Try {lower}fewer age bands or --method simulate."
+        )
+    return swept
+
+
+def sweeping_strategy(model: Model, cheap: int) -> tuple[Strategy | None, int]:
+    """Eliminate the cheap states and sweep the rest, if that is within the limit; and its cost."""
+    routes, arcs = model.routes, live_arcs(model)
+    plan = plan_elimination(arcs, most_at_once=cheap)
+    weights = dict(zip(arcs, routes.probability[routes.live].tolist(), strict=True))
+    core = eliminate(weights, plan.order, _Probabilities())
+    order = sweep_order(core, routes)
+    count = sweeps_needed(core, order, most=min(MOST_PRODUCTS // len(core), 100_000))
+    if count is None:
+        return None, MOST_PRODUCTS
+    return Strategy(plan, tuple(order), count), 3 * plan.products + count * len(core)
+
+
+@dataclass(frozen=True, eq=False)
+class Solver:
+    model: Model
+    strategy: Strategy
+    loop_threshold: float = 0.0
+
+    def masses(self, grid: Grid, progress: Progress = SILENT, memory: int = MEMORY) -> Floats:
+        """The probability that a case's total time is at each point of the grid."""
+        # The transitions' own spectra stay in memory beside those that the reduction makes.
+        rows = len(self._arcs) + self.strategy.plan.most_arcs
+        count = -(-rows * grid.frequencies * 16 // memory)
+        bounds = np.linspace(0, grid.frequencies, min(count, grid.frequencies) + 1).astype(int)
+        blocks = [
+            self._solve(grid, slice(start, stop), progress.part(*bounds[i : i + 2] / bounds[-1]))
+            for i, (start, stop) in enumerate(zip(bounds[:-1], bounds[1:], strict=True))
+        ]
+        return grid.masses(np.concatenate(blocks))
+
+    @cached_property
+    def _arcs(self) -> list[Arc]:
+        return live_arcs(self.model)
+
+    def _solve(self, grid: Grid, block: slice, progress: Progress) -> Complexes:
+        strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
+        spectra = transform(self.model, self.model.routes.live, grid, block)
+        arcs = dict(zip(self._arcs, spectra, strict=True))
+        split = 0.2 if strategy.sweeps else 1
+        left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split))
+        if strategy.sweeps:
+            rest = progress.part(split, 1)
+            return sweep(left, strategy.order, strategy.sweeps, algebra, rest)[1:]
+        return left[START_STATE, END_STATE][1:]

@@ -1,0 +1,99 @@
+"""Gauss–Seidel sweeps, for the part of a model that elimination would fill in.
+
+They solve Gᵢ = Σⱼ f̂ᵢⱼ Gⱼ with G_end = 1, starting from zero, so each sweep adds the paths that go
+against the order of states once more. What is still missing is therefore a set of whole paths, and
+its probability bounds the error of the curve at every time. That is the test of convergence.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.sparse import csr_array, tril, triu
+from scipy.sparse.linalg import splu
+
+from smp_tui.analysis.reduction import Algebra, Arc
+from smp_tui.base.arrays import Complexes
+from smp_tui.base.progress import Progress
+from smp_tui.model.model import Routes
+from smp_tui.model.states import END_STATE, START_STATE
+
+TOLERANCE = 1e-5
+"""The probability that may be missing from the curve."""
+
+
+def sweep_order(arcs: Mapping[Arc, float], routes: Routes) -> list[int]:
+    """End first and start last; in between, an order that few cases go against.
+
+    States begin sorted by their mean steps to the end. Each then moves to the place among its
+    neighbours where the least flow goes the wrong way, which saves up to half of the sweeps.
+    """
+    net_flow: defaultdict[int, Counter[int]] = defaultdict(Counter)
+    for (source, target), probability in arcs.items():
+        if source not in (target, START_STATE) and target != END_STATE:
+            net_flow[source][target] += routes.visits[source] * probability
+            net_flow[target][source] -= routes.visits[source] * probability
+    flows = [(s, np.array(list(row)), np.array(list(row.values()))) for s, row in net_flow.items()]
+
+    place = routes.solve(np.ones(routes.size))
+    for state, neighbours, flow in flows * 3:
+        by_place = np.argsort(place[neighbours])
+        places = place[neighbours[by_place]]
+        gaps = np.concatenate([[places[0] - 1], places, [places[-1] + 1]])
+        best = np.append(0, np.cumsum(flow[by_place])).argmax()
+        place[state] = (gaps[best] + gaps[best + 1]) / 2
+    inner = {source for source, _ in arcs} - {START_STATE}
+    return [END_STATE, *sorted(inner, key=lambda state: place[state]), START_STATE]
+
+
+def sweeps_needed(arcs: Mapping[Arc, float], order: Sequence[int], most: int) -> int | None:
+    """Sweep the bare probabilities until all but `TOLERANCE` has reached start, if `most` do."""
+    place = {state: index for index, state in enumerate(order)}
+    rows, columns = zip(*((place[source], place[target]) for source, target in arcs), strict=True)
+    size = len(order)
+    matrix = csr_array((list(arcs.values()), (rows, columns)), shape=(size, size))
+    identity = csr_array((np.ones(size), (np.arange(size), np.arange(size))))
+    forward = splu((identity - tril(matrix)).tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0)
+    backward = triu(matrix, k=1).tocsr()
+    reached = np.zeros(size)
+    for count in range(1, most + 1):
+        arriving = backward @ reached
+        arriving[0] = 1
+        reached = forward.solve(arriving)
+        if 1 - reached[-1] < TOLERANCE:
+            return count
+    return None
+
+
+def sweep(
+    arcs: dict[Arc, Complexes],
+    order: Sequence[int],
+    count: int,
+    algebra: Algebra[Complexes],
+    progress: Progress,
+) -> Complexes:
+    """The spectrum of start → end after so many sweeps. Loops on one state are exact.
+
+    It empties `arcs`, so that the spectra are not held twice.
+    """
+    place = {state: index for index, state in enumerate(order)}
+    width = len(next(iter(arcs.values())))
+    targets = defaultdict(list)
+    for source, target in arcs:
+        if source != target:
+            targets[source].append(target)
+    rows = []
+    for state in order[1:]:
+        exits = np.array([arcs.pop((state, target)) for target in targets[state]])
+        if (state, state) in arcs:
+            exits *= algebra.loop(arcs.pop((state, state)))
+        rows.append((exits, np.array([place[target] for target in targets[state]])))
+
+    to_end = np.zeros((len(order), width), dtype=complex)
+    to_end[0] = 1
+    for _ in progress.over(range(count)):
+        for index, (exits, onward) in enumerate(rows, start=1):
+            paths = to_end.take(onward, axis=0)
+            paths *= exits
+            np.add.reduce(paths, axis=0, out=to_end[index])
+    return np.asarray(to_end[-1])

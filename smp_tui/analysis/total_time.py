@@ -1,0 +1,112 @@
+"""The distribution of a case's total time, by any method."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.analysis import gmm
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.discrete import Discrete
+from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.mixture import Mixture
+from smp_tui.analysis.reduction import plan_elimination
+from smp_tui.analysis.settings import QUANTILES, Method
+from smp_tui.analysis.simulation import simulate
+from smp_tui.analysis.solver import live_arcs
+from smp_tui.base.durations import format_duration
+from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
+
+HYBRID_COMPONENTS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    method: str
+    """The method that ran, which a dense model can make differ from the one asked for."""
+    curve: Curve
+    seconds: float
+    """What it took to compute from the model."""
+    components: Mixture | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def quantiles(self) -> dict[float, float]:
+        return {probability: self.curve.quantile(probability) for probability in QUANTILES}
+
+
+class TotalTime:
+    """One model's distribution by one method. What it computes is kept for the next question."""
+
+    def __init__(self, model: Model, method: Method = Method(), fits: gmm.Fits | None = None):
+        self._model, self._method, self._fits = model, method, fits
+        self._discrete: Discrete | None = None
+        self._whole: tuple[str, Curve, Mixture | None] | None = None
+        self._seconds = 0.0
+
+    def at(self, times: Sequence[float] = (), progress: Progress = SILENT) -> Distribution:
+        """The distribution, accurate at its quantiles and at these times in seconds."""
+        began = time.perf_counter()
+        if self._method.name == "discrete":
+            name, mixture = "discrete", None
+            curve = self._exact(progress).curve(QUANTILES, times, progress)
+        else:
+            name, curve, mixture = self._whole = self._whole or self._compute(progress)
+        self._seconds += time.perf_counter() - began
+        return Distribution(name, curve, self._seconds, mixture, self._notes(name))
+
+    def _exact(self, progress: Progress) -> Discrete:
+        self._discrete = self._discrete or Discrete(self._model, self._method, progress)
+        return self._discrete
+
+    def _compute(self, progress: Progress) -> tuple[str, Curve, Mixture | None]:
+        model, method = self._model, self._method
+        if method.name == "express":
+            raise InvalidValueError("The express method computes no curve. Choose another method.")
+        if method.name == "simulate":
+            durations = simulate(model, method.cases, method.seed, progress)
+            return "simulate", Curve.of_sample(durations), None
+        if method.name == "gmm":
+            plan = plan_elimination(live_arcs(model), most_products=gmm.MOST_PRODUCTS)
+            if not plan.states_left:
+                self._fits = self._fits or gmm.Fits(model, method.bandwidth)
+                mixture = gmm.reduce_mixtures(model, plan, self._fits, method, progress)
+                return "gmm", mixture.curve(), mixture
+        mixture = self._hybrid(progress)
+        return "hybrid", mixture.curve(), mixture
+
+    def _hybrid(self, progress: Progress) -> Mixture:
+        from smp_tui.analysis.mixture_fit import fit_mixture
+
+        exact = self._exact(progress).curve((0.25, *QUANTILES, 0.9999), (), progress)
+        masses = np.diff(exact.cumulative, prepend=0)
+        middles = exact.times - np.diff(exact.times, prepend=exact.times[0]) / 2
+        inside, rest, far = masses @ middles, 1 - exact.cumulative[-1], exact.times[-1]
+        mean = inside + rest * far if self._method.loop_threshold else mean_time(self._model)
+        if rest > 1e-6:
+            # What lies past the last window becomes one point, placed so as to keep the mean.
+            beyond = max((mean - inside) / rest, far)
+            times = np.append(exact.times, [beyond, beyond])
+            exact = Curve(times, np.append(exact.cumulative, [1 - rest, 1]))
+        return fit_mixture(exact, mean, HYBRID_COMPONENTS)
+
+    def _notes(self, name: str) -> tuple[str, ...]:
+        method, notes = self._method, []
+        if name != method.name:
+            notes.append(
+                "This model is too dense to reduce over mixtures, so the hybrid method ran instead."
+            )
+        if method.loop_threshold and name != "simulate":
+            notes.append(
+                f"The tail is cut: repeats of a loop less likely than {method.loop_threshold:g} "
+                "are left out (--loop-threshold), so long cases look rarer than they are."
+            )
+        if method.step and name in ("discrete", "hybrid"):
+            step = format_duration(method.step)
+            notes.append(f"Times lie on a fixed grid of {step} (--step), and are no finer.")
+        if name == "gmm" and self._fits and self._fits.widened:
+            notes.append("The bandwidth was widened for waits that span over 30,000 times it.")
+        return tuple(notes)
