@@ -16,7 +16,8 @@ PM4PY = ("-c", "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterpars
 R4PM = ("-c", "import sys, r4pm; r4pm.df.import_xes(sys.argv[1])")
 PANDAS = (
     "-c",
-    f"import sys, pandas, pm4py; pm4py.format_dataframe(pandas.read_csv(sys.argv[1]), *{HEADER[:3]})",
+    "import sys, pandas, pm4py\n"
+    f"pm4py.format_dataframe(pandas.read_csv(sys.argv[1]), *{HEADER[:3]})",
 )
 
 

@@ -1,8 +1,10 @@
 """Records → an EventLog: reads the times, leaves out what cannot be used, and sorts."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from smp_tui.base.arrays import Bools, Ints
+from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells import BLANK, Labels
@@ -15,6 +17,8 @@ from smp_tui.logs.times.calendar import SECOND
 from smp_tui.logs.times.column import Fault, Times, read_times
 from smp_tui.logs.wording import counted, quoted
 
+_POSITION_BITS = 32
+_CASES_PER_SORT = 1000
 _FAULTS = {
     Fault.MISSING: "without a timestamp",
     Fault.UNREADABLE: "with a timestamp that cannot be read",
@@ -39,15 +43,14 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
     else:
         points = interval_points(records, usable, starts.utc, ends.utc)
     progress(0.8)
-    points = _in_order(points, records.cases)
+    case_of = _case_numbers(records, points)
+    points, offsets = _in_order(points, case_of[points.records], progress)
     progress(0.9)
-    cases = records.cases[points.records]
-    firsts = np.flatnonzero(np.diff(cases, prepend=BLANK))
-    gaps = np.diff(points.times, prepend=0) / SECOND
+    firsts = offsets[:-1]
+    gaps = np.ediff1d(points.times, to_begin=0) / SECOND
     gaps[firsts] = 0
     steps, codes = steps_of(records.activities, points)
-    case_of = np.full(len(records.cases), BLANK)
-    case_of[points.records] = np.cumsum(np.diff(cases, prepend=cases[0]) != 0)
+    progress(0.95)
     notes += [*left_out, *points.notes, *doubtful_times(records, points, gaps)]
     notes += lookalikes(records.activities, "activities")
     progress(1)
@@ -55,8 +58,8 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
         steps,
         codes,
         gaps,
-        np.append(firsts, len(codes)),
-        np.bincount(case_of[case_of != BLANK]),
+        offsets,
+        np.bincount(case_of + 1)[1:],
         tuple(notes),
         Origin(
             points.times[firsts] / SECOND,
@@ -106,14 +109,35 @@ def _example(records: Records, record: int) -> str:
     return f"First: {records.locate(record)}{f', dated {quoted(stamp)}' if stamp else ''}."
 
 
-def _in_order(points: Points, case_of_record: Ints) -> Points:
-    """By case, then by time, with ties as they stand."""
-    cases, times = case_of_record[points.records], points.times
-    order = np.argsort(cases, kind="stable")
-    # Most files are in order of time within each case, which saves the slower sort.
-    if ((np.diff(times[order]) < 0) & (np.diff(cases[order]) == 0)).any():
-        order = np.lexsort((times, cases))
-    return Points(points.records[order], times[order], points.phases[order], points.notes)
+def _case_numbers(records: Records, points: Points) -> Ints:
+    """Each record's case among those that have any points, or BLANK if it was left out."""
+    used = np.zeros(len(records.cases), bool)
+    used[points.records] = True
+    cases = records.cases + 1
+    cases[~used] = 0
+    has_points = np.bincount(cases)[1:] > 0
+    return np.append(BLANK, np.cumsum(has_points) - 1)[cases]
+
+
+def _in_order(points: Points, cases: Ints, progress: Progress) -> tuple[Points, Ints]:
+    """The points by case, then by time, with ties as they stand; and the cases' offsets."""
+    offsets = offsets_of(np.bincount(cases))
+    # Sorting values is much faster than a stable argsort, so each carries its position.
+    order = cases << _POSITION_BITS
+    order |= np.arange(len(cases))
+    order.sort()
+    order &= 2**_POSITION_BITS - 1
+    times = points.times[order]
+    falls = times[1:] < times[:-1]
+    falls[offsets[1:-1] - 1] = False
+    # Most files are in order of time within each case. Others are sorted some cases at a time.
+    bounds = [*offsets[:-1:_CASES_PER_SORT].tolist(), len(times)]
+    for start, stop in pairwise(bounds):
+        progress.check()
+        if falls[start:stop].any():
+            moves = start + np.lexsort((times[start:stop], cases[order[start:stop]]))
+            order[start:stop], times[start:stop] = order[moves], times[moves]
+    return Points(points.records[order], times, points.phases[order], points.notes), offsets
 
 
 def _clocks(records: Ints, times: Ints, ends: Times, starts: Times | None) -> Ints:

@@ -1,5 +1,6 @@
 """Compact columns of text, filled a batch at a time."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -13,6 +14,8 @@ from smp_tui.base.arrays import Ints
 
 BLANK = -1
 JOINER = " + "
+# One search of all names, a line each, spares a million ids from being tidied one by one.
+_UNTIDY = re.compile(r"[^\n -~]|\n[\n =]| \n")
 K = TypeVar("K", bound=Hashable)
 
 
@@ -38,8 +41,14 @@ class Labels:
     codes: Ints
 
     @classmethod
-    def tidied(cls, values: Iterable[str], codes: Ints) -> "Labels":
-        """Labels in which names that differ only in padding, or in how accents are coded, agree."""
+    def tidied(cls, values: Sequence[str], codes: Ints) -> "Labels":
+        """Labels in which names that differ only in padding, or in how accents are coded, agree.
+
+        The values must be distinct.
+        """
+        lines = "\n".join(["", *values, ""])
+        if lines.count("\n") == len(values) + 1 and not _UNTIDY.search(lines):
+            return cls(tuple(values), codes)
         numbers = {"": BLANK}
         renumbered = [numbers.setdefault(tidy(value), len(numbers) - 1) for value in values]
         return cls(tuple(numbers)[1:], pick(np.array(renumbered, np.int64), codes))
@@ -50,7 +59,9 @@ class Labels:
         pairs, codes = np.unique((self.codes + 1) * width + other.codes + 1, return_inverse=True)
         left, right = ("", *self.values), ("", *other.values)
         parts = ((left[pair // width], right[pair % width]) for pair in pairs.tolist())
-        return Labels.tidied((JOINER.join(filter(None, both)) for both in parts), codes)
+        names = Numbering[str]()
+        numbers = names([JOINER.join(filter(None, both)) for both in parts])
+        return Labels.tidied(names.values, numbers[codes])
 
 
 class LabelColumn:
@@ -78,12 +89,17 @@ class TextColumn:
         self.add(cells)
 
     def add(self, cells: Sequence[str]) -> None:
-        if not cells:
-            return
-        joined = "\0".join(cells)
-        if joined.count("\0") >= len(cells):
+        self.add_joined(len(cells), "\0".join(cells), cells)
+
+    def add_joined(self, size: int, joined: str, cells: Iterable[str]) -> None:
+        """For a caller that can join the cells with END faster than Python does."""
+        if joined.count("\0") >= size:
             joined = "\0".join(cell.replace("\0", " ") for cell in cells)
-        self.batches.append((len(cells), joined.encode(errors="replace") + self.END))
+        if size:
+            self.batches.append((size, joined.encode(errors="replace") + self.END))
+
+    def cells(self) -> list[str]:
+        return [cell for _, data in self.batches for cell in data.decode().split("\0")[:-1]]
 
     def __add__(self, other: "TextColumn") -> "TextColumn":
         both = TextColumn()

@@ -36,10 +36,14 @@ def doubtful_times(records: Records, points: Points, gaps: Floats) -> Iterator[N
 
 def lookalikes(labels: Labels, what: str) -> Iterator[Note]:
     """Names that a person would take for one. Merging them could join what really differs."""
+    # Simplified as one text, since there may be a million names.
+    joined = unicodedata.normalize("NFKC", "\0".join([*labels.values, ""])).casefold()
+    plain = "".join(joined.split()).replace(".\0", "\0").split("\0")[:-1]
+    if len(set(plain)) == len(plain):
+        return
     spellings: dict[str, str] = {}
-    for name in labels.values:
-        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-        if (other := spellings.setdefault(plain, name)) != name:
+    for name, simplified in zip(labels.values, plain, strict=False):
+        if (other := spellings.setdefault(simplified, name)) != name:
             yield Note(
                 f"Some {what} differ only in capitals, spaces or a full stop, and were kept apart.",
                 f"For example {quoted(other)} and {quoted(name)}.",

@@ -9,10 +9,10 @@ from smp_tui.logs.cells import TextColumn
 from smp_tui.logs.formats import Format
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.tables.column_names import known_columns_only, time_numbers
-from smp_tui.logs.tables.reader import stamps_in
+from smp_tui.logs.tables.reader import add_stamps
 from smp_tui.logs.tables.roles import guess_roles
 from smp_tui.logs.tables.sources import Source, file_source
-from smp_tui.logs.tables.table import Table
+from smp_tui.logs.tables.table import Table, text_series
 from smp_tui.logs.times.calendar import spelled
 from smp_tui.logs.times.column import Fault, Times, read_times
 from smp_tui.logs.times.day_order import DayOrderError
@@ -73,8 +73,8 @@ def _of_source(source: Source) -> Preview:
         roles = guess_roles(table, known_columns_only(table.header, source.options))
     options = roles.options
     problems.append(roles.question)
-    stamps = [_stamps(table, name) for name in (options.time, options.start)]
-    column, times = TextColumn(stamps[0] + stamps[1]), None
+    ends = _stamps(table, options.time)
+    column, times = ends + _stamps(table, options.start), None
     try:
         try:
             times = read_times(column, options)
@@ -88,18 +88,19 @@ def _of_source(source: Source) -> Preview:
         table.header,
         tuple(map(tuple, table.sample[:_ROWS])),
         options,
-        _examples(stamps[0], times),
+        _examples(ends.cells(), times),
         next(filter(None, problems), None),
         source.sheets,
         source.object_types,
     )
 
 
-def _stamps(table: Table, name: str | None) -> list[str]:
-    if not name:
-        return []
-    numbers = time_numbers(table.header, name, "")
-    return list(stamps_in([[row[number] for row in table.sample] for number in numbers]))
+def _stamps(table: Table, name: str | None) -> TextColumn:
+    stamps = TextColumn()
+    if name:
+        numbers = time_numbers(table.header, name, "")
+        add_stamps(stamps, [text_series([row[at] for row in table.sample]) for at in numbers])
+    return stamps
 
 
 def _examples(stamps: list[str], times: Times | None) -> tuple[tuple[str, str], ...]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -13,10 +14,8 @@ from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.formats import Format
 from smp_tui.logs.options import Lifecycle, ReadOptions
 from smp_tui.logs.records import Records
-from smp_tui.logs.tables.reader import read_table
-from smp_tui.logs.tables.sources import Source, file_source, memory_source
 from smp_tui.logs.times.zones import zone_named
-from smp_tui.logs.unpacking import opened
+from smp_tui.logs.unpacking import Content, opened
 from smp_tui.logs.xes.reader import read_xes
 
 _DETECT_EVERYTHING = ReadOptions()
@@ -52,32 +51,43 @@ def _check(options: ReadOptions) -> None:
 def _records(
     source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
-    def from_table(found: Source, kind: str, is_text: bool) -> Records:
+    if not isinstance(source, str | os.PathLike):
+        return _table_records(source, options, keep, progress)
+    with opened(Path(source), progress) as content:
+        if content.format is not Format.XES:
+            return _table_records(content, options, keep, progress)
+        records = read_xes(content, options, keep, progress)
+    return _noting_idle(records, options, Format.XES.value, used={"--encoding"})
+
+
+def _table_records(
+    source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
+) -> Records:
+    # These bring in polars, which an XES file should not wait for.
+    from smp_tui.logs.tables.reader import read_table
+    from smp_tui.logs.tables.sources import file_source, memory_source
+
+    with ExitStack() as stack:
+        if isinstance(source, Content):
+            found = stack.enter_context(file_source(source, options, progress.quietly()))
+            kind, is_text = source.format.value, source.format not in _BINARY
+        else:
+            found = memory_source(source, options, progress.quietly())
+            kind, is_text = "a log in memory", False
         if found.question:
             raise AmbiguousInputError(found.question)
         records = read_table(found.table, found.options, keep, progress)
-        return _noting_idle(records, options, kind, is_text, found)
-
-    if not isinstance(source, str | os.PathLike):
-        found = memory_source(source, options, progress.quietly())
-        return from_table(found, "a log in memory", is_text=False)
-    with opened(Path(source), progress) as content:
-        kind = content.format
-        if kind is Format.XES:
-            records = read_xes(content, options, keep, progress)
-            return _noting_idle(records, options, kind.value, is_text=True, found=None)
-        with file_source(content, options, progress.quietly()) as found:
-            return from_table(found, kind.value, is_text=kind not in _BINARY)
+    uses = {"--encoding": is_text, "--sheet": found.sheets, "--object-type": found.object_types}
+    return _noting_idle(records, options, kind, used={flag for flag in uses if uses[flag]})
 
 
-def _noting_idle(
-    records: Records, options: ReadOptions, kind: str, is_text: bool, found: Source | None
-) -> Records:
+def _noting_idle(records: Records, options: ReadOptions, kind: str, used: set[str]) -> Records:
     """Adds a note for each option that was given and has no meaning for this kind of input."""
-    idle = {
-        "--encoding": options.encoding and not is_text,
-        "--sheet": options.sheet and not (found and found.sheets),
-        "--object-type": options.object_type and not (found and found.object_types),
+    given = {
+        "--encoding": options.encoding,
+        "--sheet": options.sheet,
+        "--object-type": options.object_type,
     }
-    notes = [Note(f"{flag} does not apply to {kind}.", warning=True) for flag in idle if idle[flag]]
+    idle = [flag for flag, value in given.items() if value and flag not in used]
+    notes = [Note(f"{flag} does not apply to {kind}.", warning=True) for flag in idle]
     return replace(records, notes=(*records.notes, *notes))

@@ -39,10 +39,10 @@ class Content:
     format: Format
     head: bytes
 
-    def blocks(self, progress: Progress) -> Generator[bytes, None, None]:
+    def blocks(self, progress: Progress, size: int = BLOCK_BYTES) -> Generator[bytes, None, None]:
         with _unpacked(self.path, self.layers) as (file, stream):
             packed, unpacked = os.fstat(file.fileno()).st_size, 0
-            while block := stream.read(BLOCK_BYTES):
+            while block := stream.read(size):
                 unpacked += len(block)
                 limits.check_unpacked(unpacked, file.tell())
                 progress(min(1, file.tell() / max(1, packed)))

@@ -1,12 +1,12 @@
 import csv
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
-from smp_tui.logs import unpacking
 from smp_tui.logs.tables import delimited
 from smp_tui.logs.tables.splitting import Dialect
 from tests.logs.samples import EVENTS, csv_text, event_lists, expected_traces, notes_of, traces_of
@@ -25,7 +25,7 @@ DATE_FORMATS = ["%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y %X", "%m/%d/%Y %I:%M:%S %p", "%a
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]),
     date_format=st.sampled_from(DATE_FORMATS),
     title=st.sampled_from(["", "Tickets, by day; all\n\n", "# exported 2022-06-23\n"]),
-    block=st.sampled_from([23, 64, 2**19]),
+    block=st.sampled_from([57, 200, 2**19]),
 )
 def test_any_dialect_reads_back(read, events, encoding, date_format, title, block, **dialect):
     rows = [(case, activity, time.strftime(date_format)) for case, activity, time in events]
@@ -33,7 +33,7 @@ def test_any_dialect_reads_back(read, events, encoding, date_format, title, bloc
     text = csv_text(rows, **{**dialect, "lineterminator": "\n"})
     data = (title + text).replace("\n", dialect["lineterminator"]).encode(encoding)
     with (
-        mock.patch.object(unpacking, "BLOCK_BYTES", block),
+        mock.patch.object(delimited, "_BLOCK_BYTES", block),
         mock.patch.object(delimited, "_SAMPLE_BLOCKS", 999),
     ):
         assert traces_of(read(data)) == expected_traces(events)
@@ -167,3 +167,9 @@ def test_mixed_or_unknown_encodings_are_questions(read):
     for name in ("klingon", "base64"):
         with pytest.raises(AmbiguousInputError, match="No encoding"):
             read(PLAIN, encoding=name)
+
+
+def test_cases_keep_the_order_in_which_they_appear(read):
+    cases = [number * 7919 % 100_003 for number in range(60_000)]
+    rows = [(case, "A", 1_600_000_000 + row) for row, case in enumerate(cases)]
+    assert (np.diff(read(csv_text(rows)).origin.starts) == 1).all()

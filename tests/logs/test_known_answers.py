@@ -53,8 +53,7 @@ def test_public_logs(name):
     [
         ("import smp_tui.logs.formats, smp_tui.logs.spool", {"numpy", "lxml", "polars"}),
         (
-            "from smp_tui.logs.reading import read_log\n"
-            f"read_log({str(INPUTS / 'plain.xes')!r}), read_log({str(INPUTS / 'plain.csv')!r})",
+            f"from smp_tui.logs.reading import read_log\nread_log({str(INPUTS / 'plain.xes')!r})",
             {"polars", "pandas", "pm4py", "statsmodels", "fastexcel"},
         ),
     ],

@@ -33,6 +33,7 @@ VALUES = [
     " value=",
     "]]>",
 ]
+ATTRIBUTE = '<string key="{}" value="{}"{}/>\n'
 ODDITIES = [
     "<!-- <trace><event></event></trace> -->",
     "<![CDATA[<trace>]]>",
@@ -50,7 +51,7 @@ def random_log(rng):
         return "".join(
             rng.choice(ODDITIES)
             if rng.random() < 0.03
-            else f'<string key="{rng.choice("abc")}" value="{rng.choice(VALUES)}"{rng.choice(["", " "])}/>\n'
+            else ATTRIBUTE.format(rng.choice("abc"), rng.choice(VALUES), rng.choice(["", " "]))
             for _ in range(rng.randrange(4))
         )
 

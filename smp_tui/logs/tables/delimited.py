@@ -9,17 +9,18 @@ from itertools import islice
 from smp_tui.base.errors import InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
-from smp_tui.logs.decoding import Decoder
+from smp_tui.logs.decoding import Decoder, count_lines
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.tables.header import find_header
 from smp_tui.logs.tables.splitting import Dialect
-from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Row, Table, fitted
+from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Row, Table, fitted, text_series
 from smp_tui.logs.tables.values import is_written_date, shape_of
 from smp_tui.logs.tables.vocabulary import roles_named
 from smp_tui.logs.unpacking import Content
 from smp_tui.logs.wording import counted
 
 _SEPARATORS = ",;\t|^~\x1f"
+_BLOCK_BYTES = 2 * limits.MB
 _SAMPLE_BLOCKS = 3
 _ROWS_FOR_DIALECT = 100
 _TOLERABLE_SHARE_TOO_LONG = 0.2
@@ -34,7 +35,7 @@ class _DelimitedFile:
         self._content, self._encoding = content, encoding
         self._notes: list[Note] = []
         self._ends_mid_line = False
-        with closing(content.blocks(progress.quietly())) as blocks:
+        with closing(content.blocks(progress.quietly(), _BLOCK_BYTES // 8)) as blocks:
             lines = self._whole_lines(Decoder(content.head, encoding).to_utf8(blocks))
             first = list(islice(lines, _SAMPLE_BLOCKS))
         text = b"".join(first).decode().removesuffix("\n") + "\n"
@@ -60,7 +61,8 @@ class _DelimitedFile:
         above, done, open_row = self._header.rows_above_data, 0, ""
         too_long: list[int] = []
         rows: list[Row] = []
-        for lines in self._whole_lines(decoder.to_utf8(self._content.blocks(progress))):
+        blocks = self._content.blocks(progress, _BLOCK_BYTES)
+        for lines in self._whole_lines(decoder.to_utf8(blocks)):
             is_last = not lines.endswith(b"\n")
             if done >= above and not open_row and not is_last:
                 batch = self._dialect.columns(lines, self._width, wanted)
@@ -79,7 +81,8 @@ class _DelimitedFile:
                 if len(row) > self._width and "".join(row[self._width :]).strip()
             ]
             done += len(rows)
-            yield [[row[at] if at < len(row) else "" for row in rows[skipped:]] for at in wanted]
+            body = rows[skipped:]
+            yield [text_series([row[at] if at < len(row) else "" for row in body]) for at in wanted]
         self._notes += [*decoder.notes, *self._too_long_notes(too_long, done - above)]
         if self._ends_mid_line and rows and self._is_cut(rows[-1]):
             text = "The last row's time is shorter than the others: the file may be cut short."
@@ -98,7 +101,7 @@ class _DelimitedFile:
             if (rest.find(b"\n") if cut else len(rest)) > limits.FIELD_BYTES:
                 raise limits.field_too_long(f"Line {count + 1:,}")
             if cut:
-                count += whole.count(b"\n")
+                count += count_lines(whole)
                 yield rest[:cut]
                 rest = rest[cut:]
         # DOS ends a file with Ctrl-Z.

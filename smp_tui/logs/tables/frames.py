@@ -11,7 +11,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.foreign import library_call
 from smp_tui.logs.tables.header import distinct_names
-from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Table
+from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Row, Table, text_series
 
 _BATCH_ROWS = 50_000
 _PYTHON_SPELLS = (pl.Binary, pl.Duration, pl.Object)
@@ -25,20 +25,20 @@ def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progre
 
     def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
         columns = collected(lazy.select(pl.nth(wanted)), progress).get_columns()
-        # A small file can repeat one long value without end, and text would spell each out.
-        sizes = (c.str.len_bytes().cast(pl.Int64).sum() for c in columns if c.dtype == pl.String)
-        limits.check_size("The unpacked file", int(sum(sizes)), limits.UNPACKED_BYTES)
         for start in progress.over(range(0, height, _BATCH_ROWS)):
             yield texts([column.slice(start, _BATCH_ROWS) for column in columns], progress)
 
     def texts(columns: Sequence[pl.Series], progress: Progress) -> Batch:
-        return library_call(lambda: list(map(_polars_texts, columns)), what, progress)
+        batch = library_call(lambda: list(map(_polars_texts, columns)), what, progress)
+        # A small file can repeat one long value without end.
+        size = sum(int(column.str.len_bytes().cast(pl.Int64).sum()) for column in batch)
+        limits.check_size(f"The text of {_BATCH_ROWS:,} rows", size, limits.UNSTREAMED_BYTES)
+        return batch
 
     height: int = collected(lazy.select(pl.len()), progress).item()
     limits.check_count("rows", height, limits.EVENTS)
     top = collected(lazy.head(SAMPLE_ROWS), progress)
-    sample = list(zip(*texts(top.get_columns(), progress), strict=True))
-    return Table(distinct_names(top.columns), sample, batches)
+    return Table(distinct_names(top.columns), _rows(texts(top.get_columns(), progress)), batches)
 
 
 def parquet_table(path: Path, progress: Progress) -> Table:
@@ -52,22 +52,26 @@ def pandas_table(frame: Any) -> Table:
         frame = frame.reset_index(allow_duplicates=True)
 
     def texts(wanted: Sequence[int], start: int, rows: int) -> Batch:
-        return [_pandas_texts(frame.iloc[start : start + rows, number]) for number in wanted]
+        return [text_series(_pandas_texts(frame.iloc[start : start + rows, at])) for at in wanted]
 
     def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
         for start in progress.over(range(0, len(frame), _BATCH_ROWS)):
             yield texts(wanted, start, _BATCH_ROWS)
 
-    sample = list(zip(*texts(range(frame.shape[1]), 0, SAMPLE_ROWS), strict=True))
+    sample = _rows(texts(range(frame.shape[1]), 0, SAMPLE_ROWS))
     return Table(distinct_names([str(name) for name in frame.columns]), sample, batches)
 
 
-def _polars_texts(column: pl.Series) -> list[str]:
+def _rows(batch: Batch) -> list[Row]:
+    return list(zip(*(column.to_list() for column in batch), strict=True))
+
+
+def _polars_texts(column: pl.Series) -> pl.Series:
     if column.dtype.is_float() or column.dtype.is_nested() or column.dtype in _PYTHON_SPELLS:
-        return list(map(_text, column.to_list()))
+        return text_series(list(map(_text, column.to_list())))
     if column.dtype == pl.Time:
         column = column.dt.to_string("%H:%M:%S%.f")
-    return column.cast(pl.String).fill_null("").to_list()
+    return column.cast(pl.String).fill_null("")
 
 
 def _pandas_texts(column: Any) -> list[str]:
@@ -88,4 +92,5 @@ def _text(cell: object) -> str:
         return "" if cell != cell else str(int(cell)) if cell.is_integer() else str(cell)
     if isinstance(cell, bytes):
         return cell.decode(errors="backslashreplace")
-    return "" if cell is None else str(cell)
+    # Python's text may hold lone surrogates, which UTF-8 cannot.
+    return "" if cell is None else str(cell).encode(errors="backslashreplace").decode()

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
+import polars as pl
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
-from smp_tui.logs.cells import LabelColumn, Labels, TextColumn
+from smp_tui.logs.cells import Labels, TextColumn
 from smp_tui.logs.doubts import lookalikes, rounded_ids
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
@@ -34,7 +35,7 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
     kept = {name: header[column_number(header, name, "--where")] for name in keep}
     transition = None if chosen.start else roles.transition
     names = filter(None, [chosen.case, *chosen.activity, transition, *kept.values()])
-    gathered = {header.index(name): LabelColumn() for name in names}
+    gathered = {header.index(name): _LabelColumn() for name in names}
     stamps = [
         (time_numbers(header, name, ""), TextColumn())
         for name in (chosen.time, chosen.start)
@@ -49,9 +50,9 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
         for number, column in gathered.items():
             column.add(cells[number])
         for numbers, texts in stamps:
-            texts.add(stamps_in([cells[number] for number in numbers]))
+            add_stamps(texts, [cells[number] for number in numbers])
 
-    labels = {header[number]: column.labels() for number, column in gathered.items()}
+    labels = {header[number]: gathered[number].labels() for number in gathered}
     cases = labels[chosen.case or ""]
     first_row = table.first_row
     return Records(
@@ -69,6 +70,26 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
     )
 
 
-def stamps_in(columns: Batch) -> Sequence[str]:
-    """The timestamps in one column, or in a column of dates and one of times of day."""
-    return columns[0] if len(columns) == 1 else list(map(date_with_clock, *columns))
+def add_stamps(texts: TextColumn, columns: Batch) -> None:
+    """Add the timestamps in one column, or in a column of dates and one of times of day."""
+    if len(columns) > 1:
+        texts.add(list(map(date_with_clock, *(column.to_list() for column in columns))))
+    else:
+        texts.add_joined(len(columns[0]), columns[0].str.join("\0").item(), columns[0])
+
+
+class _LabelColumn:
+    """Gathers the cells of a column of names, without making a Python object of each."""
+
+    def __init__(self) -> None:
+        # Categories of its own are numbered from 0, in the order of their first appearance.
+        self._kind = pl.Categorical(pl.Categories.random())
+        self._parts = [pl.Series(dtype=self._kind)]
+
+    def add(self, cells: pl.Series) -> None:
+        self._parts.append(cells.cast(self._kind))
+
+    def labels(self) -> Labels:
+        codes = np.concatenate([part.to_physical() for part in self._parts], dtype=np.int64)
+        numbers = pl.Series(np.arange(codes.max(initial=-1) + 1), dtype=pl.UInt32)
+        return Labels.tidied(numbers.cat.to(self._kind).cast(pl.String).to_list(), codes)

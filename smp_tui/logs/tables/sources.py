@@ -1,10 +1,12 @@
-"""Opens anything but XES as a table. Each library is imported only for the format that needs it."""
+"""Opens anything but XES as a table."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
+
+import polars as pl
 
 from smp_tui.base.errors import InputError, suggest
 from smp_tui.base.progress import Progress
@@ -15,6 +17,7 @@ from smp_tui.logs.formats import Format
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.spool import temporary_file
 from smp_tui.logs.tables.delimited import text_table
+from smp_tui.logs.tables.frames import pandas_table, parquet_table, polars_table
 from smp_tui.logs.tables.table import Table
 from smp_tui.logs.unpacking import Content
 from smp_tui.logs.wording import either_option
@@ -38,8 +41,6 @@ def file_source(content: Content, options: ReadOptions, progress: Progress) -> I
     if content.format is Format.TEXT:
         yield Source(text_table(content, options.encoding, progress), options)
     elif content.format is Format.PARQUET:
-        from smp_tui.logs.tables.frames import parquet_table
-
         with content.as_file(progress) as path:
             yield Source(parquet_table(path, progress), options)
     elif content.format is Format.WORKBOOK:
@@ -49,12 +50,10 @@ def file_source(content: Content, options: ReadOptions, progress: Progress) -> I
 
 
 def memory_source(source: object, options: ReadOptions, progress: Progress) -> Source:
-    from smp_tui.logs.tables.frames import pandas_table, polars_table
-
-    if _is_instance(source, "polars", "DataFrame", "LazyFrame"):
-        frame: Any = source
-        return Source(polars_table(frame, "DataFrame", progress), options)
-    if _is_instance(source, "pandas", "DataFrame"):
+    if isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return Source(polars_table(source, "DataFrame", progress), options)
+    # A library that is not loaded has made no objects, so pandas need not be imported to ask.
+    if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
         return Source(pandas_table(source), options)
     if not any(kind.__module__.startswith("pm4py.") for kind in type(source).__mro__):
         raise InputError(
@@ -67,12 +66,6 @@ def memory_source(source: object, options: ReadOptions, progress: Progress) -> S
     if pm4py_bridge.TRACE_NUMBER in table.header:
         options = replace(options, case=options.case or pm4py_bridge.TRACE_NUMBER)
     return Source(table, options)
-
-
-def _is_instance(source: object, library: str, *classes: str) -> bool:
-    """Imports nothing: a library that is not loaded has made no objects."""
-    module = sys.modules.get(library)
-    return bool(module) and isinstance(source, tuple(getattr(module, name) for name in classes))
 
 
 def _workbook_source(content: Content, options: ReadOptions, progress: Progress) -> Source:
@@ -97,8 +90,6 @@ def _read_ocel(content: Content, options: ReadOptions, progress: Progress) -> An
 
 
 def _ocel_source(ocel: Any, options: ReadOptions, progress: Progress) -> Source:
-    from smp_tui.logs.tables.frames import pandas_table
-
     types = library_call(lambda: pm4py_bridge.object_types(ocel), "OCEL log", progress)
     if not types:
         raise InputError("The OCEL log has no event that involves an object. Export it again.")

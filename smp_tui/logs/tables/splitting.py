@@ -1,8 +1,8 @@
 """Cuts delimited text into cells.
 
-Libraries either refuse a stray quote or let it swallow the rows after it, and drop the extra cells
-of a long row in silence. Here a quote that does not close properly is an ordinary character, and
-rows keep the cells that they have.
+polars reads the blocks whose rows and quotes are all regular. On others it would let a stray quote
+swallow the rows after it, or drop a long row's extra cells in silence. There, a quote that does not
+close properly is an ordinary character, and rows keep the cells that they have.
 """
 
 import re
@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
+from numpy.typing import NDArray
 
 from smp_tui.logs.tables.table import Batch, Row
-
-_NEWLINE = ord("\n")
 
 
 @dataclass(frozen=True)
@@ -70,34 +70,33 @@ class Dialect:
         )
 
     def columns(self, lines: bytes, width: int, wanted: Sequence[int]) -> Batch | None:
-        """What `rows` would find, much sooner; None unless rows and quotes are all regular."""
-        if b"\0" in lines or not lines:
+        """What `rows` would find, much sooner; None unless the lines are regular."""
+        if not self._is_regular(lines, width):
             return None
-        data = np.frombuffer(lines, np.uint8).copy()
-        is_end = (data == ord(self.separator)) | (data == _NEWLINE)
-        ends, quotes = np.flatnonzero(is_end), np.flatnonzero(data == ord(self.quote))
-        if len(quotes) % 2:
-            return None
-        opening, closing = quotes[::2], quotes[1::2]
-        # The second half of a doubled quote looks like an opening straight after a closing.
-        doubled = np.append(False, opening[1:] == closing[:-1] + 1)[: len(opening)]
-        # Position -1 is the last line's end, which serves as well as one before the first.
-        if not (is_end[opening - 1] | doubled).all():
-            return None
-        if not (is_end[closing + 1] | np.roll(doubled, -1)).all():
-            return None
-        if len(quotes):
-            ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-        if len(ends) % width:
-            return None
-        line_ends = (data[ends] == _NEWLINE).reshape(-1, width)
-        if line_ends[:, :-1].any() or not line_ends[:, -1].all():
-            return None
+        # The header also stops polars from taking the first bytes for a mark of compression.
+        header = self.separator.join(map(str, range(width))).encode()
+        frame = pl.read_csv(
+            header + b"\n" + lines,
+            columns=sorted(wanted),
+            separator=self.separator,
+            quote_char=self.quote,
+            infer_schema=False,
+        )
+        return [frame[str(column)].fill_null("") for column in wanted]
 
-        chosen = sorted(set(wanted))
-        is_chosen = np.tile(np.isin(np.arange(width), chosen), len(line_ends))
-        kept = np.repeat(is_chosen, np.diff(ends, prepend=-1))
-        kept[closing] = kept[opening[~doubled]] = False
-        data[ends] = 0
-        cells = data[kept].tobytes().decode().split("\0")[:-1]
-        return [cells[chosen.index(column) :: len(chosen)] for column in wanted]
+    def _is_regular(self, lines: bytes, width: int) -> bool:
+        separator, quote = self.separator.encode(), self.quote.encode()
+        skeleton = lines.translate(None, bytes(set(range(256)) - set(separator + quote + b"\n")))
+        if quote in skeleton:
+            if not self._quotes_wrap_cells(np.frombuffer(lines, np.uint8)):
+                return False
+            skeleton = b"".join(skeleton.replace(quote * 2, b"").split(quote)[::2])
+        return skeleton == (separator * (width - 1) + b"\n") * (len(skeleton) // width)
+
+    def _quotes_wrap_cells(self, data: NDArray[np.uint8]) -> bool:
+        """Whether each quote begins a cell, ends one, or is half of a doubled quote inside one."""
+        quotes = np.flatnonzero(data == ord(self.quote))
+        # Position -1 is the last line's end, which serves as well as one before the first.
+        outside = np.concatenate([data[quotes[::2] - 1], data[quotes[1::2] + 1]]).tobytes()
+        allowed = f"{self.separator}{self.quote}\n".encode()
+        return len(quotes) % 2 == 0 and not outside.translate(None, allowed)

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from smp_tui.base.progress import Progress
 from smp_tui.logs.event_log import Note
 
 SAMPLE_ROWS = 5000
 
 Row = Sequence[str]
-Batch = Sequence[Sequence[str]]
-"""Some rows' cells, as one sequence for each column that was asked for."""
+Batch = Sequence[pl.Series]
+"""Some rows' cells, as text without nulls, for each column that was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,10 @@ class Table:
     """The number by which the user knows the first row under the header."""
     notes: list[Note] = field(default_factory=list)
     """Grows while the batches are read."""
+
+
+def text_series(cells: Sequence[str]) -> pl.Series:
+    return pl.Series(cells, dtype=pl.String)
 
 
 def fitted(row: Row, width: int) -> Row:

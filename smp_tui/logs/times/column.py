@@ -42,6 +42,8 @@ class Times:
 
     def take(self, cells: Ints) -> "Times":
         """The times of these cells. The position -1 stands for a cell that is not there."""
+        if len(cells) == len(self.utc) and np.array_equal(cells, np.arange(len(cells))):
+            return self
         return Times(
             np.append(self.utc, NO_TIME)[cells],
             np.append(self.clocks, NO_TIME)[cells],

@@ -5,14 +5,12 @@ from datetime import datetime
 import numpy as np
 
 from smp_tui.base.arrays import Bools, Ints
-from smp_tui.logs.times.calendar import DAY, NO_TIME, YEAR, micros_of
+from smp_tui.logs.times.calendar import DAY, LATEST, NO_TIME, YEAR, micros_of
 
 # The zeros and the ends of time of databases, spreadsheets and languages: each a New Year's Day.
 _NEW_YEARS = (1, 100, 1601, 1753, 1800, 1900, 1901, 1904, 1970, 2100, 3000, 4000, 4713, 9000, 9999)
 _NEAR = 2 * DAY
-_SUSPECTS = np.array(
-    [*(micros_of(datetime(year, 1, 1)) for year in _NEW_YEARS), micros_of(datetime.max)]
-)
+_SUSPECTS = np.array([*(micros_of(datetime(year, 1, 1)) for year in _NEW_YEARS), LATEST])
 _FAR = 15 * YEAR
 
 
@@ -20,10 +18,10 @@ def placeholders(clocks: Ints) -> Bools:
     """Times on a suspect day with no real time near it. A simulated log may begin in 1970."""
     found = np.zeros(len(clocks), bool)
     dated = clocks != NO_TIME
-    if not dated.any():
+    earliest = clocks.min(where=dated, initial=LATEST)
+    in_range = (earliest - _NEAR <= _SUSPECTS) & (clocks.max() + _NEAR >= _SUSPECTS)
+    if not in_range.any():
         return found
-    real = clocks[dated]
-    in_range = (real.min() - _NEAR <= _SUSPECTS) & (real.max() + _NEAR >= _SUSPECTS)
     near = {int(day): dated & (np.abs(clocks - day) <= _NEAR) for day in _SUSPECTS[in_range]}
     others = clocks[dated & ~np.logical_or.reduce([found, *near.values()])]
     for day, cells in near.items():

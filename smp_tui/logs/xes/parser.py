@@ -10,6 +10,7 @@ from lxml import etree
 from smp_tui.base.errors import InputError, LimitError, SmpError
 from smp_tui.logs import limits
 from smp_tui.logs.cells import BLANK
+from smp_tui.logs.decoding import count_lines
 from smp_tui.logs.xes.harvest import Harvest, Scope
 
 _PROBE = "smp-tui-probe"
@@ -118,7 +119,7 @@ class Parser:
 
     def skip(self, block: bytes) -> None:
         """Allow for whole traces that were read another way, so that line numbers stay right."""
-        self._skipped_lines += block.count(b"\n")
+        self._skipped_lines += count_lines(block)
 
     def close(self) -> None:
         try:
