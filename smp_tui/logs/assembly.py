@@ -8,7 +8,7 @@ from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells import BLANK, Labels
-from smp_tui.logs.doubts import doubtful_times, lookalikes
+from smp_tui.logs.doubts import doubtful_times, lookalikes, reversed_ties
 from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
 from smp_tui.logs.lifecycle import Points, event_points, interval_points, steps_of
 from smp_tui.logs.options import ReadOptions
@@ -52,7 +52,10 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
     steps, codes = steps_of(records.activities, points)
     progress(0.95)
     notes += [*left_out, *points.notes, *doubtful_times(records, points, gaps)]
-    notes += lookalikes(records.activities, "activities")
+    notes += [
+        *reversed_ties(points, codes, gaps, offsets),
+        *lookalikes(records.activities, "activities"),
+    ]
     progress(1)
     return EventLog(
         steps,

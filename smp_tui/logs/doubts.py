@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smp_tui.base.arrays import Floats
+from smp_tui.base.arrays import Floats, Ints
 from smp_tui.logs.cells import Labels
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.lifecycle import Points
@@ -15,7 +15,17 @@ from smp_tui.logs.times.calendar import spelled
 from smp_tui.logs.times.placeholders import strays
 from smp_tui.logs.wording import counted, quoted
 
-_ROUNDED_ID = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
+_POINTS_LOOKED_AT = 100_000
+_ODD_IDS = {
+    r"\d(?:[.,]\d{1,5})?E\+\d\d": (
+        "A spreadsheet seems to have rounded long case ids, which merges different cases. "
+        "Export the log again with its ids as text."
+    ),
+    r"NULL|null|None|nan|NaN|\\N|#?N/A|-": (
+        "A case id seems to stand for a missing value, but its rows were read as one case. "
+        "If they belong to none, remove them."
+    ),
+}
 
 
 def doubtful_times(records: Records, points: Points, gaps: Floats) -> Iterator[Note]:
@@ -52,11 +62,30 @@ def lookalikes(labels: Labels, what: str) -> Iterator[Note]:
             return
 
 
-def rounded_ids(cases: Labels) -> Iterator[Note]:
-    if rounded := next(filter(_ROUNDED_ID.fullmatch, cases.values), None):
+def doubtful_ids(cases: Labels) -> Iterator[Note]:
+    """Ids that probably join different cases, or part one."""
+    yield from lookalikes(cases, "case ids")
+    lines = "\n".join(["", *cases.values, ""])
+    for pattern, text in _ODD_IDS.items():
+        if odd := re.search(f"\n({pattern})\n", lines):
+            yield Note(text, f"For example {quoted(odd[1])}.", warning=True)
+    if 0 < lines.count(".0\n") < len(cases.values):
+        ids = set(cases.values)
+        if twin := next((name for name in cases.values if f"{name}.0" in ids), None):
+            text = "Some case ids differ only in a trailing .0, and were kept apart."
+            yield Note(text, f"For example {quoted(twin)}.", warning=True)
+
+
+def reversed_ties(points: Points, codes: Ints, gaps: Floats, offsets: Ints) -> Iterator[Note]:
+    """Ties keep the file's order, which is the wrong one in a file that runs newest first."""
+    looked_at = min(len(gaps), _POINTS_LOOKED_AT)
+    inside = ~np.isin(np.arange(1, looked_at), offsets[:looked_at])
+    moves, waits = np.diff(points.records[:looked_at])[inside], gaps[1:looked_at][inside]
+    backwards = moves[(waits > 0) & (moves != 0)] < 0
+    matters = (waits == 0) & (moves != 0) & (np.diff(codes[:looked_at])[inside] != 0)
+    if len(backwards) > 1 and backwards.all() and matters.any():
         yield Note(
-            "A spreadsheet seems to have rounded long case ids, which merges different cases. "
-            "Export the log again with its ids as text.",
-            f"For example {quoted(rounded)}.",
+            "The file runs newest first, but events at the same time were taken in the file's "
+            "order. If that reverses them, sort the file oldest first.",
             warning=True,
         )

@@ -90,7 +90,8 @@ def format_of(head: bytes) -> Format:
             raise InputError(f"The file is {kind}. {_EXPORT}")
     if head[257:262] == b"ustar":
         raise InputError("The file is a tar archive. Unpack it, and open the log inside.")
-    text = head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    text = head.decode(marked_encoding(head) or "utf-8", "replace")
+    text = text.lstrip("\ufeff \t\r\n").rstrip("\0")
     if not text and len(head) < HEAD_BYTES:
         raise InputError("The file is empty. Export or download the log again.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:

@@ -20,11 +20,6 @@ from smp_tui.logs.unpacking import Content, opened
 
 _ROWS = 20
 _DATES = 4
-_UNREAD = {
-    Fault.MISSING: "no date",
-    Fault.UNREADABLE: "cannot be read",
-    Fault.PLACEHOLDER: "a placeholder",
-}
 
 
 @dataclass(frozen=True)
@@ -109,8 +104,8 @@ def _examples(stamps: list[str], times: Times | None) -> tuple[tuple[str, str], 
     chosen = filled[:: max(1, len(filled) // _DATES)][:_DATES]
 
     def reading(position: int) -> str:
-        if times is None:
-            return _UNREAD[Fault.UNREADABLE]
-        return _UNREAD.get(Fault(times.faults[position])) or spelled(times.clocks[position])
+        if times is None or times.faults[position]:
+            return Fault(times.faults[position] if times else Fault.UNREADABLE).name.lower()
+        return spelled(times.clocks[position])
 
     return tuple((stamps[position].strip(), reading(position)) for position in chosen)

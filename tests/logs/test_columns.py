@@ -66,6 +66,9 @@ def table(header, kinds):
         ("Case,Activity,Timestamp,Planned start", "catl"),
         ("Case,Activity,Timestamp,Timestamp", "catt"),
         ("Case,Activity,Whenever", "cae"),
+        ("Case,Activity,Date,Time", "cadt"),
+        ("Case,Activity,Date,Start,Complete", "catoo"),
+        ("Service,Ref,Task,Time", "ocat"),
         ("foo,bar,baz", "tac"),
     ],
 )
@@ -85,6 +88,7 @@ def test_conventions(read, header, kinds):
         ("Case,Status,Action,Time", "caot", "--activity Status or", {"activity": ("2",)}),
         ("Case,Activity,Created,Updated", "calt", "--time Created or", {"time": "Updated"}),
         ("Case,Activity,Day,Lap", "cadh", "--time 'Day \\+ Lap'", {"time": "Day+Lap"}),
+        ("Case,Activity,Date,Time,At", "cadnt", "--time 'Date \\+ Time'", {"time": "At"}),
         ("Case,x,y,Time", "cwat", "activity column is unclear", {"activity": ("y",)}),
         ("Customer ID,Ref no. 2b,Activity,Time", "ocat", "case column", {"case": "Ref no. 2b"}),
     ],
@@ -149,6 +153,7 @@ def test_a_preview_guesses_and_says_what_is_in_doubt():
 @pytest.mark.parametrize(
     ("options", "problem"),
     [
+        (ReadOptions(start="Date"), "--time"),
         (ReadOptions(case="gone"), "no column 'gone'"),
         (ReadOptions(encoding="utf-8"), "--encoding"),
         (ReadOptions(time="Activité"), "--activity"),

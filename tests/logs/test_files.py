@@ -158,12 +158,12 @@ def test_limits_on_size(read, monkeypatch, limit, value, content):
         csv_text() + "1,{},2022-06-23\n",
         csv_text() + '1,"{lines}',
         xes_text().replace("Claim", "{}", 1),
-        xes_text().replace("<trace>", "<!--{tags}--><trace>", 1),
+        "<log><!--{tags}",
     ],
     ids=["cell", "open quote", "value", "comment"],
 )
 def test_limit_on_a_field(read, template):
-    size = limits.FIELD_BYTES + limits.MB
+    size = limits.FIELD_BYTES + 6 * limits.MB
     filler = {"lines": ("x" * 999 + "\n") * (size // 1000), "tags": "<a>" * (size // 3)}
     with pytest.raises(LimitError, match="10 MB"):
         read(template.format("x" * size, **filler))

@@ -74,6 +74,8 @@ def test_one_late_date_settles_the_order_for_all():
         (["13/06/2022", "06/13/2022"], {}, "mix two orders"),
         (["13/06/2022"], {"day_first": False}, "Give --day-first"),
         (["22-06-17", "22-06-18", "22-06-21"], {}, "begin with the year"),
+        (["22-Jun-17", "22-Jun-18", "22-Jun-21"], {}, "begin with the year"),
+        ([f"22061{day}1453" for day in range(5)], {}, "--date-format"),
         (["1.65548E+09"], {}, "--date-format"),
         (["53:03.0"], {}, "--date-format"),
         (["0", "60", "3600"], {}, "--date-format seconds"),

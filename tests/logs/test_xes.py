@@ -160,6 +160,12 @@ def test_what_is_left_out_is_counted(read):
         assert words in notes_of(log)
 
 
+def test_a_key_that_stands_twice_is_noted(read):
+    log = read(xes_text([(*EVENTS[0], '<string key="concept:name" value="Later"/>')]))
+    assert log.activities == ("Later",)
+    assert "'concept:name' twice" in notes_of(log)
+
+
 def test_keys_and_classifiers_name_activities(read):
     extra = '<string key="org unit" value="U"/><string key="lifecycle:transition" value="start"/>'
     head = (

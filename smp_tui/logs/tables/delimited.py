@@ -50,7 +50,8 @@ class _DelimitedFile:
         if self._width < 2:
             raise InputError(
                 "The file is not a table: no separator such as a comma, a semicolon or a tab parts "
-                "its lines into columns. A log needs a case, an activity and a time in each row."
+                "its first lines into columns, outside quotes. A log needs a case, an activity "
+                "and a time in each row."
             )
         self._notes += header.notes
         sample = [fitted(row, self._width) for row in self._sample]

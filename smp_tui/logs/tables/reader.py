@@ -10,18 +10,22 @@ from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.cells import Labels, TextColumn
-from smp_tui.logs.doubts import lookalikes, rounded_ids
+from smp_tui.logs.doubts import doubtful_ids
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
 from smp_tui.logs.tables.column_names import column_number, time_numbers
 from smp_tui.logs.tables.roles import Roles, guess_roles
 from smp_tui.logs.tables.table import Batch, Table
-from smp_tui.logs.tables.values import date_with_clock
+from smp_tui.logs.tables.values import dates_with_clocks
 
 
 def read_table(
     table: Table, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
+    if len(table.header) == 1:
+        raise InputError(
+            "The table has only one column. Split it into a case, an activity and a time."
+        )
     if not any(cell.strip() for row in table.sample for cell in row):
         raise InputError("The table has no rows under its header. Export the log again.")
     roles = guess_roles(table, options)
@@ -52,7 +56,7 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
         for numbers, texts in stamps:
             add_stamps(texts, [cells[number] for number in numbers])
 
-    labels = {header[number]: gathered[number].labels() for number in gathered}
+    labels = {header[at]: gathered[at].labels() for at in progress.quietly().over(list(gathered))}
     cases = labels[chosen.case or ""]
     first_row = table.first_row
     return Records(
@@ -66,14 +70,14 @@ def _read_columns(table: Table, roles: Roles, keep: Sequence[str], progress: Pro
         columns=header,
         noun="row",
         locate=lambda record: f"row {record + first_row:,}",
-        notes=(*roles.notes, *table.notes, *rounded_ids(cases), *lookalikes(cases, "case ids")),
+        notes=(*roles.notes, *table.notes, *doubtful_ids(cases)),
     )
 
 
 def add_stamps(texts: TextColumn, columns: Batch) -> None:
     """Add the timestamps in one column, or in a column of dates and one of times of day."""
     if len(columns) > 1:
-        texts.add(list(map(date_with_clock, *(column.to_list() for column in columns))))
+        texts.add(dates_with_clocks(*(column.to_list() for column in columns)))
     else:
         texts.add_joined(len(columns[0]), columns[0].str.join("\0").item(), columns[0])
 

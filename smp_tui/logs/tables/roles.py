@@ -16,6 +16,7 @@ from smp_tui.logs.wording import either_option, listed
 
 # With fewer rows than this, an activity may well never repeat.
 _ROWS_TO_EXPECT_REPEATS = 30
+_BY_VALUES = "The {role} column was guessed from its values. --{role} changes it."
 
 
 @dataclass(frozen=True)
@@ -129,14 +130,16 @@ class _Guess:
             return case or left[0].name, activity or left[0].name
         case = case or self._ask("case", sorted(ids + words, key=self._case_score, reverse=True))
         rest = [column for column in words + ids if column.name != case]
-        return case, activity or self._ask(
-            "activity", sorted(rest, key=self._activity_score, reverse=True)
-        )
+        rest.sort(key=self._activity_score, reverse=True)
+        return case, activity or self._ask("activity", rest)
 
     def _ask(self, role: str, candidates: Sequence[Column]) -> str | None:
         names = [column.name for column in candidates]
         options = either_option(role, names) or f"--{role} COLUMN"
-        self._questions.append(f"The {role} column is unclear: give {options}.")
+        cause = (
+            "No column seems to hold dates" if role == "time" else f"The {role} column is unclear"
+        )
+        self._questions.append(f"{cause}: give {options}.")
         return names[0] if names else None
 
     def _settle(self, role: str, names: Sequence[str]) -> str | None:
@@ -168,10 +171,5 @@ class _Guess:
         spelled = ", ".join(f"{role} '{name}'" for role, name in chosen.items() if name)
         return (
             Note(f"Columns: {spelled}."),
-            *(
-                Note(
-                    f"The {role} column was guessed from its values. --{role} changes it.", "", True
-                )
-                for role in self._by_values
-            ),
+            *(Note(_BY_VALUES.format(role=role), warning=True) for role in self._by_values),
         )

@@ -1,21 +1,25 @@
 """Which columns hold an event's time and its start."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from smp_tui.logs.cells import JOINER
-from smp_tui.logs.tables.values import Column, date_with_clock
+from smp_tui.logs.tables.values import Column, dates_with_clocks
 from smp_tui.logs.tables.vocabulary import (
     CLEAR,
     END,
     FAINT,
     LIKELY,
     START,
+    names_a_duration,
     names_a_time,
     qualifiers,
     time_score,
     words_of,
 )
+
+_MOST_CANDIDATES = 12
+_DIGITS_SINCE_1970 = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,49 +40,56 @@ class TimeSource:
 
 
 def time_sources(columns: Sequence[Column]) -> list[TimeSource]:
-    """Everything that could be a time. Bare numbers count only by their name, or as a last hope."""
-    dated = (
+    """Everything that could be a time."""
+    dates = _likeliest(_date_columns(columns))
+    clocks = _likeliest(
+        [c for c in columns if c.holds_clocks and (names_a_time(c.name) or not c.holds_numbers)]
+    )
+    loose = [clock for clock in clocks if not any(_are_twins(date, clock) for date in dates)]
+    # A column called "Time" beside bare dates must not be passed over, whatever it holds.
+    numbers = [c for c in columns if c.holds_numbers and time_score(c.name) >= LIKELY]
+    doubtful = [clock for clock in loose if not names_a_duration(clock.name)]
+    doubtful += _likeliest([column for column in numbers if column not in dates + clocks])
+
+    sources = []
+    for date in dates:
+        alone = TimeSource(date, (date.name,), time_score(date.name))
+        own = [clock for clock in clocks if _are_twins(date, clock)]
+        if not own and not _side(date.name):
+            # "Date" serves both "Start time" and "End time".
+            own = [clock for clock in loose if not qualifiers(clock.name)]
+        if not date.lacks_clocks:
+            sources.append(alone)
+        elif own:
+            sources += [_joined(date, c, max(alone.score, time_score(c.name))) for c in own]
+        else:
+            # Equal scores make it a question.
+            sources += [alone, *(_joined(date, clock, alone.score) for clock in doubtful)]
+    return sources
+
+
+def _date_columns(columns: Sequence[Column]) -> list[Column]:
+    """Bare numbers count only by their name, or where nothing else could be a date."""
+    found = (
         [c for c in columns if c.holds_dates or (c.could_hold_times and names_a_time(c.name))]
         or [c for c in columns if time_score(c.name) >= LIKELY and not c.holds_clocks]
-        or [c for c in columns if c.could_hold_times and len(c.filled[0]) >= 10]
+        or [c for c in columns if c.could_hold_times and len(c.filled[0]) >= _DIGITS_SINCE_1970]
     )
     # These may be in a format of their own, or empty in the first rows.
-    dated += [
+    named = [
         column
         for column in columns
-        if column not in dated
-        and not column.holds_clocks
+        if (time_score(column.name) >= CLEAR or words_of(column.name) & START)
         and not qualifiers(column.name)
-        and (time_score(column.name) >= CLEAR or words_of(column.name) & START)
-        and not (column.holds_numbers and any(other.holds_dates for other in dated))
+        and column.has_room_for_dates
+        and not (column.holds_clocks or column.holds_numbers)
     ]
-    clocks = [
-        column
-        for column in columns
-        if column.holds_clocks and (names_a_time(column.name) or not column.holds_numbers)
-    ]
-    return [source for date in dated for source in _sources(date, dated, clocks)]
+    return list(dict.fromkeys(found + named))
 
 
-def _sources(
-    date: Column, dated: Sequence[Column], clocks: Sequence[Column]
-) -> Iterator[TimeSource]:
-    alone = TimeSource(date, (date.name,), time_score(date.name))
-    free = [clock for clock in clocks if not any(_are_twins(other, clock) for other in dated)]
-    if not date.lacks_clocks:
-        yield alone
-    elif own := [clock for clock in clocks if _are_twins(date, clock)] or [
-        # "Date" serves both "Start time" and "End time".
-        clock
-        for clock in free
-        if not qualifiers(clock.name) and not _side(date.name)
-    ]:
-        for clock in own:
-            yield _joined(date, clock, max(alone.score, time_score(clock.name)))
-    else:
-        # These may be durations. Equal scores make it a question.
-        yield alone
-        yield from (_joined(date, clock, alone.score) for clock in free if not _is_span(clock))
+def _likeliest(columns: list[Column]) -> list[Column]:
+    """A few of the columns with the plainest names, since dates and clocks are tried in pairs."""
+    return sorted(columns, key=lambda column: len(qualifiers(column.name)))[:_MOST_CANDIDATES]
 
 
 def _side(name: str) -> tuple[bool, ...]:
@@ -90,12 +101,8 @@ def _are_twins(date: Column, clock: Column) -> bool:
     return _side(date.name) == _side(clock.name) and qualifiers(date.name) == qualifiers(clock.name)
 
 
-def _is_span(clock: Column) -> bool:
-    return bool(words_of(clock.name) & {"duration", "span", "dauer", "duree", "duracion"})
-
-
 def _joined(date: Column, clock: Column, score: int) -> TimeSource:
-    cells = list(map(date_with_clock, date.cells, clock.cells))
+    cells = dates_with_clocks(date.cells, clock.cells)
     return TimeSource(
         Column(date.name + JOINER + clock.name, cells), (date.name, clock.name), score
     )
@@ -114,6 +121,8 @@ def best_times(sources: Sequence[TimeSource], cases: Column | None) -> list[Time
 
     top = max(map(score, changing), default=0)
     best = [source for source in changing if score(source) == top]
+    if top >= LIKELY and all(len(source.parts) == 1 for source in best):
+        best = [source for source in best if not source.column.lacks_clocks] or best
     return [s for s in best if s is best[0] or s.column.cells != best[0].column.cells]
 
 

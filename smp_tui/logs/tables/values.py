@@ -38,15 +38,21 @@ def shape_of(cell: str) -> bytes:
     return cell[:200].encode(errors="replace").translate(TO_SHAPE)
 
 
-def date_with_clock(date: str, clock: str) -> str:
-    """One timestamp from a date's cell and a time of day's."""
-    date, clock = _MIDNIGHT.sub("", date.strip()), clock.strip()
-    if not date:
-        return ""
-    if clock.isdigit():
-        clock = clock.zfill(6 if len(clock) != 4 else 4)
-    match = _CLOCK.fullmatch(clock)
-    return f"{date} {match[1] if match else clock}"
+def dates_with_clocks(dates: Sequence[str], clocks: Sequence[str]) -> list[str]:
+    """Timestamps from a column of dates and one of times of day."""
+    clocks = [clock.strip() for clock in clocks]
+    # Numbers lose their leading zeros: 905 is 09:05 beside 1453, and 00:09:05 beside 145303.
+    digits = 6 if any(len(clock) > 4 and clock.isdigit() for clock in clocks) else 4
+
+    def joined(date: str, clock: str) -> str:
+        if clock.isdigit():
+            clock = clock.zfill(digits)
+        elif match := _CLOCK.fullmatch(clock):
+            clock = match[1]
+        return date and f"{date} {clock}"
+
+    days = {date: _MIDNIGHT.sub("", date.strip()) for date in set(dates)}
+    return list(map(joined, map(days.__getitem__, dates), clocks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +104,12 @@ class Column:
     @property
     def holds_numbers(self) -> bool:
         return self._mostly(sum(cell.replace(".", "").isdigit() for cell in self._numbered))
+
+    @property
+    def has_room_for_dates(self) -> bool:
+        """Empty so far, or with enough digits for dates in some format of its own."""
+        digits = [shape_of(cell).count(b"0") for cell in self._numbered]
+        return not self.filled or self._mostly(sum(count >= 6 for count in digits))
 
     @property
     def holds_ids(self) -> bool:

@@ -28,6 +28,11 @@ _SUBJECT = _words(
     "demande pedido solicitud incidencia chamado processo proceso ordine richiesta aanvraag "
     "melding zgloszenie заявка заявки заказ 工单 订单"
 )
+# On their own these more often say what kind of case it is than which one.
+_OFTEN_A_KIND = _words(
+    "service work sales purchase item process prozess proceso processo workflow application "
+    "problem issue document call job"
+)
 _ACTIVITY = _words(
     "activity aktivitat aktivitaet activite actividad atividade actividade attivita activiteit "
     "aktivitet aktivita aktywnosc czynnosc aktivite активность действие 活动 アクティビティ 활동"
@@ -58,6 +63,7 @@ END = _words(
     "end ended ending complete completed completion finish finished stop to until ende bis "
     "abschluss fin fim fine eind einde slut конец окончания 结束 終了"
 )
+_DURATION = _words("duration span dauer duree duracion durata duur")
 _LIFECYCLE = _words("lifecycle")
 _OTHER = _words(
     "resource ressource user agent owner assignee worker employee operator role group team org "
@@ -105,7 +111,7 @@ def case_score(name: str) -> int:
     if words & _CASE and words <= _CASE | _ID | {"name"}:
         return CLEAR
     if words & _SUBJECT and words <= _SUBJECT | _CASE | _ID:
-        return LIKELY
+        return FAINT if len(words) == 1 and words <= _OFTEN_A_KIND else LIKELY
     if words and words <= _ID:
         return POSSIBLE
     return FAINT if words & _ID and not words & (_ACTIVITY | _EVENT | _OTHER) else NONE
@@ -151,6 +157,10 @@ def qualifiers(name: str) -> Words:
 
 def names_a_time(name: str) -> bool:
     return bool(words_of(name) & (_TIME | START | END | _CHANGE))
+
+
+def names_a_duration(name: str) -> bool:
+    return bool(words_of(name) & _DURATION)
 
 
 def names_lifecycle(name: str) -> bool:

@@ -13,7 +13,7 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.cells import TextColumn
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.options import ReadOptions
-from smp_tui.logs.times.calendar import DAY, NO_TIME
+from smp_tui.logs.times.calendar import DAY, HOUR, NO_TIME
 from smp_tui.logs.times.day_order import day_order
 from smp_tui.logs.times.pieces import EXCEL, NO_DATE, PLAIN, UNITS, Piece, pieces_of
 from smp_tui.logs.times.placeholders import placeholders
@@ -21,6 +21,7 @@ from smp_tui.logs.times.zones import offsets_in, zone_named
 from smp_tui.logs.wording import counted, quoted
 
 _TOLERABLE_SHARE_UNREADABLE = 0.2
+_CELLS_LOOKED_AT = 100_000
 
 
 class Fault(IntEnum):
@@ -75,6 +76,7 @@ def read_times(column: TextColumn, options: ReadOptions, progress: Progress = SI
     notes = [
         *_format_notes(pieces, set(orders.values()), good, options),
         *_mixture_notes(pieces, good, column),
+        *_half_day_notes(clocks, good),
         *_apply_zone(clocks, offsets, good & zoned, good & ~zoned, options.timezone, progress),
     ]
     clocks[~good], offsets[~good] = NO_TIME, 0
@@ -135,6 +137,17 @@ def _mixture_notes(pieces: Sequence[Piece], good: Bools, column: TextColumn) -> 
         yield Note(
             f"Midnight was assumed for {counted(count, 'date')} without a time of day.",
             f"For example {quoted(column[int(np.concatenate(bare).min())])}.",
+        )
+
+
+def _half_day_notes(clocks: Ints, good: Bools) -> Iterator[Note]:
+    hours = set((clocks[:_CELLS_LOOKED_AT][good[:_CELLS_LOOKED_AT]] // HOUR % 24).tolist())
+    # Work that runs from the small hours to noon, and never past it, is rarer than a lost PM.
+    if hours <= set(range(1, 13)) and 12 in hours and len(hours & {1, 2, 3, 4, 5}) > 1:
+        yield Note(
+            "Every hour is from 1 to 12, with no AM or PM. If the clock had 12 hours, the "
+            "afternoons were read as mornings: export the log again with 24.",
+            warning=True,
         )
 
 

@@ -31,10 +31,9 @@ def day_order(pieces: Sequence[Piece], column: TextColumn, day_first: bool | Non
     if day_first is None and all(YEAR_FIRST in piece.readings for piece in pieces):
         by_year = _all(pieces, YEAR_FIRST)
         if all(_reads_better(by_year, other) for other in (by_day, by_month)):
-            mark = pieces[0].mark
             raise AmbiguousInputError(
                 f"Dates such as {example(np.flatnonzero(by_year != NO_TIME))} may begin with the "
-                f"year. If so, give their format, such as --date-format '%y{mark}%m{mark}%d "
+                "year. If so, give their format, such as --date-format '%y-%m-%d "
                 "%H:%M:%S'. If not, give --day-first or --month-first."
             )
     only_day = np.flatnonzero((by_day != NO_TIME) & (by_month == NO_TIME))

@@ -24,6 +24,7 @@ _DATES = (
     r"(?P<year>0000)[-/.年년\s]\s?(?P<month>00?)[-/.月월\s]\s?(?P<day>00?)[日일.]?",
     rf"(?P<first>00?)(?P<mark>[-/.\s])\s?(?P<second>00?)(?P=mark)\s?{_YEAR}\.?",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
+    rf"(?P<first>00)(?P<mark>[-/]){_NAME}(?P=mark)(?P<year>00)(?!0)",
     rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YEAR}",
     rf"{_NAME}[-/\s]*{_DAY}[-/,\s]+{_YEAR}",
     rf"(?P<year>0000)[-/\s]{_NAME}[-/\s]{_DAY}",
@@ -57,7 +58,7 @@ class Layout:
     month: int | None = None
     """Where a name gives it."""
     mark: str = ""
-    """The separator of a date whose day and month could stand in either order."""
+    """The separator of a date whose parts could stand in more than one order."""
     afternoon: bool | None = None
     """None on a clock of 24 hours."""
     zone_hours: int | None = None

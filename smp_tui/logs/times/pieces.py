@@ -48,6 +48,7 @@ _UNIT_BY_DIGITS = {
 _EXCEL_EPOCH = calendar.micros_of(datetime(1899, 12, 30))
 _LIKELY_EXCEL_DAYS = (20_000, 80_000)
 _FIRST_SHORT_YEAR = 1969
+_TOO_MANY_FOR_CHANCE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,11 +147,14 @@ def _midnights(digits: _Digits, layout: Layout) -> dict[str, Ints]:
         return {PLAIN: calendar.ordinal_midnights(year, digits["ordinal"])}
     if not layout.mark:
         return {PLAIN: calendar.midnights(year, layout.month or digits["month"], digits["day"])}
-    first, second = digits["first"], digits["second"]
+    first = digits["first"]
+    second = np.full(len(first), layout.month) if layout.month else digits["second"]
     ways = {
         DAY_FIRST: calendar.midnights(year, second, first),
         MONTH_FIRST: calendar.midnights(year, first, second),
     }
+    if layout.month:
+        ways[MONTH_FIRST] = ways[DAY_FIRST]
     if short and len(spans["first"]) == 2:
         ways[YEAR_FIRST] = calendar.midnights(_full_year(first), second, digits["year"])
     return ways
@@ -182,7 +186,7 @@ def _numbers(digits: _Digits, positions: Ints, chosen: str | None) -> Iterator[P
         return
     whole = digits["number"]
     unit = chosen or _UNIT_BY_DIGITS.get(length)
-    if unit is None:
+    if unit is None or (chosen is None and _could_be_short_dates(whole, length)):
         return
     times, per = UNITS[unit]
     real = (whole >= 0) & (whole * (times / per) < calendar.LATEST - _EXCEL_EPOCH)
@@ -208,6 +212,15 @@ def _packed_dates(digits: _Digits) -> Ints | None:
     # Counts since 1970 have these lengths too, but begin with 19 or 20 only in the 2030s.
     dated = (times != NO_TIME) & (year >= 1900) & (year <= 2100)
     return times if len(span) not in _UNIT_BY_DIGITS or dated.mean() > 0.5 else None
+
+
+def _could_be_short_dates(numbers: Ints, length: int) -> bool:
+    """Whether all read as 2206171453 does, which counts of seconds seldom do by chance."""
+    if length not in (10, 12):
+        return False
+    pairs = [numbers // 10**power % 100 for power in range(length - 4, -1, -2)]
+    fit = all((pair <= most).all() for pair, most in zip(pairs, (12, 31, 23, 59, 59), strict=False))
+    return fit and len(np.unique(numbers)) >= _TOO_MANY_FOR_CHANCE
 
 
 def _formatted(data: bytes, done: int, date_format: str, progress: Progress) -> Iterator[Piece]:

@@ -19,7 +19,7 @@ def placeholders(clocks: Ints) -> Bools:
     found = np.zeros(len(clocks), bool)
     dated = clocks != NO_TIME
     earliest = clocks.min(where=dated, initial=LATEST)
-    in_range = (earliest - _NEAR <= _SUSPECTS) & (clocks.max() + _NEAR >= _SUSPECTS)
+    in_range = (earliest - _NEAR <= _SUSPECTS) & (clocks.max(initial=NO_TIME) + _NEAR >= _SUSPECTS)
     if not in_range.any():
         return found
     near = {int(day): dated & (np.abs(clocks - day) <= _NEAR) for day in _SUSPECTS[in_range]}

@@ -47,6 +47,7 @@ class Harvest:
     def add_classifier(self, name: str, keys: str) -> None:
         words = ["".join(parts) for parts in re.findall(r"""'([^']*)'|"([^"]*)"|(\S+)""", keys)]
         self.classifiers[name] = words
+        limits.check_count("classifiers", len(self.classifiers), limits.COLUMNS)
         if name in self._label_keys:
             self._label_keys.update(key for at in range(len(words)) for key in _runs(words[at:]))
             self.wanted |= self._label_keys
@@ -68,6 +69,14 @@ class Harvest:
             gathered.labels.add(values)
         if key in self._time_keys:
             gathered.stamps.add(values)
+
+    def repeated_keys(self) -> list[str]:
+        """The wanted keys that some trace or event has twice, which the standard forbids."""
+        return [
+            key
+            for (_, key), values in self._values.items()
+            if not np.diff(concatenated(values.owners)).all()
+        ]
 
     def event_traces(self) -> Ints:
         return concatenated(self._event_traces)

@@ -24,6 +24,7 @@ class _Walker:
         self.open: list[Scope | None] = []
         """What each open element is. Only the log's own traces and events have a scope."""
         self.probe_depth: int | None = None
+        self.moved = False
         self.finished = False
         self._event_traces: list[int] = []
         self._found: defaultdict[tuple[Scope, str], list[tuple[int, str]]] = defaultdict(list)
@@ -61,6 +62,7 @@ class _Walker:
                 "Export the log without nested attributes."
             )
         self.open.append(scope)
+        self.moved = True
 
     def end(self, _: str) -> None:
         self.open.pop()
@@ -94,18 +96,19 @@ class Parser:
         self._walker = _Walker(harvest)
         self._parser = etree.XMLParser(target=self._walker, encoding="utf-8", no_network=True)  # type: ignore[arg-type]
         self._skipped_lines = 0
-        self._bytes_without_tag = 0
+        self._stalled_bytes = 0
 
     def feed(self, block: bytes) -> None:
-        # libxml2 would hold on to an endless value until it ends.
-        self._bytes_without_tag = 0 if b"<" in block else self._bytes_without_tag + len(block)
-        if self._bytes_without_tag > limits.FIELD_BYTES:
-            raise limits.field_too_long(f"A value after {self._walker.harvest.traces:,} traces")
+        self._walker.moved = False
         try:
             self._parser.feed(block)
         except etree.XMLSyntaxError as error:
             raise self._refusal(error) from error
         self._walker.flush()
+        # libxml2 would hold on to an endless value or comment until it ends.
+        self._stalled_bytes = 0 if self._walker.moved else self._stalled_bytes + len(block)
+        if self._stalled_bytes > limits.FIELD_BYTES:
+            raise limits.field_too_long(f"A value after {self._walker.harvest.traces:,} traces")
 
     def is_between_traces(self) -> bool:
         """Whether an element would now be the log's child, and not, say, part of a comment.

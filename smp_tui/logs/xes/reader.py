@@ -47,6 +47,9 @@ def read_xes(
     traces = harvest.event_traces()
     if empty := harvest.traces - np.count_nonzero(np.bincount(traces[traces != BLANK])):
         notes.append(Note(f"Left out {counted(empty, 'trace')} without events."))
+    if repeated := sorted(harvest.repeated_keys()):
+        text = f"Some events or traces have {listed(repeated)} twice. The later value was used."
+        notes.append(Note(text, warning=True))
     return Records(
         cases=labels(options.case, "--case").codes if options.case else traces,
         activities=reduce(Labels.joined, (labels(key, "--activity") for key in activity_keys)),
