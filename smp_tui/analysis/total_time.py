@@ -12,7 +12,7 @@ from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.reduction import plan_elimination
-from smp_tui.analysis.settings import QUANTILES, Method
+from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES, Method
 from smp_tui.analysis.simulation import simulate
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.base.durations import format_duration
@@ -47,12 +47,12 @@ class TotalTime:
         self._whole: tuple[str, Curve, Mixture | None] | None = None
         self._seconds = 0.0
 
-    def at(self, times: Sequence[float] = (), progress: Progress = SILENT) -> Distribution:
-        """The distribution, accurate at its quantiles and at these times in seconds."""
+    def at(self, times: Sequence[float] = (), progress: Progress = SILENT, quantiles: Sequence[float] = QUANTILES) -> Distribution:
+        """The distribution, accurate at these times in seconds and at these quantiles."""
         began = time.perf_counter()
         if self._method.name == "discrete":
             name, mixture = "discrete", None
-            curve = self._exact(progress).curve(QUANTILES, times, progress)
+            curve = self._exact(progress).curve(quantiles, times, progress)
         else:
             name, curve, mixture = self._whole = self._whole or self._compute(progress)
         self._seconds += time.perf_counter() - began
@@ -67,7 +67,7 @@ class TotalTime:
         if method.name == "express":
             raise InvalidValueError("The express method computes no curve. Choose another method.")
         if method.name == "simulate":
-            durations = simulate(model, method.cases, method.seed, progress)
+            durations = simulate(model, method.cases or SIMULATED_CASES, method.seed, progress)
             return "simulate", Curve.of_sample(durations), None
         if method.name == "gmm":
             plan = plan_elimination(live_arcs(model), most_products=gmm.MOST_PRODUCTS)

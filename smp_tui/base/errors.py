@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class SmpError(Exception):
@@ -34,6 +35,10 @@ class OutputError(SmpError):
 
 class WouldReplaceError(OutputError):
     """Writing would replace a file, which needs the user's consent."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} exists. Choose another name, or replace it with --force.")
+        self.path = path
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

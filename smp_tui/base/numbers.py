@@ -22,6 +22,14 @@ def parse_number(text: str) -> Decimal:
     return Decimal(text.replace(",", "."))
 
 
+def parse_whole(text: str) -> int:
+    """Read `16`, `1_000_000` or `1e6`."""
+    number = text.strip().replace("_", "")
+    if not re.fullmatch(r"[0-9]{1,30}(e[0-9])?", number):
+        raise InvalidValueError(f"'{text}' is not a whole number of 0 or more. Write it like 16.")
+    return int(Decimal(number))
+
+
 def parse_probability(text: str) -> float:
     """Read `0.1`, `0,1` or `10%`."""
     text = text.strip()

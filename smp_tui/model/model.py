@@ -118,10 +118,16 @@ class Model:
     def with_probabilities(self, probability: Floats) -> Self:
         return replace(self, routes=replace(self.routes, probability=probability))
 
-    def starting_in(self, history: int) -> Self:
-        """The model of cases that have just entered this history: its total time is theirs left."""
+    def starting_in(self, histories: Ints) -> Self:
+        """The model of cases that have just entered one of these: its total is their time left."""
+        if START_STATE in histories:
+            return self
         closed = np.where(self.routes.source == START_STATE, 0, self.routes.probability)
-        members = np.flatnonzero(self.states.history == history)
-        entries: list[tuple[int, int, float, Shape]]
-        entries = [(START_STATE, state, self.weights[state], fixed(0)) for state in members]
+        members = self.states.in_histories(histories)
+        visits = self.routes.visits[members]
+        shares = visits if visits.any() else self.weights[members]
+        entries: list[tuple[int, int, float, Shape]] = [
+            (START_STATE, state, share, fixed(0))
+            for state, share in zip(members, shares / shares.sum(), strict=True)
+        ]
         return self.with_probabilities(closed).with_branches(entries)

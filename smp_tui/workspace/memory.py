@@ -1,0 +1,81 @@
+"""Small conveniences kept between runs: recent files, and the columns chosen for a header.
+
+Losing them costs nothing that cannot be chosen again, so a damaged or unwritable file is no error.
+"""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from smp_tui.base.errors import OutputError
+from smp_tui.base.files import atomic_writer, state_folder
+from smp_tui.logs.options import ReadOptions
+
+_MOST_RECENT = 8
+_MOST_HEADERS = 200
+REMEMBERED = (
+    "case",
+    "activity",
+    "time",
+    "start",
+    "day_first",
+    "date_format",
+    "timezone",
+    "lifecycle",
+)
+
+
+def _read(name: str) -> list[Any]:
+    try:
+        content = json.loads((state_folder() / name).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return []
+    return content if isinstance(content, list) else []
+
+
+def _write(name: str, content: list[Any]) -> None:
+    with suppress(OSError, OutputError):
+        state_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        with atomic_writer(state_folder() / name, durable=False) as stream:
+            stream.write(json.dumps(content).encode())
+
+
+def recent_files() -> list[Path]:
+    names = [name for name in _read("recent.json") if isinstance(name, str)]
+    return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113 (never raises)
+
+
+def remember_file(path: Path) -> None:
+    paths = dict.fromkeys([path.absolute(), *recent_files()])
+    _write("recent.json", [str(path) for path in paths][:_MOST_RECENT])
+
+
+def has_choices() -> bool:
+    return bool(_read("columns.json"))
+
+
+def _choices() -> dict[tuple[str, ...], ReadOptions]:
+    import msgspec
+
+    try:
+        return dict(
+            msgspec.convert(_read("columns.json"), list[tuple[tuple[str, ...], ReadOptions]])
+        )
+    except msgspec.ValidationError:
+        return {}
+
+
+def recall_choices(header: tuple[str, ...]) -> ReadOptions | None:
+    return _choices().get(header)
+
+
+def remember_choices(header: tuple[str, ...], options: ReadOptions) -> None:
+    others = {known: chosen for known, chosen in _choices().items() if known != header}
+    entries = [
+        [known, {name: value for name, value in asdict(chosen).items() if name in REMEMBERED}]
+        for known, chosen in {header: options, **others}.items()
+    ]
+    _write("columns.json", entries[:_MOST_HEADERS])

@@ -1,0 +1,150 @@
+"""Saved models: one JSON document that opens without the log and gives the same numbers."""
+
+import json
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import numpy as np
+from msgspec import Meta
+
+from smp_tui.base.arrays import offsets_of
+from smp_tui.base.durations import LONGEST
+from smp_tui.base.errors import InputError, InvalidValueError
+from smp_tui.base.files import atomic_writer
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog, Note, Step
+from smp_tui.workspace.records import Record, ScenariosRecord, SettingsRecord
+from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.targets import FORMAT
+
+VERSION = 1
+MOST_BYTES = 2**31
+
+_CASES_AT_ONCE = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class SavedModel:
+    log: EventLog
+    settings: Settings
+    scenarios: Scenarios
+
+
+class _Stamp(msgspec.Struct):
+    format: str
+    version: int
+
+
+class _Note(Record, frozen=True):
+    text: str
+    warning: bool
+
+
+class _Step(Record, frozen=True, omit_defaults=True):
+    activity: str
+    phase: str = ""
+
+
+class _Trace(Record, frozen=True, omit_defaults=True, gc=False):
+    steps: Annotated[list[Annotated[int, Meta(ge=0, le=2**31)]], Meta(min_length=1)]
+    gaps: list[Annotated[float, Meta(ge=0, le=LONGEST)]]
+    events: Annotated[int, Meta(ge=1, le=2**31)] | None = None
+
+
+class _Document(Record, frozen=True):
+    format: str
+    version: int
+    settings: SettingsRecord
+    scenarios: ScenariosRecord
+    notes: list[_Note]
+    steps: list[_Step]
+    traces: list[_Trace]
+
+
+def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> None:
+    """What people read and diff is indented, and comes first. Then each case takes one line."""
+    log = saved.log
+    document = _Document(
+        FORMAT,
+        VERSION,
+        SettingsRecord.of(saved.settings),
+        ScenariosRecord.of(saved.scenarios),
+        [_Note(note.text, note.warning) for note in log.notes],
+        [_Step(*step) for step in log.steps],
+        traces=[],
+    )
+    head, _, tail = msgspec.json.format(msgspec.json.encode(document)).rpartition(b"[]")
+    with atomic_writer(path) as stream:
+        stream.write(head + b"[")
+        for first in progress.over(range(0, log.cases, _CASES_AT_ONCE)):
+            lines = _trace_lines(log, range(first, min(first + _CASES_AT_ONCE, log.cases)))
+            stream.write(b"," * bool(first) + b"\n    " + b",\n    ".join(lines))
+        stream.write(b"\n  ]" + tail + b"\n")
+
+
+def _trace_lines(log: EventLog, cases: range) -> list[bytes]:
+    lines = []
+    for case in cases:
+        first, stop = log.offsets[case : case + 2].tolist()
+        events = int(log.case_events[case])
+        steps, gaps = log.codes[first:stop].tolist(), log.gaps[first + 1 : stop].tolist()
+        trace = _Trace(steps, gaps, None if events == len(steps) else events)
+        lines.append(msgspec.json.encode(trace))
+    return lines
+
+
+def read_model(path: Path) -> SavedModel:
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path.name} is over 2 GiB, the limit for a saved model.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    try:
+        # An editor may have added a byte-order mark, or saved the file as UTF-16.
+        text = content.decode(json.detect_encoding(content))
+        _check_stamp(path, msgspec.json.decode(text, type=_Stamp))
+        document = msgspec.json.decode(text, type=_Document)
+        return SavedModel(_log_of(document), document.settings.value(), document.scenarios.value())
+    except (msgspec.DecodeError, InvalidValueError, UnicodeError, RecursionError) as error:
+        cause = str(error).rstrip(".").replace("Input data was truncated", "it is cut short")
+        raise InputError(
+            f"{path.name} is a damaged saved model: {cause}. "
+            "Restore a copy, or save it again from the log."
+        ) from error
+
+
+def _check_stamp(path: Path, stamp: _Stamp) -> None:
+    if stamp.format != FORMAT or stamp.version < 1:
+        raise InvalidValueError(f"its format is not '{FORMAT}' of version 1 or later")
+    if stamp.version > VERSION:
+        raise InputError(
+            f"{path.name} was saved by a newer smp-tui: its format is version {stamp.version}, "
+            f"and this one reads up to version {VERSION}. Upgrade smp-tui to open it."
+        )
+
+
+def _log_of(document: _Document) -> EventLog:
+    traces, steps = document.traces, tuple(Step(s.activity, s.phase) for s in document.steps)
+    if not traces:
+        raise InvalidValueError("it has no traces")
+    if len(set(steps)) < len(steps):
+        raise InvalidValueError("a step is listed twice")
+    for number, trace in enumerate(traces, start=1):
+        if len(trace.gaps) != len(trace.steps) - 1 or max(trace.steps) >= len(steps):
+            raise InvalidValueError(f"the steps and gaps of trace {number} do not fit together")
+    log = EventLog(
+        steps,
+        codes=np.fromiter(chain.from_iterable(trace.steps for trace in traces), np.int64),
+        gaps=np.fromiter(chain.from_iterable((0, *trace.gaps) for trace in traces), float),
+        offsets=offsets_of(np.array([len(trace.steps) for trace in traces])),
+        case_events=np.array([trace.events or len(trace.steps) for trace in traces]),
+        notes=tuple(Note(note.text, warning=note.warning) for note in document.notes),
+    )
+    if np.count_nonzero(np.bincount(log.codes)) < len(steps):
+        raise InvalidValueError("a step is listed that no trace has")
+    return log

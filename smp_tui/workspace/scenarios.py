@@ -1,0 +1,95 @@
+"""Scenarios: named lists of edits, one of which is current."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Self
+
+from smp_tui.base.errors import InvalidValueError, suggest
+from smp_tui.base.text import visible
+from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit
+
+DEFAULT_NAME = "what-if"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str = DEFAULT_NAME
+    edits: tuple[Edit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    all: tuple[Scenario, ...] = (Scenario(),)
+    current: str = DEFAULT_NAME
+
+    def __post_init__(self) -> None:
+        for name in self.names:
+            if not name.strip() or visible(name) != name:
+                raise InvalidValueError("A scenario needs a name, without control characters.")
+            if self.names.count(name) > 1:
+                raise InvalidValueError(f"There is a scenario called '{name}'. Choose a new name.")
+        if self.current not in self.names:
+            hint = suggest(self.current, self.names)
+            raise InvalidValueError(f"No scenario is called '{self.current}'. {hint}")
+
+    @property
+    def names(self) -> list[str]:
+        return [scenario.name for scenario in self.all]
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        return self.all[self.names.index(self.current)].edits
+
+    def with_edits(self, edits: Iterable[Edit]) -> Self:
+        return self._with_current(Scenario(self.current, tuple(edits)))
+
+    def renamed(self, name: str) -> Self:
+        return self._with_current(Scenario(name, self.edits))
+
+    def switched(self, name: str) -> Self:
+        return replace(self, current=name)
+
+    def added(self, name: str, edits: tuple[Edit, ...] = ()) -> Self:
+        return replace(self, all=(*self.all, Scenario(name, edits)), current=name)
+
+    def begun(self, name: str) -> Self:
+        """With a new, empty scenario, which takes the default one's place if that is unused."""
+        return self.renamed(name) if self == Scenarios() else self.added(name)
+
+    def without(self, name: str) -> Self:
+        rest = tuple(scenario for scenario in self.all if scenario.name != name) or (Scenario(),)
+        return replace(
+            self, all=rest, current=rest[0].name if name == self.current else self.current
+        )
+
+    def joined(self, other: "Scenarios") -> Self:
+        """With the other's scenarios as well, under new names where theirs are taken."""
+        joined = self
+        for scenario in other.all:
+            if scenario.edits and scenario not in self.all:
+                joined = joined.added(joined.free_name(scenario.name), scenario.edits)
+        return joined
+
+    def free_name(self, name: str) -> str:
+        numbered = (f"{name} {number}" if number > 1 else name for number in count(1))
+        return next(candidate for candidate in numbered if candidate not in self.names)
+
+    def _with_current(self, new: Scenario) -> Self:
+        swapped = tuple(new if old.name == self.current else old for old in self.all)
+        return replace(self, all=swapped, current=new.name)
+
+
+def appended(edits: tuple[Edit, ...], edit: Edit) -> tuple[Edit, ...]:
+    """The edits and one more. Two in a row on one number become one, so ten nudges are one line."""
+    if edits and edits[-1].subject == edit.subject:
+        match edits[-1], edit:
+            case ProbabilityEdit(), ProbabilityEdit():
+                return (*edits[:-1], edit)
+            case (
+                MeanEdit(change=Change("scale", first)) | WaitEdit(change=Change("scale", first)),
+                MeanEdit(change=Change("scale", then)) | WaitEdit(change=Change("scale", then)),
+            ) if first * then <= 1e9:
+                change = Change("scale", float(f"{first * then:.12g}"))
+                return (*edits[:-1], replace(edit, change=change))
+    return (*edits, edit)

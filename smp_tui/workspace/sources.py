@@ -1,0 +1,91 @@
+"""A request → the log that it names, from a saved model or from a reader."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from smp_tui.base.errors import InputError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog, Note
+from smp_tui.logs.filters import OpenCases, choose_cases, open_cases
+from smp_tui.logs.options import CaseFilter, ReadOptions
+from smp_tui.logs.reading import read_log
+from smp_tui.workspace import memory
+from smp_tui.workspace.request import Request
+from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.targets import is_saved_model
+
+_RECALLED = Note(
+    "The columns and dates are read as was chosen in the app for a file with this header. "
+    "Options such as --case override that."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """All the cases of a file, and the settings and scenarios that came with them."""
+
+    request: Request
+    whole: EventLog
+    settings: Settings = Settings()
+    scenarios: Scenarios = Scenarios()
+    is_model: bool = False
+
+    @classmethod
+    def read(cls, request: Request, progress: Progress = SILENT) -> Self:
+        if isinstance(request.source, Path) and is_saved_model(request.source):
+            from smp_tui.workspace.saved import read_model
+
+            if request.reading != ReadOptions():
+                raise InputError(
+                    f"{request.name} is a saved model, so options for reading a log do not apply. "
+                    "Leave them out, or open the log."
+                )
+            saved = read_model(request.source)
+            return cls(request, saved.log, saved.settings, saved.scenarios, is_model=True)
+        reading = recalled_options(request)
+        log = read_log(request.source, reading, request.cases.columns, progress)
+        if reading != request.reading:
+            log = replace(log, notes=(*log.notes, _RECALLED))
+        return cls(replace(request, reading=reading), log)
+
+    def choosing(self, cases: CaseFilter, progress: Progress = SILENT) -> Self:
+        """With another filter. The file is read again only for a column that was not kept."""
+        request, origin = replace(self.request, cases=cases), self.whole.origin
+        if origin is None or set(cases.columns) <= set(origin.attributes):
+            return replace(self, request=request)
+        return self.read(request, progress)
+
+    @cached_property
+    def open_cases(self) -> OpenCases | None:
+        return open_cases(self.whole) if self.whole.origin else None
+
+    @cached_property
+    def log(self) -> EventLog:
+        """The chosen cases."""
+        cases = self.request.cases
+        log = choose_cases(self.whole, cases, self.request.reading.timezone)
+        if self.open_cases and not cases.ends_with:
+            return replace(log, notes=(*log.notes, self.open_cases.note))
+        return log
+
+
+def recalled_options(request: Request) -> ReadOptions:
+    """The request's options, with what was once chosen for the same header in the gaps."""
+    given = request.reading
+    if not (request.recall and isinstance(request.source, Path) and memory.has_choices()):
+        return given
+    from smp_tui.logs.preview import preview
+
+    shown = preview(request.source, given)
+    chosen = memory.recall_choices(shown.header) if shown else None
+    if chosen is None:
+        return given
+    gaps = {
+        name for name in memory.REMEMBERED if getattr(given, name) == getattr(ReadOptions, name)
+    }
+    if not {"day_first", "date_format"} <= gaps:
+        gaps -= {"day_first", "date_format"}
+    return replace(given, **{name: getattr(chosen, name) for name in gaps})

@@ -1,0 +1,174 @@
+"""A study: a log, its model, the settings and the scenarios, as one immutable value.
+
+Every change gives a new study that shares what it can with the old one. A worker can therefore
+hold a study for as long as it likes, and a result is current only if its study still is.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
+from smp_tui.analysis.fit import Fit
+from smp_tui.analysis.gmm import Fits
+from smp_tui.analysis.selection import Selection, select_model
+from smp_tui.analysis.settings import Method
+from smp_tui.analysis.total_time import Distribution, TotalTime
+from smp_tui.base.arrays import Ints
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import discover
+from smp_tui.model.editing import Edited
+from smp_tui.model.edits import Edit
+from smp_tui.model.model import Model
+from smp_tui.workspace.scenarios import Scenarios, appended
+from smp_tui.workspace.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """What one model says, each figure worked out when it is first wanted."""
+
+    model: Model
+    _totals: dict[Method, TotalTime] = field(default_factory=dict)
+
+    @cached_property
+    def mean(self) -> float:
+        return mean_time(self.model)
+
+    @cached_property
+    def deviation(self) -> float:
+        return deviation(self.model)
+
+    @cached_property
+    def states(self) -> StateTable:
+        return StateTable.of(self.model)
+
+    @cached_property
+    def transitions(self) -> TransitionTable:
+        return TransitionTable.of(self.model)
+
+    def total_time(self, method: Method, fits: Fits) -> TotalTime:
+        return self._totals.setdefault(method, TotalTime(self.model, method, fits))
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    log: Curve
+    baseline: Distribution
+    what_if: Distribution | None
+    fit: Fit
+    """Of the baseline to the log."""
+
+    @property
+    def current(self) -> Distribution:
+        return self.what_if or self.baseline
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    log: EventLog
+    log_curve: Curve
+    settings: Settings
+    scenarios: Scenarios
+    before: Numbers
+    """Of the model as it was discovered."""
+    trail: tuple[Edited, ...]
+    """The model after none, one, two … of the current edits. A change starts from the nearest."""
+    selection: Selection | None = None
+    """What was compared, where the order and the bands were chosen automatically."""
+    _fits: dict[float | None, Fits] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        log: EventLog,
+        settings: Settings = Settings(),
+        scenarios: Scenarios = Scenarios(),
+        progress: Progress = SILENT,
+    ) -> Self:
+        model = discover(log, settings.order, settings.age_bands, progress)
+        trail = (Edited(model, settings.hold_means),)
+        log_curve = Curve.of_sample(log.durations)
+        study = cls(name, log, log_curve, settings, Scenarios(), Numbers(model), trail)
+        return study.with_scenarios(scenarios)
+
+    @property
+    def edited(self) -> Edited:
+        return self.trail[-1]
+
+    @property
+    def model(self) -> Model:
+        return self.edited.model
+
+    @property
+    def is_edited(self) -> bool:
+        return self.model is not self.before.model
+
+    @cached_property
+    def after(self) -> Numbers:
+        """Of the model with the current scenario's edits."""
+        return Numbers(self.model) if self.is_edited else self.before
+
+    def with_scenarios(self, scenarios: Scenarios) -> Self:
+        """Edits that do not apply stay on the list, and `edited.problems` says why."""
+        edits = scenarios.edits
+        trail = [step for step in self.trail if step.edits == edits[: len(step.edits)]]
+        for edit in edits[len(trail) - 1 :]:
+            trail.append(trail[-1].then_all([edit]))
+        return replace(self, scenarios=scenarios, trail=tuple(trail))
+
+    def with_edit(self, edit: Edit, *, merge: bool = False) -> Self:
+        """With one more edit. Raises `EditError` where it does not apply."""
+        edits = (*self.scenarios.edits, edit)
+        if merge and not any(self.edited.problems[-1:]):
+            edits = appended(self.scenarios.edits, edit)
+        trail = self.trail[: len(edits)]
+        scenarios = self.scenarios.with_edits(edits)
+        return replace(self, scenarios=scenarios, trail=(*trail, trail[-1].then(edits[-1])))
+
+    def with_settings(self, settings: Settings, progress: Progress = SILENT) -> Self:
+        old = self.settings
+        if (settings.order, settings.age_bands) != (old.order, old.age_bands):
+            return self.of(self.name, self.log, settings, self.scenarios, progress)
+        if settings.hold_means == old.hold_means:
+            return replace(self, settings=settings)
+        trail = (Edited(self.before.model, settings.hold_means),)
+        return replace(self, settings=settings, trail=trail).with_scenarios(self.scenarios)
+
+    def fitted(self, progress: Progress = SILENT) -> Self:
+        """With the order and the age bands that fit unseen cases best for their size."""
+        selection = select_model(self.log, self.settings.method.seed, progress.part(0, 0.9))
+        chosen = selection.chosen
+        settings = self.settings.changed(order=chosen.order, age_bands=chosen.age_bands)
+        return replace(self.with_settings(settings, progress.part(0.9, 1)), selection=selection)
+
+    @property
+    def fits(self) -> Fits:
+        bandwidth = self.settings.method.bandwidth
+        return self._fits.setdefault(bandwidth, Fits(self.before.model, bandwidth))
+
+    def curves(self, times: Sequence[float] = (), progress: Progress = SILENT) -> Curves | None:
+        """The distributions before and after, accurate at these times too; None for `express`."""
+        method = self.settings.method
+        if method.name == "express":
+            return None
+        kl_range = self.settings.kl_range or self.log_curve.quantile(0.99)
+        times = (*times, *self.settings.deadlines)
+        split = 0.5 if self.is_edited else 1
+        baseline = self.before.total_time(method, self.fits).at(
+            (*times, kl_range), progress.part(0, split)
+        )
+        what_if = None
+        if self.is_edited:
+            what_if = self.after.total_time(method, self.fits).at(times, progress.part(split, 1))
+        fit = Fit.of(self.log_curve, baseline.curve, kl_range)
+        return Curves(self.log_curve, baseline, what_if, fit)
+
+    def remaining(self, histories: Ints) -> TotalTime:
+        """The time from entering one of these histories to the end, with the edits applied."""
+        return TotalTime(self.model.starting_in(histories), self.settings.method, self.fits)

@@ -1,0 +1,49 @@
+"""Telling saved models from logs, so that neither is opened as the other or written over."""
+
+import re
+from pathlib import Path
+
+from smp_tui.base.errors import OutputError, WouldReplaceError
+from smp_tui.base.files import explained_failure
+from smp_tui.logs.formats import looks_like_log
+
+SUFFIX = ".smp.json"
+FORMAT = "smp-tui model"
+
+
+def head_of(path: Path) -> bytes:
+    """The first bytes of a regular file; nothing for anything else, which reading could use up."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as stream:
+            return stream.read(4096)
+    except OSError:
+        return b""
+
+
+def is_saved_model(path: Path) -> bool:
+    """By its content, or by its name where the content is too damaged to say what it is."""
+    head = head_of(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if head.startswith(b"{") and re.search(rb'"format"\s*:\s*"%s"' % FORMAT.encode(), head):
+        return True
+    return path.name.lower().endswith(SUFFIX) and head[:1] in (b"{", b"")
+
+
+def can_open(path: Path) -> bool:
+    return is_saved_model(path) or looks_like_log(path)
+
+
+def check_target(path: Path, log: Path | None, *, replace: bool, is_export: bool = False) -> None:
+    """Refuse to write over a log at all, and over any other file without consent.
+
+    `is_export` says that the file there is one of our own exports, however like a log it looks.
+    """
+    with explained_failure(path):
+        if not path.is_file():
+            return
+        is_source = log is not None and log.exists() and path.samefile(log)
+    if is_source or not (is_export or is_saved_model(path) or not looks_like_log(path)):
+        raise OutputError(f"{path} is an event log, which is never replaced. Choose another name.")
+    if not replace:
+        raise WouldReplaceError(path)
