@@ -1,3 +1,20 @@
-"""Semi-Markov analysis of event logs."""
+"""Semi-Markov analysis of event logs. The names in `__all__` are the public API.
+
+They are imported on first use, so that the command starts without the numerical libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from smp_tui.api import Analysis, State, Transition, load
+    from smp_tui.base.errors import SmpError
 
 __version__ = "0.1.0"
+__all__ = ["Analysis", "SmpError", "State", "Transition", "load"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'smp_tui' has no attribute '{name}'")
+    return getattr(import_module("smp_tui.api"), name)

@@ -1,0 +1,70 @@
+"""Text as a terminal can show it: control characters spelled out, and ASCII where it must be."""
+
+import os
+import sys
+import unicodedata
+from dataclasses import dataclass
+
+from smp_tui.base.text import escaped, visible
+
+_WORDS = {"π·μ": "pi*mu", "π": "pi", "μ": "mu", "Σ": "sum", "→": "->", "←": "<-", "ß": "ss"}
+_GLYPHS = {
+    glyph: plain
+    for glyphs, plain in {
+        "─−–—╶╴": "-",
+        "━═": "=",
+        "│┃▏▕▎▌▐▊▍▋▉": "|",
+        "┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛": "+",
+        "█▇▆▅": "#",
+        "▄▃▂▁": "_",
+        "░┊": ":",
+        "•": "o",
+        "·": "-",
+        "…": "~",
+        "▲↑": "^",
+        "▼↓": "v",
+        "▶›": ">",
+        "‹": "<",
+        "×": "x",
+        "‘’": "'",
+        "“”": '"',
+        "\xa0": " ",
+    }.items()
+    for glyph in glyphs
+}
+
+
+def ascii_glyph(character: str) -> str:
+    """The ASCII character that stands in for this one, or the empty text if none does."""
+    plain = unicodedata.normalize("NFD", character)[0]
+    return _GLYPHS.get(character) or (plain if plain.isascii() else "")
+
+
+@dataclass(frozen=True)
+class Charset:
+    ascii: bool = False
+
+    @classmethod
+    def of_terminal(cls) -> "Charset":
+        """Unicode where the locale says UTF-8 and standard output agrees."""
+        ctype = os.environ.get("LC_CTYPE")
+        if sys.flags.utf8_mode and ctype in ("C.UTF-8", "C.utf8", "UTF-8"):
+            # Python replaces the C locale with this one; the terminal knows nothing of that.
+            ctype = None
+        locale = os.environ.get("LC_ALL") or ctype or os.environ.get("LANG") or ""
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        unicode = "utf" in encoding.lower() and ("utf" in locale.lower() or os.name == "nt")
+        return cls(ascii=not unicode)
+
+    def __call__(self, text: str) -> str:
+        """One line, ready to be measured and shown."""
+        text = visible(text)
+        if not self.ascii or text.isascii():
+            return text
+        text = unicodedata.normalize("NFC", text)
+        for symbol, word in _WORDS.items():
+            text = text.replace(symbol, word)
+        return "".join(ascii_glyph(character) or escaped(character) for character in text)
+
+    def lines(self, text: str) -> str:
+        return "\n".join(map(self, text.split("\n")))

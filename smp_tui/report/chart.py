@@ -1,0 +1,138 @@
+"""What a plot shows: its axis, its bins and their heights, whatever then draws it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.arrays import Floats
+from smp_tui.base.durations import DAY, HOUR, MINUTE, spell_duration
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.workspace.study import Curves, Study
+
+ROUND_TIMES = np.array(
+    [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
+    + [unit * n for unit in (1, MINUTE) for n in (1, 2, 3, 5, 10, 15, 20, 30)]
+    + [HOUR * n for n in (1, 2, 3, 4, 6, 8, 12)]
+    + [DAY * n for n in (1, 2, 3, 4, 5, 7)]
+    + [DAY * n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5)]
+)
+_LOG_TICKS = np.array(
+    [1, 10, MINUTE, 10 * MINUTE, HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY, 100 * DAY]
+)
+_LOG_TICKS = np.concatenate([[0.001, 0.01, 0.1], _LOG_TICKS, 365 * DAY * 10.0 ** np.arange(6)])
+
+
+def round_up(seconds: float) -> float:
+    index = np.searchsorted(ROUND_TIMES, seconds * (1 - 1e-9))
+    return float(ROUND_TIMES[min(index, len(ROUND_TIMES) - 1)])
+
+
+@dataclass(frozen=True)
+class View:
+    """How the user looks at a distribution."""
+
+    zoom: int = 0
+    """Each step halves the span."""
+    pan: int = 0
+    """In quarters of the span."""
+    cumulative: bool = False
+    logarithmic: bool = False
+
+    def span(
+        self, curves: Mapping[str, Curve], marks: tuple[float, ...] = ()
+    ) -> tuple[float, float]:
+        """The times in seconds that the axis must cover."""
+        if self.logarithmic:
+            high = max(curve.quantile(0.995) for curve in curves.values()) or 1.0
+            low = min(curve.quantile(0.02) for curve in curves.values())
+            low = min(max(low, high / 1e7, min(1, high / 100)), high / 10)
+            width = (high / low) ** (0.5 ** max(self.zoom, 0))
+            low *= width ** (self.pan / 4)
+            return low, low * width
+        far = max(curve.quantile(0.95) or curve.quantile(0.999) for curve in curves.values())
+        far = max([1.05 * far, *(1.05 * mark for mark in marks if mark < 3 * far)]) or MINUTE
+        width = far / 2.0**self.zoom
+        return self.pan * width / 4, (1 + self.pan / 4) * width
+
+    def times(self, curves: Mapping[str, Curve], marks: tuple[float, ...] = ()) -> list[float]:
+        """Where the curves must be accurate for this view."""
+        low, high = self.span(curves, marks)
+        if self.logarithmic:
+            return np.geomspace(low, high, 12).tolist()  # type: ignore[no-any-return]
+        return [max(low, high / 8), high / 2, high, low + 2 * (high - low)]
+
+
+def series_of(curves: Curves) -> dict[str, Curve]:
+    """From the back of the plot to its front."""
+    series = {"log": curves.log, "model": curves.baseline.curve}
+    return series | ({"what-if": curves.what_if.curve} if curves.what_if else {})
+
+
+def curves_for(study: Study, view: View = View(), progress: Progress = SILENT) -> Curves | None:
+    """The study's curves, accurate wherever this view looks; which depends on the curves."""
+    rough = study.curves((), progress.part(0, 0.9))
+    if rough is None:
+        return None
+    times = view.times(series_of(rough), study.settings.deadlines)
+    return study.curves(times, progress.part(0.9, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    edges: Floats
+    heights: dict[str, Floats]
+    """The last series is the one in question; those before it are there to compare."""
+    beyond: float
+    """The last series' probability outside the axis."""
+    marks: tuple[float, ...]
+    view: View
+
+    @classmethod
+    def of(
+        cls, curves: Mapping[str, Curve], view: View, bins: int, marks: tuple[float, ...] = ()
+    ) -> "Chart":
+        """At most `bins` bins. Their width is a round time, so that daily rhythms show as they are."""
+        low, high = view.span(curves, marks)
+        if view.logarithmic:
+            edges = np.geomspace(low, high, bins + 1)
+        else:
+            width = round_up((high - low) / bins)
+            edges = width * (low // width + np.arange(bins + 1.0))
+        heights = {}
+        for name, curve in curves.items():
+            reached = curve.cdf(edges)
+            before = reached[0] if view.pan else 0.0
+            heights[name] = reached[1:] if view.cumulative else np.diff(reached[1:], prepend=before)
+        return cls(edges, heights, float(1 - reached[-1] + before), marks, view)
+
+    @property
+    def top(self) -> float:
+        """The height of the plot. One bar that dwarfs all others is cut off, and marked so."""
+        if self.view.cumulative:
+            return 1.0
+        tallest = np.sort(np.max(list(self.heights.values()), axis=0))
+        if len(tallest) > 1 and tallest[-1] > 3 * tallest[-2] > 0.01:
+            return float(1.5 * tallest[-2])
+        return float(max(tallest[-1], 1e-6))
+
+    def position(self, seconds: float) -> float:
+        """Where a time lies on the axis: 0 at its left end and 1 at its right."""
+        low, high = self.edges[0], self.edges[-1]
+        if self.view.logarithmic:
+            return float(np.log(seconds / low) / np.log(high / low)) if seconds > 0 else -1.0
+        return float((seconds - low) / (high - low))
+
+    def ticks(self, most: int) -> dict[float, str]:
+        """Round times and their labels, by position."""
+        low, high = self.edges[0], self.edges[-1]
+        times = _LOG_TICKS[(_LOG_TICKS >= low) & (_LOG_TICKS <= high)]
+        if not self.view.logarithmic or len(times) < 2:
+            step = round_up((high - low) / max(most, 1))
+            times = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+        ticks: dict[float, str] = {}
+        for time in times.tolist():
+            if not ticks or self.position(time) - max(ticks) >= 0.7 / max(most, 1):
+                ticks[self.position(time)] = spell_duration(round(time, 3)).replace(" ", "")
+        return ticks

@@ -1,0 +1,172 @@
+"""The report as JSON. Times are seconds, and numbers are finite or null."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from smp_tui.analysis.bootstrap import THIN, Intervals
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.levers import route_levers
+from smp_tui.analysis.selection import Candidate
+from smp_tui.analysis.settings import QUANTILES
+from smp_tui.base.arrays import Floats
+from smp_tui.model.edits import END, START
+from smp_tui.report import summary
+from smp_tui.report.chart import round_up
+from smp_tui.report.findings import Findings
+from smp_tui.workspace.study import Curves, Study
+
+_BINS = 60
+
+
+def json_report(findings: Findings) -> str:
+    return json.dumps(document(findings), indent=2, allow_nan=False) + "\n"
+
+
+def document(findings: Findings) -> dict[str, Any]:
+    study, curves, goal = findings.study, findings.curves, findings.goal
+    log, model = study.log, study.model
+    edits = zip(study.edited.edits, study.edited.problems, strict=True)
+    content = {
+        "log": {
+            "cases": log.cases,
+            "events": log.events,
+            "activities": len(log.activities),
+            "mean_seconds": log.durations.mean(),
+            **_answers(study, study.log_curve),
+            "notes": [str(note) for note in log.notes],
+        },
+        "model": {
+            "order": study.settings.order,
+            "age_bands": study.settings.age_bands,
+            "states": len(model.states),
+            "transitions": np.count_nonzero(model.routes.probability) + 1,
+        },
+        "mean_seconds": study.after.mean,
+        "std_seconds": study.after.deviation,
+        "scenario": study.scenarios.current,
+        "edits": [{"edit": str(edit), "problem": problem} for edit, problem in edits],
+        "states": state_records(study),
+        "transitions": transition_records(study),
+        "distribution": curves and _distribution(study, curves),
+        "baseline": _baseline(study, curves) if study.is_edited else None,
+        "fit": curves and _fit(study, curves),
+        "goal": goal and [{"state": state, "factor": f} for state, f in goal.factors.items()],
+        "intervals": findings.intervals and _intervals(findings.intervals),
+        "auto": study.selection and [_candidate(study, c) for c in study.selection.candidates],
+        "notes": summary.edit_notes(study) + summary.method_notes(curves),
+    }
+    return dict(_plain(content))
+
+
+def state_records(study: Study) -> list[dict[str, Any]]:
+    table, states = study.after.states, study.model.states
+    records = [
+        {
+            "name": states.names[h],
+            "activities": states.activities(h),
+            "pi": table.pi[h],
+            "visits": table.visits[h],
+            "mean_seconds": table.means[h],
+            "impact_seconds": table.impacts[h],
+            "share": table.shares[h],
+            "remaining_seconds": table.remaining[h],
+            "observations": table.observations[h],
+            "thin": table.observations[h] < THIN,
+        }
+        for h in table.ranked.tolist()
+    ]
+    return list(_plain(records))
+
+
+def transition_records(study: Study) -> list[dict[str, Any]]:
+    table, names = study.after.transitions, study.model.states.names
+    levers = route_levers(study.model, table)
+    rows = [
+        (
+            *(names[table.source[r]], names[table.target[r]]),
+            *(table.probability[r], table.means[r], levers[r], table.observations[r]),
+        )
+        for r in np.flatnonzero(table.probability).tolist()
+    ]
+    rows.append((END, START, 1.0, 0.0, None, study.log.cases))
+    fields = ("from", "to", "probability", "mean_seconds", "lever_seconds", "observations")
+    return list(_plain([dict(zip(fields, row, strict=True)) for row in rows]))
+
+
+def _answers(study: Study, curve: Curve) -> dict[str, Any]:
+    return {
+        "quantiles": {str(p): curve.quantile(p) for p in QUANTILES},
+        "deadlines": [
+            {"seconds": deadline, "probability": float(curve.cdf(deadline))}
+            for deadline in study.settings.deadlines
+        ],
+    }
+
+
+def histogram_edges(curve: Curve) -> Floats:
+    """Bins of a round width, up to the first edge past P99."""
+    far = curve.quantile(0.99) or curve.quantile(1) or 1.0
+    width = round_up(far / _BINS)
+    return width * np.arange(far // width + 2)
+
+
+def _distribution(study: Study, curves: Curves) -> dict[str, Any]:
+    current = curves.current
+    edges = histogram_edges(current.curve)
+    probabilities, beyond = current.curve.histogram(edges)
+    mixture = current.components
+    parts = zip(mixture.weights, mixture.means, mixture.deviations, strict=True) if mixture else ()
+    return {
+        "method": current.method,
+        "seconds": current.seconds,
+        **_answers(study, current.curve),
+        "histogram": {"edges_seconds": edges, "probabilities": probabilities, "beyond": beyond},
+        "kl": None if study.is_edited else curves.fit.kl,
+        "ks": None if study.is_edited else curves.fit.ks,
+        "components": mixture
+        and [{"weight": w, "mean_seconds": mean, "std_seconds": std} for w, mean, std in parts],
+        "notes": current.notes,
+    }
+
+
+def _baseline(study: Study, curves: Curves | None) -> dict[str, Any]:
+    none = {"quantiles": None, "deadlines": None}
+    answers = _answers(study, curves.baseline.curve) if curves else none
+    return {"mean_seconds": study.before.mean, **answers}
+
+
+def _fit(study: Study, curves: Curves) -> dict[str, Any]:
+    fit = curves.fit
+    gaps = {str(probability): gap for probability, gap in fit.gaps.items()}
+    return {"good": fit.good, "gaps": gaps, "verdict": summary.verdict(study, fit, "Try --auto.")}
+
+
+def _intervals(intervals: Intervals) -> dict[str, Any]:
+    return {
+        "mean_seconds": intervals.mean,
+        "saving_seconds": intervals.saving,
+        "impacts": [{"state": name, "seconds": span} for name, span in intervals.impacts.items()],
+        "ties": intervals.ties,
+    }
+
+
+def _candidate(study: Study, candidate: Candidate) -> dict[str, Any]:
+    fields = asdict(candidate)
+    fields["distance_seconds"] = fields.pop("distance")
+    size = study.settings.order, study.settings.age_bands
+    return fields | {"chosen": (candidate.order, candidate.age_bands) == size}
+
+
+def _plain(value: Any) -> Any:
+    """With numpy's types made Python's, and null for what is not finite."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,31 @@
+"""The kinds of export, by extension. Light enough for the command line to check before it reads."""
+
+from pathlib import Path
+
+from smp_tui.base.errors import OutputError
+from smp_tui.workspace.targets import SUFFIX
+
+FORMATS = {
+    ".html": "one page with the plot",
+    ".md": "Markdown",
+    ".csv": "states, transitions and curve, as three files",
+    ".json": "the JSON report",
+    ".dot": "a Graphviz graph",
+    ".dfg": "a directly-follows graph for pm4py",
+    ".xes": "simulated cases",
+}
+_ALIASES = {".htm": ".html", ".markdown": ".md", ".gv": ".dot"}
+
+
+def format_of(path: Path) -> str:
+    name = path.name.lower()
+    if name.endswith(SUFFIX):
+        raise OutputError(f"{SUFFIX} is for saved models. Save one (--save), or export to .json.")
+    suffix = (
+        ".xes" if name.endswith(".xes.gz") else _ALIASES.get(Path(name).suffix, Path(name).suffix)
+    )
+    if suffix not in FORMATS:
+        raise OutputError(
+            f"The name '{path.name}' does not say what to export. End it in {', '.join(FORMATS)}."
+        )
+    return suffix

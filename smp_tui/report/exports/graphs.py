@@ -1,0 +1,72 @@
+"""The model as a graph: for Graphviz, and as a directly-follows graph for pm4py."""
+
+from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from smp_tui.base.durations import format_duration
+from smp_tui.base.numbers import format_percent
+from smp_tui.base.text import visible
+from smp_tui.model.states import END_STATE, START_STATE
+from smp_tui.workspace.study import Study
+
+SIGNATURE = "// Exported by smp-tui"
+
+
+def _label(*lines: str) -> str:
+    """A quoted label. Graphviz reads backslashes and entities in one, so both are escaped."""
+    plain = (visible(line).replace("\\", "\\\\").replace("&", "&amp;") for line in lines)
+    return '"' + "\\n".join(line.replace('"', '\\"') for line in plain) + '"'
+
+
+def graphviz(study: Study) -> str:
+    """States are shaded by their share of the time, and arrows thicken with their flow."""
+    states, table, names = study.after.states, study.after.transitions, study.model.states.names
+    lines = [
+        SIGNATURE,
+        "digraph model {",
+        '  node [shape=box, style="rounded,filled", fontname="sans-serif", fillcolor=white];',
+        '  edge [fontname="sans-serif", fontsize=10];',
+        *(f"  s{h} [label={_label(names[h])}, shape=oval];" for h in (START_STATE, END_STATE)),
+    ]
+    for h in states.ranked[:-2]:
+        wait, share = format_duration(states.means[h]), format_percent(states.shares[h])
+        shade = 0.45 * states.shares[h] / (states.shares.max() or 1)
+        label = _label(names[h], f"{wait} a visit, {share} of the time")
+        lines.append(f'  s{h} [label={label}, fillcolor="0.57 {shade:.3f} 1"];')
+    flows = states.visits[table.source] * table.probability
+    for r in np.flatnonzero(table.probability):
+        wait = [format_duration(table.means[r])] * bool(table.means[r])
+        label = _label(format_percent(table.probability[r], 1), *wait)
+        width = 0.5 + 3 * flows[r] / flows.max()
+        lines.append(
+            f"  s{table.source[r]} -> s{table.target[r]} [label={label}, penwidth={width:.2f}];"
+        )
+    return "\n".join([*lines, "}\n"])
+
+
+def directly_follows(study: Study) -> bytes:
+    """The counts that the edited model expects between steps, for as many cases as the log has."""
+    from smp_tui.logs.pm4py_bridge import write_dfg
+
+    routes, states = study.model.routes, study.model.states
+    flows: Counter[tuple[int, int]] = Counter()
+    for e in routes.live:
+        pair = states.last_step[routes.source[e]], states.last_step[routes.target[e]]
+        flows[pair] += study.log.cases * routes.visits[routes.source[e]] * routes.probability[e]
+    start, end = states.last_step[[START_STATE, END_STATE]]
+    counts = {pair: max(round(flow), 1) for pair, flow in flows.items()}
+    name = [str(step) for step in states.steps]
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "model.dfg"
+        write_dfg(
+            path,
+            edges={
+                (name[a], name[b]): n for (a, b), n in counts.items() if a != start and b != end
+            },
+            starts={name[b]: n for (a, b), n in counts.items() if a == start and b != end},
+            ends={name[a]: n for (a, b), n in counts.items() if a != start and b == end},
+        )
+        return path.read_bytes()

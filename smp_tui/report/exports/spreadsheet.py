@@ -1,0 +1,48 @@
+"""The states, the transitions and the curve as CSV."""
+
+import csv
+import io
+from typing import Any
+
+from smp_tui.base.text import visible
+from smp_tui.report.chart import series_of
+from smp_tui.report.document import histogram_edges, state_records, transition_records
+from smp_tui.report.findings import Findings
+
+HEADERS = ("name,pi,visits,", "from,to,probability,", "from_seconds,to_seconds,")
+"""How the three files begin."""
+
+
+def csv_tables(findings: Findings) -> dict[str, str]:
+    """Each file's text, by what its name gains before the extension."""
+    states = state_records(findings.study)
+    for record in states:
+        del record["activities"]
+    tables = {"": states, ".transitions": transition_records(findings.study)}
+    if findings.curves:
+        edges = histogram_edges(findings.curves.current.curve)
+        columns = {"from_seconds": edges[:-1], "to_seconds": edges[1:]}
+        for name, curve in series_of(findings.curves).items():
+            stem = name.replace("-", "_")
+            columns[f"{stem}_probability"] = curve.histogram(edges)[0]
+            columns[f"{stem}_cumulative"] = curve.cdf(edges[1:])
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        tables[".curve"] = [dict(zip(columns, row, strict=True)) for row in rows]
+    return {part: _csv(records) for part, records in tables.items()}
+
+
+def _csv(records: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(records[0])
+    writer.writerows([_inert(value) for value in record.values()] for record in records)
+    # The mark tells Excel that the file is UTF-8; where all is ASCII, it would only be in the way.
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+
+
+def _inert(value: object) -> object:
+    """An apostrophe in front is the spreadsheets' own way to say that a cell is no formula."""
+    if not isinstance(value, str):
+        return value
+    text = visible(value)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,85 @@
+"""Writing an export, in the format that its name asks for."""
+
+import gzip
+import re
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from smp_tui.analysis.simulation import simulate_log
+from smp_tui.base.files import atomic_writer
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.report.document import json_report
+from smp_tui.report.exports import graphs, markdown, page, spreadsheet
+from smp_tui.report.exports.formats import format_of
+from smp_tui.report.findings import Findings
+from smp_tui.workspace.study import Study
+from smp_tui.workspace.targets import check_target, head_of
+
+_OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE)
+
+
+def export(
+    findings: Findings,
+    path: Path,
+    log: Path | None,
+    progress: Progress = SILENT,
+    *,
+    replace: bool = False,
+    refresh: bool = False,
+) -> list[Path]:
+    """Write the export, and say which files that made. No log is ever replaced.
+
+    `refresh` replaces an earlier export, and `replace` any other file too.
+    """
+    kind, study = format_of(path), findings.study
+    if kind == ".xes":
+        check_target(path, log, replace=replace)
+        _write_cases(study, path, progress)
+        return [path]
+    if kind == ".csv":
+        tables = spreadsheet.csv_tables(findings)
+        contents = {path.with_stem(path.stem + part): t.encode() for part, t in tables.items()}
+    else:
+        contents = {path: _content(kind, findings, progress)}
+    for target in contents:
+        ours = _is_export(target)
+        check_target(target, log, replace=replace or (refresh and ours), is_export=ours)
+    progress.check()
+    for target, content in contents.items():
+        with atomic_writer(target) as stream:
+            stream.write(content)
+    return list(contents)
+
+
+def _content(kind: str, findings: Findings, progress: Progress) -> bytes:
+    match kind:
+        case ".html":
+            return page.html_report(findings, progress).encode()
+        case ".md":
+            return markdown.markdown_report(findings, progress).encode()
+        case ".dot":
+            return graphs.graphviz(findings.study).encode()
+        case ".dfg":
+            return graphs.directly_follows(findings.study)
+    return json_report(findings).encode()
+
+
+def _write_cases(study: Study, path: Path, progress: Progress) -> None:
+    """As many cases as the log has, unless the number was set."""
+    from smp_tui.logs.xes.writer import write_xes
+
+    method = study.settings.method
+    cases = method.cases or study.log.cases
+    log = simulate_log(study.model, cases, method.seed, progress.part(0, 0.2))
+    with atomic_writer(path) as stream:
+        if path.suffix.lower() != ".gz":
+            write_xes(log, stream, progress.part(0.2, 1))
+            return
+        with gzip.GzipFile(path.stem, "wb", 6, stream, mtime=0) as packed:
+            write_xes(log, cast(BinaryIO, packed), progress.part(0.2, 1))
+
+
+def _is_export(path: Path) -> bool:
+    head = head_of(path).decode("utf-8-sig", "replace")
+    is_json = re.match(r'\{\s*"log": \{\s*"cases":', head)
+    return head.startswith(_OUR_BEGINNINGS) or page.SIGNATURE in head or bool(is_json)

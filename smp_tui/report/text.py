@@ -1,0 +1,51 @@
+"""The report as plain text."""
+
+import textwrap
+
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.report import plot
+from smp_tui.report.chart import Chart, View, series_of
+from smp_tui.report.charset import Charset
+from smp_tui.report.findings import Findings
+from smp_tui.report.layout import table_lines
+from smp_tui.report.sections import Section
+
+MOST_ROWS = 40
+_PLOT_HEIGHT = 13
+
+
+def text_report(
+    findings: Findings, width: int = 120, charset: Charset = Charset(), progress: Progress = SILENT
+) -> str:
+    blocks = [section_lines(findings.opening(), width, charset)]
+    if findings.curves:
+        blocks.append(plot_lines(findings, min(width, 100), charset))
+    blocks += [section_lines(s, width, charset) for s in findings.details(MOST_ROWS, progress)]
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def section_lines(section: Section, width: int, charset: Charset) -> list[str]:
+    lines = [charset(section.title)]
+    for paragraph in section.words:
+        lines += textwrap.wrap(
+            charset(paragraph),
+            width,
+            initial_indent="  ",
+            subsequent_indent="    ",
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+    if section.table and section.table.length:
+        lines += ["  " + line for line in table_lines(section.table, width - 2, charset)]
+    return lines
+
+
+def plot_lines(findings: Findings, width: int, charset: Charset) -> list[str]:
+    curves = findings.curves
+    assert curves is not None
+    bins = max(width - plot.LABELS, 10)
+    chart = Chart.of(series_of(curves), View(), bins, findings.study.settings.deadlines)
+    about = " · ".join([curves.current.method, plot.legend(chart), *plot.remarks(chart)])
+    picture = plot.draw(chart, _PLOT_HEIGHT, charset).plain
+    heading = section_lines(Section("Total time", [about]), width, charset)
+    return heading + [line.rstrip() for line in picture.split("\n")]
