@@ -6,11 +6,13 @@ They are imported on first use, so that the command starts without the numerical
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from smp_tui.base.version import VERSION
+
 if TYPE_CHECKING:
     from smp_tui.api import Analysis, State, Transition, load
     from smp_tui.base.errors import SmpError
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["Analysis", "SmpError", "State", "Transition", "load"]
 
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from smp_tui.base.errors import InputError, OutputError, SmpError, WouldReplaceError
+from smp_tui.base.errors import InputError, OutputError, WouldReplaceError, explained
 from smp_tui.base.files import typed_path
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.spool import spooled
@@ -28,16 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(options, charset)
     except KeyboardInterrupt:
         return 130
-    except SmpError as error:
-        message = str(error)
-    except MemoryError:
-        message = "There is not enough memory. Choose fewer cases (--from), or a lower order."
     except Exception as error:
-        if os.environ.get("SMP_TUI_DEBUG"):
-            raise
-        message = f"A fault in smp-tui: {error!r}. Set SMP_TUI_DEBUG=1 to see where."
-    print(f"smp-tui: {charset(message)}", file=sys.stderr)
-    return 1
+        print(f"smp-tui: {charset(str(explained(error)))}", file=sys.stderr)
+        return 1
 
 
 def _run(options: Namespace, charset: Charset) -> int:

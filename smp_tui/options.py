@@ -6,13 +6,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, get_args
 
-from smp_tui import __version__
 from smp_tui.analysis.settings import METHODS, Goal
 from smp_tui.base.durations import parse_duration
 from smp_tui.base.errors import InvalidValueError, SmpError
 from smp_tui.base.files import typed_path
 from smp_tui.base.numbers import parse_probability, parse_whole
 from smp_tui.base.text import visible
+from smp_tui.base.version import VERSION
 from smp_tui.logs.options import CaseFilter, Lifecycle, ReadOptions
 from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report.exports.formats import FORMATS
@@ -177,7 +177,7 @@ def _add_answers(parser: argparse.ArgumentParser) -> None:
     add("--force", action="store_true", help="replace existing files, though never a log")
     add("--ascii", action="store_true", help="use no other characters")
     add("--completion", choices=("bash", "zsh", "tcsh"), help="print a completion script")
-    add("--version", action="version", version=f"smp-tui {__version__}")
+    add("--version", action="version", version=f"smp-tui {VERSION}")
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:

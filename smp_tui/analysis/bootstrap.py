@@ -1,7 +1,8 @@
-"""How sure the answers are: a bootstrap over whole cases, which keeps each case's waits together."""
+"""How sure the answers are: a bootstrap over whole cases, which keeps a case's waits together."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ def bootstrap(
     names, ranked = edited.model.states.names, StateTable.of(edited.model).ranked[:-2]
     ties = tuple(
         (names[upper], names[lower])
-        for upper, lower in zip(ranked[: TOP_RANKS - 1], ranked[1:], strict=False)
+        for upper, lower in pairwise(ranked[:TOP_RANKS])
         if impacts[:, upper].any() and Interval.of(impacts[:, upper] - impacts[:, lower]).low <= 0
     )
     by_state = {names[history]: Interval.of(impacts[:, history]) for history in ranked}

@@ -93,7 +93,7 @@ class Discrete:
         grid, on_lattice = self._grid(self._reach(rung))
         masses = self._solver.masses(grid, progress)
         cumulative = np.clip(np.maximum.accumulate(np.cumsum(masses)), 0, 1)
-        points = np.arange(grid.points)
+        points = np.arange(grid.points, dtype=np.float64)
         if on_lattice:
             return Curve.of_atoms(grid.step * points, cumulative)
         # A point's mass stands for the half step on either side of it.
@@ -146,7 +146,7 @@ class Discrete:
         for rung in reversed(rungs):
             window, reach = self._windows[rung], self._reach(rung)
             own = (window.times > begins) & (window.times < reach)
-            times += [window.times[own], [reach]]
+            times += [window.times[own], np.array([reach])]
             cumulative += [window.cumulative[own], window.cdf([reach])]
             begins = reach
         return Curve(np.concatenate(times), np.maximum.accumulate(np.concatenate(cumulative)))

@@ -54,7 +54,7 @@ class StateTable:
     @classmethod
     def of(cls, model: Model) -> "StateTable":
         history = model.states.history
-        arrivals = sum_by(model.routes.target, 1.0 * model.waits.counts, len(history))
+        arrivals = sum_by(model.routes.target, model.waits.counts, len(history))
         arrivals[START_STATE] = arrivals[END_STATE]
 
         def pooled(values: Floats) -> Floats:
@@ -70,7 +70,7 @@ class StateTable:
     @cached_property
     def pi(self) -> Floats:
         """The limiting probability, πᵢ = vᵢ / Σ v, start and end included."""
-        return self.visits / self.visits.sum()
+        return self.visits / float(self.visits.sum())
 
     @cached_property
     def impacts(self) -> Floats:
@@ -105,7 +105,7 @@ class TransitionTable:
         keys = history[routes.source] * size + history[routes.target]
         pairs, row = np.unique(keys, return_inverse=True)
 
-        def pooled(values: Floats) -> Floats:
+        def pooled(values: Floats | Ints) -> Floats:
             return sum_by(row, values, len(pairs))
 
         shares = model.weights[routes.source] * routes.probability
@@ -113,7 +113,7 @@ class TransitionTable:
         weights = np.where(probability[row] > 0, shares, np.maximum(model.waits.counts, 1))
         source, target = np.divmod(pairs, size)
         means = pooled(weights * model.waits.means) / pooled(weights)
-        counts = pooled(1.0 * model.waits.counts).astype(np.int64)
+        counts = pooled(model.waits.counts).astype(np.int64)
         return cls(source, target, np.minimum(probability, 1), means, counts, row)
 
     def leaving(self, history: int) -> range:

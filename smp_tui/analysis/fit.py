@@ -15,7 +15,7 @@ CLOSE = 0.1
 
 
 def kl_divergence(log: Curve, model: Curve, span: float) -> float:
-    """KL(log ‖ model) = Σ p ln(p / q), over equal bins up to `span` seconds and one for the rest."""
+    """KL(log ‖ model) = Σ p ln(p / q) over equal bins up to `span` seconds, and one more."""
     edges = np.linspace(0, span, KL_BINS + 1)
     observed, modelled = (np.append(*curve.histogram(edges)) for curve in (log, model))
     seen = observed > 1e-12
@@ -25,7 +25,7 @@ def kl_divergence(log: Curve, model: Curve, span: float) -> float:
 
 
 def ks_distance(log: Curve, model: Curve) -> float:
-    """The largest gap between the two cumulative curves, on either side of each of the log's jumps."""
+    """The largest gap between the two cumulative curves, on both sides of the log's jumps."""
     times = np.concatenate([log.times, log.times * (1 - 1e-9)])
     return float(np.abs(log.cdf(times) - model.cdf(times)).max())
 

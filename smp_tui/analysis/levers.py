@@ -29,7 +29,7 @@ def route_levers(model: Model, transitions: TransitionTable) -> Floats:
     share = routes.probability
     if model.states.band.any():
         _, group = np.unique(routes.source * rows + row, return_inverse=True)
-        share = np.bincount(group, share)[group]
+        share = sum_by(group, share)[group]
     pull = ratio(routes.visits[routes.source], np.where(share < 1 - 1e-12, 1 - share, 0))
     pull *= np.where(transitions.probability[row] > 0, routes.probability, 0)
 
@@ -42,7 +42,7 @@ def route_levers(model: Model, transitions: TransitionTable) -> Floats:
     free = (movement > 0) & (movement < 1 - 1e-12)
     if model.states.band.any():
         history = model.states.history
-        visits = np.bincount(history, routes.visits)
+        visits = sum_by(history, routes.visits)
         for r in np.flatnonzero(free & (visits[transitions.source] > 0)):
             source = transitions.source[r]
             excess = (row == r) - transitions.probability[r] * (history[routes.source] == source)

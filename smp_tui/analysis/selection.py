@@ -106,5 +106,5 @@ def _score(
 def _noise(durations: Floats, span: float, rng: np.random.Generator) -> float:
     """How much the distance between two halves of the log itself varies from split to split."""
     splits = [np.array_split(rng.permutation(durations), 2) for _ in range(20)]
-    distances = [wasserstein_distance(*map(Curve.of_sample, split), span) for split in splits]
-    return float(np.std(distances))
+    halves = [(Curve.of_sample(one), Curve.of_sample(other)) for one, other in splits]
+    return float(np.std([wasserstein_distance(one, other, span) for one, other in halves]))

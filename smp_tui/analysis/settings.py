@@ -39,13 +39,15 @@ class Method:
     def __post_init__(self) -> None:
         rules = {
             f"'{self.name}' is not a method. {suggest(self.name, METHODS)}": self.name in METHODS,
-            "The step must be at least 1ms, such as 1h.": self.step is None or 1e-3 <= self.step <= LONGEST,
+            "The step must be at least 1ms, such as 1h.": self.step is None
+            or 1e-3 <= self.step <= LONGEST,
             "The loop threshold must be at least 0 and under 1.": 0 <= self.loop_threshold < 1,
             "The weight threshold must be between 0 and 1.": 0 <= self.weight_threshold <= 1,
             "The bandwidth must be at least 1ms, such as 4h.": (
                 self.bandwidth is None or 1e-3 <= self.bandwidth <= LONGEST
             ),
-            f"The number of cases must be from 1 to {MOST_CASES:,}.": self.cases is None or 1 <= self.cases <= MOST_CASES,
+            f"The number of cases must be from 1 to {MOST_CASES:,}.": self.cases is None
+            or 1 <= self.cases <= MOST_CASES,
             "The seed must be from 0 to 2^63.": 0 <= self.seed < 2**63,
         }
         for rule, holds in rules.items():

@@ -31,7 +31,7 @@ class _Moves:
         slots, _ = gather_runs(waits.observed.offsets, logged)
         self._waits = waits.values[slots]
         self._targets = routes.target[waits.observed.transition[slots]]
-        self._counts = sum_by(routes.source, 1.0 * waits.counts, routes.size)
+        self._counts = sum_by(routes.source, waits.counts, routes.size)
         self._firsts = 1.0 * offsets_of(self._counts.astype(np.int64))[:-1]
 
         as_logged = np.isclose(routes.probability * self._counts[routes.source], waits.counts)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from operator import add, mul
 
 import numpy as np
@@ -102,8 +103,8 @@ class Solver:
         count = -(-rows * grid.frequencies * 16 // memory)
         bounds = np.linspace(0, grid.frequencies, min(count, grid.frequencies) + 1).astype(int)
         blocks = [
-            self._solve(grid, slice(start, stop), progress.part(*bounds[i : i + 2] / bounds[-1]))
-            for i, (start, stop) in enumerate(zip(bounds[:-1], bounds[1:], strict=True))
+            self._solve(grid, slice(low, high), progress.part(low / bounds[-1], high / bounds[-1]))
+            for low, high in pairwise(bounds.tolist())
         ]
         return grid.masses(np.concatenate(blocks))
 

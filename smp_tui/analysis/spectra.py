@@ -106,7 +106,7 @@ def _shared(
 
 def bin_shape(shape: Shape, grid: Grid) -> Floats:
     """The same sharing between nearest points, exactly, for a wait of any shape."""
-    excess = shape.excess(grid.step * np.arange(grid.points + 1))
+    excess = shape.excess(grid.step * np.arange(grid.points + 1.0))
     beyond = -np.diff(excess) / grid.step
     return -np.diff(beyond, prepend=1)
 
@@ -115,8 +115,11 @@ def bin_shape(shape: Shape, grid: Grid) -> Floats:
 class SpectralAlgebra:
     loop_threshold: float = 0.0
 
-    sequence = staticmethod(np.multiply)
-    either = staticmethod(np.add)
+    def sequence(self, first: Complexes, second: Complexes) -> Complexes:
+        return first * second
+
+    def either(self, one: Complexes, other: Complexes) -> Complexes:
+        return one + other
 
     def loop(self, body: Complexes) -> Complexes:
         """1 / (1 − f̂), or the first terms of that series, renormalised, where loops are cut."""

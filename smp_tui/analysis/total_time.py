@@ -47,7 +47,12 @@ class TotalTime:
         self._whole: tuple[str, Curve, Mixture | None] | None = None
         self._seconds = 0.0
 
-    def at(self, times: Sequence[float] = (), progress: Progress = SILENT, quantiles: Sequence[float] = QUANTILES) -> Distribution:
+    def at(
+        self,
+        times: Sequence[float] = (),
+        progress: Progress = SILENT,
+        quantiles: Sequence[float] = QUANTILES,
+    ) -> Distribution:
         """The distribution, accurate at these times in seconds and at these quantiles."""
         began = time.perf_counter()
         if self._method.name == "discrete":

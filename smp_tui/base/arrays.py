@@ -23,8 +23,8 @@ def gather_runs(offsets: Ints, runs: Ints) -> tuple[Ints, Ints]:
     return np.repeat(offsets[runs] - packed[:-1], lengths) + np.arange(packed[-1]), packed
 
 
-def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
-    """The sum of the values in each of `size` groups."""
+def sum_by(groups: Ints, values: Floats | Ints, size: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `size` groups."""
     return np.bincount(groups, values, size).astype(np.float64, copy=False)
 
 

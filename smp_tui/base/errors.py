@@ -1,5 +1,6 @@
 """Errors that a user can mend. Each message names the cause and the fix."""
 
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -39,6 +40,21 @@ class WouldReplaceError(OutputError):
     def __init__(self, path: Path) -> None:
         super().__init__(f"{path} exists. Choose another name, or replace it with --force.")
         self.path = path
+
+
+def fault_message(error: BaseException | None) -> str:
+    return f"A fault in smp-tui: {error!r}. Set SMP_TUI_DEBUG=1 to see where."
+
+
+def explained(error: BaseException) -> SmpError:
+    """Any failure as one that can be shown. With SMP_TUI_DEBUG set, our own faults are raised."""
+    if isinstance(error, SmpError):
+        return error
+    if isinstance(error, MemoryError):
+        return LimitError("There is not enough memory. Choose fewer cases, or a lower order.")
+    if os.environ.get("SMP_TUI_DEBUG"):
+        raise error
+    return SmpError(fault_message(error))
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -41,7 +41,7 @@ def discover(
     progress(0.8)
 
     source, target = np.divmod(pairs[_examples(transition)], size)
-    probability = counts / sum_by(source, 1.0 * counts, size)[source]
+    probability = counts / sum_by(source, counts, size)[source]
     # Numpy sorts 16-bit keys by radix, several times faster than wider ones.
     by_transition = np.argsort(transition.astype(np.min_scalar_type(len(counts))), kind="stable")
     waits = np.append(log.gaps, np.zeros(log.cases))[by_transition]

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.model.shapes import Shape, fixed
@@ -33,7 +33,7 @@ class Routes:
         return np.asarray(self._factors.solve(rewards, "T" if transposed else "N"))
 
     @cached_property
-    def _factors(self):  # type: ignore[no-untyped-def]
+    def _factors(self) -> SuperLU:
         diagonal = np.arange(self.size)
         entries = np.append(np.ones(self.size), -self.probability)
         places = np.append(diagonal, self.source), np.append(diagonal, self.target)
@@ -66,7 +66,7 @@ class Routes:
         """The transitions that a case can take."""
         return np.flatnonzero((self.probability > 0) & self.reachable[self.source])
 
-    def average(self, values: Floats) -> Floats:
+    def average(self, values: Floats | Bools) -> Floats:
         """Σⱼ pᵢⱼ · valueᵢⱼ for each state i."""
         return sum_by(self.source, self.probability * values, self.size)
 
@@ -96,9 +96,9 @@ class Model:
     def weights(self) -> Floats:
         """Each state's share of its history: by visits, or by the log's where none is left."""
         history, visits = self.states.history, self.routes.visits
-        seen = np.maximum(sum_by(self.routes.source, 1.0 * self.waits.counts, len(history)), 1)
-        weights = np.where(np.bincount(history, visits)[history] > 0, visits, seen)
-        return weights / np.bincount(history, weights)[history]
+        seen = np.maximum(sum_by(self.routes.source, self.waits.counts, len(history)), 1)
+        weights = np.where(sum_by(history, visits)[history] > 0, visits, seen)
+        return weights / sum_by(history, weights)[history]
 
     def with_branches(self, branches: list[tuple[int, int, float, Shape]]) -> Self:
         """A model with more transitions, each a source, a target, a probability and its waits."""

@@ -68,8 +68,8 @@ def reroute(model: Model, edit: ProbabilityEdit, pins: Pins) -> Model:
 def miss(model: Model, edit: ProbabilityEdit) -> float:
     """How far the branch's pooled probability is from the edit's, in the worst history."""
     branch = Branch.named(model, edit.source, edit.target)
-    shares = model.weights * model.routes.average(1.0 * branch.taking(model))
-    pooled = np.bincount(model.states.history, shares)[branch.histories]
+    shares = model.weights * model.routes.average(branch.taking(model))
+    pooled = sum_by(model.states.history, shares)[branch.histories]
     return float(np.abs(pooled - edit.probability).max())
 
 
@@ -79,10 +79,8 @@ def _moved(
     """Move one share of probability between the branch and the free ones, in each history."""
     history = model.states.history
     chosen, free = _chosen_and_free(model, branch, pins)
-    taken, spare = model.routes.average(1.0 * chosen), model.routes.average(1.0 * free)
-    pooled_taken, pooled_spare = (
-        np.bincount(history, weights * x)[history] for x in (taken, spare)
-    )
+    taken, spare = model.routes.average(chosen), model.routes.average(free)
+    pooled_taken, pooled_spare = (sum_by(history, weights * x)[history] for x in (taken, spare))
     gap = np.where(np.isin(history, branch.histories), edit.probability - pooled_taken, 0)
     gap[np.abs(gap) < 1e-15] = 0
     if (gap > pooled_spare + 1e-9).any():
@@ -142,7 +140,7 @@ def _with_receivers(
         if chosen.any():
             shapes = [model.waits.pooled(np.flatnonzero(chosen))] * len(needy)
         else:
-            shapes = [_pooled_waits(model, state, code) for state in needy]
+            shapes = [_pooled_waits(model, state, code) for state in needy.tolist()]
         landings = _landings(model, needy, code)
         added += zip(needy, landings, [0.0] * len(needy), shapes, strict=True)
 
@@ -155,7 +153,9 @@ def _with_receivers(
         trace = 1e-30 * max(model.waits.counts[donors].sum(), 1)
         shape = model.waits.pooled(donors)
         landings = _landings(model, needy, code)
-        added += [(state, to, trace, shape) for state, to in zip(needy, landings, strict=True)]
+        added += [
+            (state, to, trace, shape) for state, to in zip(needy.tolist(), landings, strict=True)
+        ]
         unserved -= set(needy.tolist())
     if unserved:
         raise _no_room(branch, edit, pins)
@@ -188,7 +188,7 @@ def _landings(model: Model, sources: Ints, code: int) -> Ints:
     """
     states = model.states
     candidates = np.flatnonzero(states.last_step == code)
-    seen = sum_by(model.routes.target, 1.0 * model.waits.counts, len(states))[candidates]
+    seen = sum_by(model.routes.target, model.waits.counts, len(states))[candidates]
     wanted = states.paths[states.history[sources], :0:-1]
     offered = states.paths[states.history[candidates], -2::-1] if states.order > 1 else None
     score = seen / (seen.max() + 1) - np.abs(states.band[sources, None] - states.band[candidates])

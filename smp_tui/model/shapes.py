@@ -219,7 +219,7 @@ class Blend(Shape):
     parts: tuple[Shape, ...]
 
     def excess(self, t: Floats) -> Floats:
-        return self.weights @ np.array([part.excess(t) for part in self.parts])
+        return np.asarray(self.weights @ [part.excess(t) for part in self.parts])
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         counts = rng.multinomial(size, self.weights)

@@ -48,7 +48,7 @@ class States:
     @cached_property
     def last_step(self) -> Ints:
         """The code of the step that each state ends in; start and end have codes of their own."""
-        return self.paths[self.history, -1]
+        return self.paths[:, -1].take(self.history)
 
     @cached_property
     def labels(self) -> dict[int, str]:

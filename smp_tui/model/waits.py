@@ -75,7 +75,7 @@ class Waits:
 
     @cached_property
     def chances_of_zero(self) -> Floats:
-        return np.where(self.scale == 0, 1, self._summary[2]) * (self.shift == 0)
+        return np.where(self.shift > 0, 0.0, np.where(self.scale == 0, 1.0, self._summary[2]))
 
     @cached_property
     def counts(self) -> Ints:

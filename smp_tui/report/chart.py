@@ -25,7 +25,7 @@ _LOG_TICKS = np.concatenate([[0.001, 0.01, 0.1], _LOG_TICKS, 365 * DAY * 10.0 **
 
 
 def round_up(seconds: float) -> float:
-    index = np.searchsorted(ROUND_TIMES, seconds * (1 - 1e-9))
+    index = int(np.searchsorted(ROUND_TIMES, seconds * (1 - 1e-9)))
     return float(ROUND_TIMES[min(index, len(ROUND_TIMES) - 1)])
 
 
@@ -52,7 +52,7 @@ class View:
             low *= width ** (self.pan / 4)
             return low, low * width
         far = max(curve.quantile(0.95) or curve.quantile(0.999) for curve in curves.values())
-        far = max([1.05 * far, *(1.05 * mark for mark in marks if mark < 3 * far)]) or MINUTE
+        far = max([1.05 * far, *(1.3 * mark for mark in marks if mark < 3 * far)]) or MINUTE
         width = far / 2.0**self.zoom
         return self.pan * width / 4, (1 + self.pan / 4) * width
 
@@ -93,12 +93,13 @@ class Chart:
     def of(
         cls, curves: Mapping[str, Curve], view: View, bins: int, marks: tuple[float, ...] = ()
     ) -> "Chart":
-        """At most `bins` bins. Their width is a round time, so that daily rhythms show as they are."""
+        """At most `bins` bins. A round width keeps daily rhythms from making false patterns."""
         low, high = view.span(curves, marks)
         if view.logarithmic:
             edges = np.geomspace(low, high, bins + 1)
         else:
-            width = round_up((high - low) / bins)
+            # Falling a little short of the span is better than an axis that is half empty.
+            width = round_up(0.8 * (high - low) / bins)
             edges = width * (low // width + np.arange(bins + 1.0))
         heights = {}
         for name, curve in curves.items():
@@ -113,8 +114,8 @@ class Chart:
         if self.view.cumulative:
             return 1.0
         tallest = np.sort(np.max(list(self.heights.values()), axis=0))
-        if len(tallest) > 1 and tallest[-1] > 3 * tallest[-2] > 0.01:
-            return float(1.5 * tallest[-2])
+        if len(tallest) > 1 and tallest[-1] > 2 * tallest[-2] > 0.01:
+            return float(1.25 * tallest[-2])
         return float(max(tallest[-1], 1e-6))
 
     def position(self, seconds: float) -> float:
@@ -127,7 +128,7 @@ class Chart:
     def ticks(self, most: int) -> dict[float, str]:
         """Round times and their labels, by position."""
         low, high = self.edges[0], self.edges[-1]
-        times = _LOG_TICKS[(_LOG_TICKS >= low) & (_LOG_TICKS <= high)]
+        times = _LOG_TICKS[(low <= _LOG_TICKS) & (high >= _LOG_TICKS)]
         if not self.view.logarithmic or len(times) < 2:
             step = round_up((high - low) / max(most, 1))
             times = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)

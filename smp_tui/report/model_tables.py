@@ -1,6 +1,7 @@
 """The states and the transitions, as tables to read."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,7 +41,10 @@ def _differs(before: float, after: float) -> bool:
     return abs(after - before) > 1e-9 * max(abs(before), abs(after))
 
 
-def state_table(study: Study, histories: Ints, hidden: Sequence[str] = ()) -> Table:
+def state_table(
+    study: Study, histories: Ints, hidden: Collection[str] = (), needed: Collection[str] = ()
+) -> Table:
+    """Columns that are `needed` stay even where room is short."""
     now, before, names = study.after.states, study.before.states, study.model.states.names
     ranks = np.argsort(now.ranked) + 1
     touched = edited_histories(study)
@@ -59,6 +63,7 @@ def state_table(study: Study, histories: Ints, hidden: Sequence[str] = ()) -> Ta
         "remaining": Column("remaining", optional=5),
         "seen": Column("seen", optional=6),
     }
+    columns |= {key: replace(columns[key], optional=0) for key in columns if key in needed}
     shown = [key for key in columns if key not in hidden and (key != "was" or study.is_edited)]
 
     def row(index: int) -> list[str]:

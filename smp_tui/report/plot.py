@@ -7,8 +7,8 @@ from rich.text import Text
 
 from smp_tui.base.durations import spell_duration
 from smp_tui.base.numbers import format_percent
-from smp_tui.report.chart import Chart
 from smp_tui.report.charset import Charset
+from smp_tui.report.chart import Chart
 
 LABELS = 6
 """Cells to the left of the bars, for the heights and the axis."""

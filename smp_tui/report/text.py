@@ -4,8 +4,8 @@ import textwrap
 
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import plot
-from smp_tui.report.chart import Chart, View, series_of
 from smp_tui.report.charset import Charset
+from smp_tui.report.chart import Chart, View, series_of
 from smp_tui.report.findings import Findings
 from smp_tui.report.layout import table_lines
 from smp_tui.report.sections import Section

@@ -1,6 +1,6 @@
 """What the user has chosen about the model and the questions put to it."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self
 
 from smp_tui.analysis.settings import Method
@@ -31,6 +31,12 @@ class Settings:
         if self.kl_range is not None and not 0 < self.kl_range <= LONGEST:
             raise InvalidValueError("The KL range must be a duration above 0, such as 1200h.")
 
+    def by_name(self) -> dict[str, Any]:
+        """Every setting, as `changed` takes them."""
+        values = asdict(self.method) | {name: getattr(self, name) for name in _OWN}
+        values["method"] = values.pop("name")
+        return values
+
     def changed(self, **changes: Any) -> Self:
         """With these settings replaced. The method's own go by their names, and it by `method`."""
         own = {name: changes.pop(name) for name in _OWN & set(changes)}
@@ -41,5 +47,4 @@ class Settings:
 
 _OWN = {field.name for field in fields(Settings)} - {"method"}
 
-SETTING_NAMES = _OWN | {field.name for field in fields(Method)} - {"name"} | {"method"}
-"""The names that `Settings.changed` takes."""
+SETTING_NAMES = set(Settings().by_name())

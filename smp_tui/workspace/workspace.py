@@ -90,7 +90,7 @@ class Workspace:
     def write(
         self, study: Study, path: Path, progress: Progress = SILENT, *, replace: bool
     ) -> None:
-        """Save a study. The file that was opened or last saved is replaced, if nobody changed it."""
+        """Save a study. The file last opened or saved is replaced, if nobody has changed it."""
         from smp_tui.workspace.saved import SavedModel, write_model
 
         ours = self._saved_stamp is not None and _stamp(path) == self._saved_stamp
@@ -101,10 +101,12 @@ class Workspace:
         self._saved, self._saved_as, self._saved_stamp = study.scenarios, path, _stamp(path)
         self._write_journal()
 
-    def close(self, *, discard: bool = False) -> None:
-        """Unsaved edits stay in the journal unless they are discarded."""
-        if self._journal and discard:
-            self._journal.clear()
+    def discard(self) -> None:
+        """Go back to the scenarios as they were last saved, which empties the journal."""
+        self.change(self.study.with_scenarios(self._saved))
+
+    def close(self) -> None:
+        """Unsaved edits stay in the journal."""
         if self._journal:
             self._journal.close()
 

@@ -38,8 +38,8 @@ def graphviz(study: Study) -> str:
         lines.append(f'  s{h} [label={label}, fillcolor="0.57 {shade:.3f} 1"];')
     flows = states.visits[table.source] * table.probability
     for r in np.flatnonzero(table.probability):
-        wait = [format_duration(table.means[r])] * bool(table.means[r])
-        label = _label(format_percent(table.probability[r], 1), *wait)
+        waits = [format_duration(table.means[r])] * bool(table.means[r])
+        label = _label(format_percent(table.probability[r], 1), *waits)
         width = 0.5 + 3 * flows[r] / flows.max()
         lines.append(
             f"  s{table.source[r]} -> s{table.target[r]} [label={label}, penwidth={width:.2f}];"

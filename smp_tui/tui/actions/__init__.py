@@ -1,0 +1,1 @@
+"""What the commands do. Each is a function of the main screen."""

@@ -1,0 +1,126 @@
+"""Changing the model's settings. What needs a new discovery runs in a worker."""
+
+from collections.abc import Callable
+from typing import Any
+
+from smp_tui.analysis.settings import METHODS
+from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.errors import SmpError
+from smp_tui.base.numbers import counted, parse_probability, parse_whole
+from smp_tui.base.progress import Progress
+from smp_tui.report.sections import Section, selection_section
+from smp_tui.tui.actions.looking import following
+from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.dialogs.panel import Panel
+from smp_tui.tui.main import Main, prepare
+from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.study import Study
+
+_FIELDS: dict[str, tuple[str, Callable[[str], object], Callable[[Any], str]]] = {
+    "step": ("Step (discrete, hybrid)", parse_duration, spell_duration),
+    "loop_threshold": ("Loop threshold", parse_probability, str),
+    "weight_threshold": ("Weight threshold (gmm)", parse_probability, str),
+    "bandwidth": ("Bandwidth (gmm)", parse_duration, spell_duration),
+    "cases": ("Cases (simulate)", parse_whole, str),
+    "seed": ("Seed", parse_whole, str),
+    "kl_range": ("KL range", parse_duration, spell_duration),
+}
+
+
+def _settings(main: Main) -> Settings:
+    """As they will be once the work under way is done, so that two quick keys both count."""
+    return main.wanted or main.study.settings
+
+
+def change_settings(main: Main, **changes: Any) -> None:
+    study, wanted = main.study, _settings(main).changed(**changes)
+    if (wanted.order, wanted.age_bands) == (study.settings.order, study.settings.age_bands):
+        if main.wanted:
+            main.rebuilding.cancel()
+        main.wanted = None
+        main.change(study.with_settings(wanted))
+        return
+
+    def work(progress: Progress) -> Study:
+        rebuilt = study.with_settings(wanted, progress)
+        prepare(rebuilt)
+        return rebuilt
+
+    def failed(error: SmpError) -> None:
+        main.wanted = None
+        main.complain(error)
+
+    main.wanted = wanted
+    main.rebuilding.start("Discovering", work, lambda rebuilt: adopt(main, rebuilt), failed)
+
+
+def adopt(main: Main, rebuilt: Study, message: str = "") -> None:
+    """Take a study from a worker, with whatever edits were made while it ran."""
+    main.wanted = None
+    study = rebuilt.with_scenarios(main.study.scenarios)
+    failed = sum(problem is not None for problem in study.edited.problems)
+    warning = f"{counted(failed, 'edit')} cannot apply to this model; E says why." * bool(failed)
+    main.change(study, message, warning)
+
+
+def raise_order(main: Main) -> None:
+    change_settings(main, order=_settings(main).order + 1)
+
+
+def lower_order(main: Main) -> None:
+    change_settings(main, order=_settings(main).order - 1)
+
+
+def more_bands(main: Main) -> None:
+    change_settings(main, age_bands=2 * _settings(main).age_bands)
+
+
+def fewer_bands(main: Main) -> None:
+    change_settings(main, age_bands=_settings(main).age_bands // 2)
+
+
+def toggle_hold_means(main: Main) -> None:
+    hold = not _settings(main).hold_means
+    change_settings(main, hold_means=hold)
+    main.say(f"Rerouting now keeps {'a state' if hold else 'each transition'}'s mean wait.")
+
+
+def next_method(main: Main) -> None:
+    name = following(tuple(METHODS), _settings(main).method.name)
+    change_settings(main, method=name)
+    main.say(f"Method {name}: {METHODS[name]}.")
+
+
+def method_settings(main: Main) -> None:
+    now, defaults = _settings(main).by_name(), Settings().by_name()
+
+    def submit(values: list[str]) -> None:
+        typed = zip(_FIELDS.items(), values, strict=True)
+        change_settings(
+            main, **{n: read(v) if v else defaults[n] for (n, (_, read, _)), v in typed}
+        )
+
+    entries = [
+        Entry(label, "" if now[name] is None else spell(now[name]))
+        for name, (label, _, spell) in _FIELDS.items()
+    ]
+    about = "An empty field takes the default. The paper uses 1h, 0.1, 0.001 and 4h."
+    main.app.push_screen(Form("Settings of the methods", about, entries, submit))
+
+
+def auto(main: Main) -> None:
+    main.rebuilding.cancel()
+    main.wanted = None
+    study = main.study
+
+    def work(progress: Progress) -> Study:
+        fitted = study.fitted(progress)
+        prepare(fitted)
+        return fitted
+
+    def present(fitted: Study) -> Section:
+        assert fitted.selection is not None
+        adopt(main, fitted)
+        return selection_section(fitted.selection)
+
+    main.app.push_screen(Panel("Choice of model", work, present))

@@ -1,0 +1,94 @@
+"""Questions put to the model."""
+
+import re
+from functools import partial
+
+from smp_tui.analysis.goal import GoalAnswer, seek_goal
+from smp_tui.analysis.levers import Lever, rank_levers
+from smp_tui.analysis.settings import Goal
+from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.progress import Progress
+from smp_tui.base.text import visible
+from smp_tui.report import sections, summary
+from smp_tui.report.chart import round_up
+from smp_tui.report.findings import intervals_of
+from smp_tui.report.sections import Section
+from smp_tui.tui.actions.editing import apply
+from smp_tui.tui.actions.modelling import change_settings
+from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.dialogs.panel import Panel
+from smp_tui.tui.dialogs.reading import Reading
+from smp_tui.tui.main import Main
+
+
+def deadline(main: Main) -> None:
+    def submit(values: list[str]) -> None:
+        # A comma between digits is a decimal comma.
+        texts = [text for text in re.split(r";|(?<![0-9]),", values[0]) if text.strip()]
+        change_settings(main, deadlines=tuple(map(parse_duration, texts)))
+
+    now = "; ".join(map(spell_duration, main.study.settings.deadlines))
+    about = "Such as 14d, or several: 7d; 14d. Leave it empty for none."
+    main.app.push_screen(Form("Deadline", about, [Entry("Finish within", now)], submit))
+
+
+def levers(main: Main) -> None:
+    def pull(found: list[Lever], row: int) -> None:
+        apply(main, found[row].edit)
+
+    edited = main.study.edited
+    keys = {"enter": ("apply", pull)}
+    main.app.push_screen(
+        Panel("Levers", lambda p: rank_levers(edited, progress=p), sections.levers_section, keys)
+    )
+
+
+def goal(main: Main) -> None:
+    def submit(values: list[str]) -> object:
+        return partial(seek, main, Goal.parse(values[0]))
+
+    suggestion = f"mean={spell_duration(round_up(0.6 * main.study.after.mean))}"
+    about = "A target for the mean or a percentile, such as mean=9d, median=5d or p90=20d."
+    main.app.push_screen(Form("Goal seek", about, [Entry("Goal", suggestion)], submit))
+
+
+def seek(main: Main, target: Goal) -> None:
+    def adopt(answer: GoalAnswer, row: int) -> None:
+        apply(main, sections.goal_edits(answer)[row])
+
+    study = main.study
+    work, present = partial(seek_goal, study.model, target), partial(sections.goal_section, study)
+    main.app.push_screen(Panel(f"Goal {target}", work, present, {"enter": ("apply", adopt)}))
+
+
+def how_sure(main: Main) -> None:
+    work, present = (
+        partial(intervals_of, main.study),
+        partial(sections.intervals_section, main.study),
+    )
+    main.app.push_screen(Panel("How sure", work, present))
+
+
+def components(main: Main) -> None:
+    study = main.study
+    if study.settings.method.name not in ("gmm", "hybrid"):
+        raise InvalidValueError(
+            "Only gmm and hybrid have components. Press m to change the method."
+        )
+
+    def work(progress: Progress) -> Section:
+        total = study.after.total_time(study.settings.method, study.fits)
+        mixture = total.at((), progress).components
+        assert mixture is not None
+        return sections.components_section(mixture)
+
+    main.app.push_screen(Panel("Components", work, lambda section: section))
+
+
+def notes(main: Main) -> None:
+    curves = None if main.feed.is_stale(main.study) else main.feed.curves
+    found = summary.notes(main.study, curves) or ["The log was read whole, with nothing to remark."]
+    if curves:
+        found.append(f"The unedited model against the log: {summary.fit_words(curves.fit)}.")
+    main.app.push_screen(Reading("Notes", ["\n\n".join(map(visible, found))]))

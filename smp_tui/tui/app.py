@@ -1,0 +1,73 @@
+"""The app: it opens a file, and then hands the workspace to the main screen."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.binding import Binding, BindingType
+
+from smp_tui.report.charset import Charset
+from smp_tui.tui.opening import Opening
+from smp_tui.tui.terminal import TerminalApp
+from smp_tui.tui.widgets.frames import HEIGHTS, WIDTHS
+from smp_tui.workspace.memory import remember_file
+from smp_tui.workspace.request import Errands, Request
+
+if TYPE_CHECKING:
+    from smp_tui.tui.main import Main
+    from smp_tui.workspace.workspace import Workspace
+
+
+class SmpApp(TerminalApp):
+    """`blank` holds the options for the first file, where that is still to be picked."""
+
+    TITLE = "smp-tui"
+    CSS_PATH = "app.tcss"
+    HORIZONTAL_BREAKPOINTS, VERTICAL_BREAKPOINTS = WIDTHS, HEIGHTS
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
+
+    def __init__(
+        self,
+        request: Request | None,
+        charset: Charset = Charset(),
+        errands: Errands = Errands(),
+        blank: Request | None = None,
+    ) -> None:
+        super().__init__(charset)
+        self.main: Main | None = None
+        self._request, self._errands = request, errands
+        self._blank = blank if request is None else None
+
+    def on_mount(self) -> None:
+        self.push_screen(Opening(self._request, self._request_for, self._show))
+
+    def open_path(self, path: Path) -> None:
+        """What is open stays so until the other file has been read."""
+        self.push_screen(Opening(self._request_for(path), self._request_for, self._show, True))
+
+    def _request_for(self, path: Path) -> Request:
+        return replace(self._blank or Request(path, "", recall=True), source=path, name=path.name)
+
+    def _show(self, workspace: "Workspace") -> None:
+        from smp_tui.tui.main import Main
+
+        if self.main:
+            self.main.workspace.close()
+        if path := workspace.source.request.path:
+            remember_file(path)
+        self.main = Main(workspace, self._errands, self.open_path)
+        self._errands, self._blank = Errands(), None
+        while len(self.screen_stack) > 2:
+            self.pop_screen()
+        self.switch_screen(self.main)
+
+    async def action_quit(self) -> None:
+        """From any other screen it ends at once, and the journal keeps what is unsaved."""
+        if self.main and self.main.is_active:
+            self.main.action_perform("files.leave")
+        else:
+            self.exit()
+
+    def on_unmount(self) -> None:
+        if self.main:
+            self.main.workspace.close()

@@ -1,0 +1,72 @@
+"""The one list of commands. The keys, the palette and the help are all made from it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Command:
+    key: str
+    """As it is typed. Every command has a plain key, since terminals swallow the others."""
+    action: str
+    """A module in `actions` and a function there; by name, so that help needs no heavy import."""
+    title: str
+    also: tuple[str, ...] = ()
+
+
+COMMANDS = {
+    "Edit": [
+        Command("e", "editing.edit", "Edit the number in the row", ("enter",)),
+        Command("t", "editing.edit_wait", "Edit or reshape a wait"),
+        Command("+", "editing.nudge_up", "Nudge up by a tenth", ("=",)),
+        Command("-", "editing.nudge_down", "Nudge down by a tenth"),
+        Command("a", "editing.add_branch", "Add a branch"),
+        Command("d", "editing.remove_branch", "Remove the branch", ("delete",)),
+        Command("u", "history.undo", "Undo"),
+        Command("U", "history.redo", "Redo"),
+        Command("r", "history.reset_row", "Reset the row"),
+        Command("R", "history.reset_all", "Reset all edits"),
+        Command("E", "history.list_edits", "List the edits"),
+        Command("S", "history.scenarios", "Scenarios, side by side"),
+    ],
+    "Ask": [
+        Command("D", "questions.deadline", "Set a deadline"),
+        Command("l", "questions.levers", "Levers: what to change"),
+        Command("g", "questions.goal", "Goal seek"),
+        Command("b", "questions.how_sure", "How sure: bootstrap intervals"),
+        Command("n", "questions.notes", "Notes on the log"),
+        Command("C", "questions.components", "Components of the mixture"),
+    ],
+    "Look": [
+        Command("/", "looking.filter_states", "Filter states by name"),
+        Command("s", "looking.sort_states", "Sort by another column"),
+        Command("p", "looking.next_subject", "Plot total, remaining or waits"),
+        Command("v", "looking.toggle_cumulative", "Histogram or cumulative curve"),
+        Command("L", "looking.toggle_logarithmic", "Logarithmic time axis"),
+        Command("z", "looking.zoom_in", "Zoom in"),
+        Command("Z", "looking.zoom_out", "Zoom out"),
+        Command("<", "looking.pan_left", "Pan the plot left"),
+        Command(">", "looking.pan_right", "Pan the plot right"),
+        Command("escape", "looking.back", "Cancel work, clear the filter"),
+    ],
+    "Model": [
+        Command("]", "modelling.raise_order", "Raise the order"),
+        Command("[", "modelling.lower_order", "Lower the order"),
+        Command("}", "modelling.more_bands", "More age bands"),
+        Command("{", "modelling.fewer_bands", "Fewer age bands"),
+        Command("A", "modelling.auto", "Auto-fit the order and bands"),
+        Command("m", "modelling.next_method", "Next method"),
+        Command("M", "modelling.method_settings", "Settings of the methods"),
+        Command("H", "modelling.toggle_hold_means", "Hold means when rerouting"),
+    ],
+    "File": [
+        Command("o", "files.open_other", "Open"),
+        Command("w", "files.save", "Save the model"),
+        Command("x", "files.export", "Export"),
+        Command("c", "sourcing.choose_cases", "Choose cases"),
+        Command("i", "sourcing.import_again", "Import: correct the columns"),
+        Command(":", "looking.palette", "Command palette", ("ctrl+p",)),
+        Command("?", "looking.show_help", "Help", ("f1",)),
+        Command("q", "files.leave", "Quit"),
+    ],
+}
+ALL_COMMANDS = [command for group in COMMANDS.values() for command in group]

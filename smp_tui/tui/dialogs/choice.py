@@ -1,0 +1,30 @@
+"""A question that one key answers."""
+
+from collections.abc import Callable
+
+from textual import events
+from textual.app import ComposeResult
+
+from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.words import Words
+
+Answers = dict[str, tuple[str, Callable[[], object]]]
+"""For each key, what it is called and what it does."""
+
+
+class Choice(Dialog):
+    def __init__(self, heading: str, question: str, answers: Answers, otherwise: str) -> None:
+        keys = {key: name for key, (name, _) in answers.items()}
+        super().__init__(heading, keys | {"esc": otherwise})
+        self._question, self._answers = question, answers
+
+    def body(self) -> ComposeResult:
+        yield Words(self._question)
+
+    def on_key(self, event: events.Key) -> None:
+        if event.key in self._answers:
+            event.stop()
+            self.action_close()
+            self._answers[event.key][1]()
+        elif event.key == "n":
+            self.action_close()

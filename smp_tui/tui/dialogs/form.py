@@ -1,0 +1,98 @@
+"""A few labelled fields. What cannot be used is said beneath them, and nothing typed is lost."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.suggester import Suggester
+
+from smp_tui.base.errors import SmpError
+from smp_tui.base.progress import Progress
+from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.words import Field, Words
+from smp_tui.tui.work import Lane
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    value: str = ""
+    suggester: Suggester | None = None
+
+
+class Form(Dialog):
+    """`submit` takes the values, and closes the form unless it raises `SmpError`.
+
+    What it returns, if that can be called, is called once the form has gone. `preview` runs in a
+    worker whenever a value changes, and returns a line to show.
+    """
+
+    AUTO_FOCUS = "Field"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "app.focus_next"),
+        Binding("up", "app.focus_previous"),
+        Binding("tab", "complete"),
+    ]
+
+    def __init__(
+        self,
+        heading: str,
+        about: str,
+        entries: Sequence[Entry],
+        submit: Callable[[list[str]], object],
+        preview: Callable[[list[str], Progress], str] | None = None,
+        problem: str = "",
+    ) -> None:
+        moving = {"↑↓": "field"} if len(entries) > 1 else {}
+        completing = {"tab": "complete"} if any(entry.suggester for entry in entries) else {}
+        super().__init__(heading, {"enter": "apply", **moving, **completing, "esc": "cancel"})
+        self._about, self._entries, self._submit, self._preview = about, entries, submit, preview
+        self._fields = [Field(entry.value, entry.suggester) for entry in entries]
+        self._feedback, self._problem = Words(), Words(problem, classes="problem optional")
+        self._lane = Lane(self, self._feedback.show_progress)
+
+    def body(self) -> ComposeResult:
+        yield Words(self._about, classes="about")
+        width = max(len(entry.label) for entry in self._entries) + 2
+        for entry, field in zip(self._entries, self._fields, strict=True):
+            label = Words(entry.label)
+            label.styles.width = width
+            yield Horizontal(label, field, classes="entry")
+        yield self._problem
+        yield self._feedback
+
+    @property
+    def _values(self) -> list[str]:
+        return [field.value.strip() for field in self._fields]
+
+    def action_complete(self) -> None:
+        if not (isinstance(self.focused, Field) and self.focused.complete()):
+            self.focus_next()
+
+    def on_mount(self) -> None:
+        self.on_input_changed()
+
+    def on_input_changed(self) -> None:
+        if preview := self._preview:
+            values = self._values
+            self._lane.start(
+                "Counting", lambda p: preview(values, p), self._feedback.say, self._refuse
+            )
+        else:
+            self._feedback.say()
+
+    def on_input_submitted(self) -> None:
+        try:
+            afterwards = self._submit(self._values)
+        except SmpError as error:
+            self._refuse(error)
+            return
+        self.action_close()
+        if callable(afterwards):
+            afterwards()
+
+    def _refuse(self, error: SmpError) -> None:
+        self._feedback.say((str(error), "red"))

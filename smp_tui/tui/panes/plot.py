@@ -1,0 +1,64 @@
+"""The plot."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+
+from smp_tui.report import plot
+from smp_tui.report.chart import Chart
+from smp_tui.report.pictures import Picture
+from smp_tui.tui.terminal import charset_of
+from smp_tui.tui.widgets.words import entitle
+
+
+class Plot(Widget, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "screen.perform('looking.pan_left')"),
+        Binding("right", "screen.perform('looking.pan_right')"),
+        Binding("up,k", "screen.perform('looking.zoom_in')"),
+        Binding("down,j", "screen.perform('looking.zoom_out')"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__(id="plot")
+        self._picture = Picture("Total time")
+        self._chart: Chart | None = None
+        self._drawn = Text()
+        self._stale = False
+
+    def show(self, picture: Picture) -> None:
+        self._picture, self._stale = picture, False
+        self._redraw()
+
+    def mark_stale(self) -> None:
+        """The picture stays until the next one comes, but says that it is no longer current."""
+        self._stale = True
+        self._entitle()
+
+    def on_resize(self) -> None:
+        self._redraw()
+
+    def render(self) -> Text:
+        return self._drawn
+
+    def _redraw(self) -> None:
+        picture, charset, bins = self._picture, charset_of(self), self.size.width - plot.LABELS - 1
+        self._chart, self._drawn = None, Text(" " + charset(picture.excuse))
+        if picture.series and bins >= 10 and self.size.height >= 3:
+            self._chart = Chart.of(picture.series, picture.view, bins, picture.marks)
+            self._drawn = plot.draw(self._chart, self.size.height, charset)
+        self._entitle()
+        self.refresh()
+
+    def _entitle(self) -> None:
+        """As many remarks as fit, the most important first."""
+        chart, picture = self._chart, self._picture
+        parts = [picture.title, *["stale"] * (self._stale and chart is not None)]
+        if chart:
+            extras = [plot.legend(chart), picture.method, *plot.remarks(chart), picture.fit]
+            for extra in filter(None, extras):
+                if len(" · ".join([*parts, extra])) <= self.outer_size.width - 6:
+                    parts.append(extra)
+        entitle(self, " · ".join(parts))

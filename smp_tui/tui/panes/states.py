@@ -1,0 +1,66 @@
+"""The ranked states."""
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.durations import format_duration
+from smp_tui.base.numbers import counted
+from smp_tui.report.model_tables import sorted_states, state_table
+from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.words import entitle
+from smp_tui.workspace.study import Study
+
+_ROOMY = 100
+"""Narrower than this, the time remaining and the observations show only while they are in use."""
+
+
+class States(Grid):
+    def __init__(self) -> None:
+        super().__init__(id="states")
+        self.sort_key, self.containing = "impact", ""
+        self._study: Study | None = None
+        self._histories: Ints = np.empty(0, dtype=np.int64)
+
+    @property
+    def history(self) -> int | None:
+        """The selected one; None while the filter lets nothing through."""
+        return int(self._histories[self.cursor]) if len(self._histories) else None
+
+    def show_study(self, study: Study, *, with_remaining: bool = False) -> None:
+        histories = sorted_states(study, self.sort_key, self.containing)
+        cursor = self._follow(study, histories)
+        self._study, self._histories = study, histories
+        in_use = {self.sort_key, "remaining" * with_remaining}
+        extras = [key for key in ("remaining", "seen") if key not in in_use]
+        roomy = self.screen.size.width >= _ROOMY
+        table = state_table(study, histories, () if roomy else extras, needed=in_use)
+        self.show(table, cursor)
+        self.column = self.column_of("mean wait")
+
+        total = len(study.model.states.names) - 2
+        count = f"{len(histories):,} of {total:,} states with '{self.containing}'"
+        by = "impact π·μ" if self.sort_key == "impact" else self.sort_key.replace("state", "name")
+        entitle(self, f"{count if self.containing else counted(total, 'state')}, by {by}")
+
+    def describe(self) -> list[str | tuple[str, str]]:
+        """The selected state's whole name, and what the table may have had no room for."""
+        if self._study is None or (history := self.history) is None:
+            return ["No state matches. Press esc to clear the filter."]
+        states = self._study.after.states
+        remaining, seen = format_duration(states.remaining[history]), states.observations[history]
+        name = self._study.model.states.names[history]
+        return [(name, "bold"), (f" · seen {seen:,}× · {remaining} remaining", "dim")]
+
+    def _follow(self, study: Study, histories: Ints) -> int:
+        """The row of the selected state; after a change of order, the first that ends alike."""
+        if self._study is None or (history := self.history) is None:
+            return 0
+        old, new = self._study.model.states, study.model.states
+        if old.names[history] in new.names:
+            same = histories == new.names.index(old.names[history])
+        else:
+            label = old.labels[int(old.paths[history, -1])]
+            same = np.array(
+                [new.labels[code] == label for code in new.paths[histories, -1].tolist()]
+            )
+        return int(same.argmax()) if len(histories) else 0

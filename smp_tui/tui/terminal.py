@@ -1,0 +1,126 @@
+"""An app that copes with real terminals: few colours, no Unicode, stray bytes, keys in bursts."""
+
+import asyncio
+import codecs
+import os
+from collections.abc import Sequence
+from typing import cast
+
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.text import Text
+from textual import events
+from textual.app import App
+from textual.color import Color
+from textual.dom import DOMNode
+from textual.filter import LineFilter
+from textual.message_pump import MessagePump
+
+from smp_tui.base.errors import fault_message
+from smp_tui.base.text import visible
+from smp_tui.report.charset import Charset, ascii_glyph
+
+
+class _Printable(LineFilter):
+    """The last guard before the terminal, which covers what Textual draws by itself too.
+
+    It keeps every width, so it marks what it cannot show and does not spell it out.
+    """
+
+    def __init__(self, charset: Charset) -> None:
+        super().__init__()
+        self._ascii = charset.ascii
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [
+            segment
+            if segment.text.isprintable() and (segment.text.isascii() or not self._ascii)
+            else Segment("".join(map(self._shown, segment.text)), segment.style)
+            for segment in segments
+        ]
+
+    def _shown(self, character: str) -> str:
+        if visible(character) != character:
+            return "?" * cell_len(character)
+        if self._ascii and not character.isascii():
+            return (ascii_glyph(character) or "??")[: cell_len(character)].ljust(
+                cell_len(character)
+            )
+        return character
+
+
+def _skip_stray_bytes() -> None:
+    """Textual decodes input strictly, with no way to ask otherwise, and one bad byte ends it."""
+    if os.name != "posix":
+        return
+    from textual.drivers import linux_driver
+
+    def lenient(encoding: str) -> object:
+        return lambda: codecs.getincrementaldecoder(encoding)(errors="ignore")
+
+    vars(linux_driver)["getincrementaldecoder"] = lenient
+
+
+class TerminalApp(App[None]):
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+
+    def __init__(self, charset: Charset) -> None:
+        super().__init__()
+        self.charset = charset
+        # The terminal's own colours suit its own background, whether light or dark.
+        self.theme = "ansi-dark"
+        self.animation_level = "none"
+        self.typed: asyncio.Queue[events.Event] = asyncio.Queue()
+        self._released: events.Event | None = None
+        self._printable = _Printable(charset)
+        _skip_stray_bytes()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), self._printable]
+
+    def on_mount(self) -> None:
+        self.run_worker(self._release_keys())
+
+    async def on_event(self, event: events.Event) -> None:
+        is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
+        if is_typed and event is not self._released:
+            self.typed.put_nowait(event)
+        else:
+            await super().on_event(event)
+
+    async def _release_keys(self) -> None:
+        """Let each key take its whole effect before the next is delivered.
+
+        Textual sends a key to whatever has the focus as it arrives. Over a slow link keys arrive
+        in bursts, and those typed into a field would reach the table that was about to open it.
+        """
+        while True:
+            self._released = await self.typed.get()
+            self.post_message(self._released)
+            for _ in range(3):
+                await _drained(self)
+                if self.screen_stack:
+                    for node in (self.focused or self.screen).ancestors_with_self:
+                        await _drained(node)
+            self.typed.task_done()
+
+    def _fatal_error(self) -> None:
+        if os.environ.get("SMP_TUI_DEBUG"):
+            super()._fatal_error()
+        else:
+            self.panic(Text(self.charset(f"smp-tui: {fault_message(self._exception)}")))
+
+
+async def _drained(node: MessagePump) -> None:
+    """Wait until the node has handled all that it was sent, or has closed."""
+    reached = asyncio.get_running_loop().create_future()
+    if node.call_later(reached.set_result, None):
+        for _ in range(50):
+            await asyncio.wait([reached], timeout=0.02)
+            if reached.done() or not node.is_attached:
+                return
+
+
+def charset_of(node: DOMNode) -> Charset:
+    return cast(TerminalApp, node.app).charset

@@ -1,0 +1,51 @@
+"""What all screens share: their sizes, and the word that a terminal is too small."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen, Screen
+
+from smp_tui.tui.widgets.words import Words, entitle, hints
+
+WIDE = 120
+_LEAST_WIDTH, _LEAST_HEIGHT = 40, 12
+WIDTHS = [(0, "-cramped"), (_LEAST_WIDTH, "-narrow"), (WIDE, "-wide")]
+HEIGHTS = [(0, "-flat"), (_LEAST_HEIGHT, "-low"), (20, "-usual"), (32, "-tall")]
+
+
+class Page(Screen[None]):
+    def compose(self) -> ComposeResult:
+        yield from self.content()
+        yield Words(f"Terminal too small: it takes {_LEAST_WIDTH}×{_LEAST_HEIGHT}.", id="too-small")
+
+    def content(self) -> ComposeResult:
+        yield from ()
+
+
+class Dialog(Page, ModalScreen[None]):
+    """A titled box over the lower part of the screen, with its keys on the last line."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close")]
+
+    def __init__(self, heading: str, keys: dict[str, str]) -> None:
+        super().__init__()
+        self.box, self.keys = Vertical(id="box"), Words(classes="keys")
+        self._heading, self._keys = heading, keys
+
+    def content(self) -> ComposeResult:
+        with self.box:
+            yield from self.body()
+            yield self.keys
+
+    def body(self) -> ComposeResult:
+        yield from ()
+
+    def on_mount(self) -> None:
+        entitle(self.box, self._heading)
+        self.keys.say(*hints(self._keys))
+
+    def action_close(self) -> None:
+        if self.is_active:
+            self.app.pop_screen()

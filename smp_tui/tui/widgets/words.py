@@ -1,0 +1,69 @@
+"""Widgets for text, none of which takes anything for markup."""
+
+from rich.text import Text
+from textual.content import Content
+from textual.suggester import Suggester
+from textual.widget import Widget
+from textual.widgets import Input, Static
+
+from smp_tui.tui.terminal import charset_of
+
+
+class Words(Static):
+    """Text that is redrawn only when it changes, and moves its neighbours only if it must."""
+
+    def __init__(self, text: str = "", *, id: str | None = None, classes: str = "") -> None:
+        super().__init__(id=id, classes=classes, markup=False)
+        self._first = text
+        self.text = Text()
+
+    def on_mount(self) -> None:
+        if self._first:
+            self.say(self._first)
+        self.set_class(not self.text, "-empty")
+
+    def say(self, *pieces: str | tuple[str, str]) -> None:
+        """Show these pieces, each plain or with a style."""
+        show = charset_of(self).lines
+        text = Text.assemble(
+            *(show(p) if isinstance(p, str) else (show(p[0]), p[1]) for p in pieces)
+        )
+        if text == self.text:
+            return
+        stays_one_line = all(
+            t and "\n" not in t.plain and t.cell_len <= self.size.width for t in (text, self.text)
+        )
+        self.text = text
+        self.set_class(not text, "-empty")
+        self.update(text, layout=not stays_one_line)
+
+    def show_progress(self, bar: str) -> None:
+        """For a lane. The last bar stays until the result takes its place."""
+        if bar:
+            self.say(bar)
+
+
+class Field(Input):
+    """One line to type in. Its cursor does not blink, so an idle app writes nothing."""
+
+    def __init__(self, value: str = "", suggester: Suggester | None = None) -> None:
+        super().__init__(value, suggester=suggester, compact=True)
+        self.cursor_blink = False
+
+    def complete(self) -> bool:
+        """Accept the suggestion, if there is one."""
+        before = self.value
+        if self.cursor_at_end and self.selection.is_empty:
+            self.action_cursor_right()
+        return self.value != before
+
+
+def entitle(widget: Widget, title: str) -> None:
+    content = Content(charset_of(widget)(title))
+    if widget.border_title != content.markup:
+        widget.border_title = content
+
+
+def hints(keys: dict[str, str]) -> list[str | tuple[str, str]]:
+    """Keys and what they do, as pieces for `Words.say`."""
+    return [piece for key, does in keys.items() for piece in ((key, "bold"), f" {does}  ")]
