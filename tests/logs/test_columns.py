@@ -1,5 +1,9 @@
+import io
+import subprocess
+import sys
 from datetime import UTC, timedelta
 
+import openpyxl
 import pytest
 
 from smp_tui.base.errors import AmbiguousInputError
@@ -165,3 +169,13 @@ def test_a_preview_shows_rows_despite_wrong_options(options, problem):
     shown = preview(INPUTS / "semicolon_cp1252.csv", options)
     assert (len(shown.rows), shown.options.case) == (12, "Dossier")
     assert problem in shown.problem
+
+
+def test_a_chart_sheet_is_passed_over_quietly(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(Log=[HEADER, *EVENTS])))
+    book.create_chartsheet("Chart", 0).add_chart(openpyxl.chart.BarChart())
+    book.save(path := tmp_path / "log.xlsx")
+    # pytest's own log handlers would hide what a plain process prints.
+    code = f"from smp_tui.logs.reading import read_log; print(read_log({str(path)!r}).events)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("12\n", "")

@@ -174,9 +174,14 @@ def test_limit_on_nesting(read):
         read(xes_text(head="<list>" * 200 + "</list>" * 200))
 
 
-def test_one_far_cell_does_not_fill_memory(read):
+@pytest.mark.parametrize("far", [b"XFD5000", b"zzzzz6"])
+def test_one_far_cell_does_not_fill_memory(read, far):
+    book, data = zipfile.ZipFile(io.BytesIO(FILES["workbook"])), io.BytesIO()
+    with zipfile.ZipFile(data, "w") as changed:
+        for name in book.namelist():
+            changed.writestr(name, book.read(name).replace(b'"B6"', b'"%s"' % far))
     with pytest.raises(LimitError, match="cells"):
-        read(workbook_bytes(Log=[HEADER, *EVENTS, *[()] * 5000, {"XFD": "far"}]))
+        read(data.getvalue())
 
 
 @pytest.mark.parametrize(

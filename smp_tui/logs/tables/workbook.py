@@ -1,10 +1,10 @@
 """Spreadsheets: finds the sheet that holds the log."""
 
+import logging
 import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import fastexcel
@@ -22,7 +22,13 @@ from smp_tui.logs.tables.table import SAMPLE_ROWS, Table
 from smp_tui.logs.unpacking import BLOCK_BYTES, refusing_damage
 
 # A cell that closes at once has only a style, and takes no room.
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,7})(\d{1,10})"[^>]*+(?<!/)>')
+_FILLED_CELL = re.compile(
+    rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']\$?([A-Za-z]{1,99})\$?(\d{1,99})[^<>]*+(?<!/)>"""
+)
+
+# Without a handler, Python prints the libraries' remarks, such as that a sheet is a chart.
+for _library in ("calamine", "fastexcel"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
 class Workbook:
@@ -118,6 +124,6 @@ def _filled_cells(
             overlap = block[-200:]
 
 
-@cache
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
+    digits = [letter - ord("A") + 1 for letter in reversed(letters.upper())]
+    return sum(digit * 26**place for place, digit in enumerate(digits))
