@@ -9,6 +9,8 @@ from smp_tui.report.charset import Charset
 from smp_tui.report.names import Shortener
 
 GAP = 2
+LUXURY = 3
+"""Optional columns above this give way to long names. The others stay until names are very short."""
 _SAMPLE = 200
 """Columns are sized by the first rows of a long table, so that no one waits for all of them."""
 
@@ -46,7 +48,7 @@ class Table:
 class Layout:
     """Which of a table's columns fit a width, and how wide each is."""
 
-    def __init__(self, table: Table, width: int, charset: Charset, roomy_name: int = 30) -> None:
+    def __init__(self, table: Table, width: int, charset: Charset) -> None:
         self._table, self._charset = table, charset
         sample = [[charset(cell) for cell in row] for row in table.rows(_SAMPLE)]
         self.widths = {
@@ -67,7 +69,7 @@ class Layout:
 
         for index in sorted(self.widths, key=lambda index: -table.columns[index].optional):
             optional = table.columns[index].optional
-            if optional and excess(roomy_name if optional > 3 else 12) > 0:
+            if optional and excess(max(30, 2 * width // 5) if optional > LUXURY else 12) > 0:
                 del self.widths[index]
         fitting = next((w for w in range(width, 4, -1) if excess(w) <= 0), 4)
         spare = max(-excess(fitting), 0) if table.length > _SAMPLE else 0

@@ -9,6 +9,7 @@ from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
+from smp_tui.model.states import START_STATE
 from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Study
 
@@ -70,7 +71,7 @@ def state_table(
         h = histories[index]
         visits, changed = now.visits[h], h in touched and _differs(before.means[h], now.means[h])
         cells = {
-            "rank": str(ranks[h]),
+            "rank": "" if h == START_STATE else str(ranks[h]),
             "state": names[h],
             "marks": EDITED if h in touched else FEW * bool(now.observations[h] < THIN),
             "pi": f"{now.pi[h]:.4f}",

@@ -15,7 +15,15 @@ LABELS = 6
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _BAR, _DOT, _SHADE, _MARK, _CUT = "█", "•", "░", "┊", "▲"
-_STYLES = {_EIGHTHS[1:] + _CUT: "cyan", _DOT: "bold magenta", _SHADE: "dim", _MARK: "bold red"}
+_DOT_ON_BAR = "◘"
+"""Drawn as a dot on the bar's colour, so that the bar keeps its shape."""
+_STYLES = {
+    _DOT_ON_BAR: "black on cyan",
+    _EIGHTHS[1:] + _CUT: "cyan",
+    _DOT: "bold magenta",
+    _SHADE: "dim",
+    _MARK: "bold red",
+}
 
 
 def _glyphs(chart: Chart) -> dict[str, str]:
@@ -62,7 +70,10 @@ def _cells(chart: Chart, rows: int) -> dict[tuple[int, int], str]:
                 if eighths and ((column, full + 1) not in cells or eighths >= 4):
                     cells[column, full] = _BAR if (column, full + 1) in cells else _EIGHTHS[eighths]
             elif height > 0.15:
-                cells[column, min(int(height), rows - 1)] = _DOT
+                place = column, min(int(height), rows - 1)
+                beneath = cells.get(place, _SHADE)
+                # Where a dot and a bar end in one cell, the bar says more.
+                cells[place] = {_SHADE: _DOT, _BAR: _DOT_ON_BAR}.get(beneath, beneath)
             if level > rows * 1.001:
                 cells[column, rows - 1] = _CUT
     columns = len(chart.edges) - 1
@@ -104,5 +115,5 @@ def draw(chart: Chart, height: int, charset: Charset) -> Text:
     text = Text(picture, no_wrap=True)
     for glyphs, style in _STYLES.items():
         text.highlight_regex(f"[{glyphs}]+", style)
-    text.plain = charset.lines(picture)
+    text.plain = charset.lines(picture.replace(_DOT_ON_BAR, _DOT))
     return text

@@ -91,9 +91,7 @@ class Main(Page):
 
     def on_mount(self) -> None:
         self.show()
-        warnings = [note for note in self.study.log.notes if note.warning]
-        more = f" Press n for {counted(len(warnings) - 1, 'more warning')}." * (len(warnings) > 1)
-        self.say(*[f"{note.text}{more or ' Press n for details.'}" for note in warnings[:1]])
+        self.say(self._first_warning())
         self.call_after_refresh(self.action_perform, "files.run_errands", False)
 
     def action_perform(self, action: str, by_user: bool = True) -> None:
@@ -145,8 +143,18 @@ class Main(Page):
         self._show_selection()
 
     def on_resize(self) -> None:
-        self.show()
+        # The styles for the new size apply after this handler.
+        self.call_after_refresh(self.show)
         self.call_after_refresh(self.editor.place)
+
+    def _first_warning(self) -> str:
+        warnings = [note for note in self.study.log.notes if note.warning]
+        if not warnings:
+            return ""
+        open_cases = self.workspace.source.open_cases
+        offer = "c to leave them out, or " * bool(open_cases and warnings[0] == open_cases.note)
+        rest = f"all {len(warnings)} warnings" if len(warnings) > 1 else "details"
+        return f"{warnings[0].text.split('. ')[0].rstrip('.')}. Press {offer}n for {rest}."
 
     def _arrange(self) -> None:
         """A narrow screen has room for two panes. The transitions take the plot's place while

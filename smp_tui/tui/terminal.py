@@ -66,7 +66,7 @@ class TerminalApp(App[None]):
     ALLOW_SELECT = False
 
     def __init__(self, charset: Charset) -> None:
-        super().__init__()
+        super().__init__(ansi_color=True)
         self.charset = charset
         # The terminal's own colours suit its own background, whether light or dark.
         self.theme = "ansi-dark"

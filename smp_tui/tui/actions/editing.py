@@ -5,7 +5,7 @@ from collections.abc import Callable
 from textual.geometry import Region
 from textual.suggester import SuggestFromList
 
-from smp_tui.base.durations import format_duration
+from smp_tui.base.durations import format_duration, format_in_full
 from smp_tui.base.errors import EditError
 from smp_tui.base.numbers import format_change, parse_probability
 from smp_tui.model.edits import START, Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
@@ -71,6 +71,8 @@ def edit_wait(main: Main) -> None:
         )
         return
     state = selected_state(main)
+    if state == START:
+        raise EditError(f"{START} takes no time. Press tab to change where cases begin.")
     main.focus_pane("states")
     now = format_duration(_selected_value(main, wait=True))
     _open(
@@ -84,7 +86,7 @@ def _open(
     def preview(text: str) -> str:
         before, after = main.study.after.mean, main.study.with_edit(read(text)).after.mean
         change = format_change(before, after)
-        return f"The mean would be {format_duration(after)} ({change}). enter applies it."
+        return f"The mean would be {format_in_full(after)} ({change}). enter applies it."
 
     def place() -> Region:
         return grid.cell_region(grid.column_of(column))

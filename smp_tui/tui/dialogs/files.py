@@ -14,6 +14,7 @@ from textual.suggester import Suggester
 from textual.widgets import DirectoryTree
 
 from smp_tui.base.files import typed_path
+from smp_tui.report.charset import Charset
 from smp_tui.report.layout import Column, Table
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Dialog
@@ -59,13 +60,17 @@ class _Tree(DirectoryTree):
         Binding("left,backspace", "go_up"),
     ]
 
+    def __init__(self, path: Path, charset: Charset) -> None:
+        self._charset = charset
+        super().__init__(path)
+
     def filter_paths(self, paths: Iterable[Path]) -> Iterable[Path]:
         return [
             path for path in paths if not path.name.startswith((".", "__")) and _is_offered(path)
         ]
 
     def process_label(self, label: str | Text) -> Text:
-        return Text(charset_of(self)(str(label))) if self.is_attached else Text(str(label))
+        return Text(self._charset(str(label)))
 
     def action_go_up(self) -> None:
         self.path = Path(self.path).absolute().parent
@@ -84,7 +89,10 @@ class Files(Dialog):
             Words(classes="problem optional"),
         )
         self._path.placeholder = "Type a path, or press down to choose"
-        self._list, self._folders = Grid(id="recent", header=False), _Tree(Path.cwd())
+        self._list, self._folders = (
+            Grid(id="recent", header=False),
+            _Tree(Path.cwd(), charset_of(self)),
+        )
 
     def body(self) -> ComposeResult:
         yield from (self._path, self._problem, *[self._list] * bool(self._recent), self._folders)

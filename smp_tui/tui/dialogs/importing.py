@@ -89,6 +89,9 @@ class Import(Dialog):
         self._preview, self._options = preview, preview.options if preview else self._options
         self._questions = _questions(preview, self._xes_keys)
         self._problem.say(self._asked or (preview and preview.problem) or "")
+        if self._asked:
+            flags = [f"--{question.option.replace('_', '-')}" for question in self._questions]
+            self._grid.cursor = next((i for i, flag in enumerate(flags) if flag in self._asked), 0)
         self._asked = ""
         self._show_answers()
         self._rows.display = bool(preview and preview.header)

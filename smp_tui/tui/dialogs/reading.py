@@ -26,7 +26,7 @@ _VALUES = {
     "wait": "a mean, or fixed 2h, exponential 4h, normal 8h 1h, ",
     "": "lognormal 8h 4h, uniform 1h 3h, cap 2d",
 }
-_MOVING = {"↑ ↓": "Move; also j k, page up and down", "tab": "States, transitions, plot"}
+_MOVING = {"↑ ↓": "Move; also j and k", "tab": "States, transitions, plot"}
 _KEY_COLUMN = 37
 
 

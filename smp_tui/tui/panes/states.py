@@ -5,6 +5,7 @@ import numpy as np
 from smp_tui.base.arrays import Ints
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import counted
+from smp_tui.model.states import START_STATE
 from smp_tui.report.model_tables import sorted_states, state_table
 from smp_tui.tui.widgets.grid import Grid
 from smp_tui.tui.widgets.words import entitle
@@ -28,6 +29,10 @@ class States(Grid):
 
     def show_study(self, study: Study, *, with_remaining: bool = False) -> None:
         histories = sorted_states(study, self.sort_key, self.containing)
+        found = len(histories)
+        if not self.containing:
+            # It takes no time, but its branches say where cases begin, and can be edited.
+            histories = np.append(histories, START_STATE)
         cursor = self._follow(study, histories)
         self._study, self._histories = study, histories
         in_use = {self.sort_key, "remaining" * with_remaining}
@@ -38,7 +43,7 @@ class States(Grid):
         self.column = self.column_of("mean wait")
 
         total = len(study.model.states.names) - 2
-        count = f"{len(histories):,} of {total:,} states with '{self.containing}'"
+        count = f"{found:,} of {total:,} states with '{self.containing}'"
         by = "impact π·μ" if self.sort_key == "impact" else self.sort_key.replace("state", "name")
         entitle(self, f"{count if self.containing else counted(total, 'state')}, by {by}")
 

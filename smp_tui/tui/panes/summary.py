@@ -30,7 +30,7 @@ class Summary(Vertical):
         self._show_quantiles(study, curves, stale, width)
         if curves:
             words = summary.verdict(study, curves.fit, "Press A to refit.")
-            self._verdict.say((words, "dim" if stale else "green" if curves.fit.good else "red"))
+            self._verdict.say((words, "dim" if stale else "green" if curves.fit.good else "bold"))
         else:
             self._verdict.say()
 

@@ -59,7 +59,9 @@ class Field(Input):
 
 
 def entitle(widget: Widget, title: str) -> None:
-    content = Content(charset_of(widget)(title))
+    # A frame puts spaces around its title, but a mere rule does not.
+    framed = widget.styles.border_left[0]
+    content = Content(charset_of(widget)(title if framed else f" {title} "))
     if widget.border_title != content.markup:
         widget.border_title = content
 

@@ -1,0 +1,52 @@
+"""From a discovered model to its quantiles, against simulating a million cases of it."""
+
+import importlib
+from collections.abc import Iterator
+from statistics import geometric_mean
+
+from benchmarks.measure import Row, public_log, run_python
+from benchmarks.models import PAPER_LOGS, simulation_time, time_on_fresh
+from benchmarks.paper_way import hourly_total
+from smp_tui.analysis.settings import Method
+from smp_tui.analysis.total_time import TotalTime
+
+
+def method_time(name: str, order: int, method: str, repeats: int) -> float:
+    return time_on_fresh(
+        name, order, lambda model: TotalTime(model, Method(method)).at().quantiles, repeats
+    )
+
+
+def run() -> Iterator[Row]:
+    importlib.import_module("statsmodels.nonparametric.kde")
+    models = [(name, order) for name in PAPER_LOGS for order in range(1, 6)]
+    baselines, ours = {}, {}
+    for model in models:
+        baselines[model], ours[model] = simulation_time(*model), method_time(*model, "discrete", 7)
+        yield Row("discrete, {} at order {}".format(*model), ours[model], baselines[model], 0.5)
+    means = geometric_mean(ours.values()), geometric_mean(baselines.values())
+    yield Row("discrete, geometric mean of those 15", *means, 0.15)
+
+    plain = time_on_fresh("bpi2013_incidents", 2, hourly_total, repeats=1)
+    work = "discrete against the paper's way, bpi2013_incidents at order 2"
+    yield Row(work, ours["bpi2013_incidents", 2], plain, 0.01)
+
+    for method, orders, target in (
+        ("gmm", (1, 2, 3), 20),
+        ("gmm", (4, 5), 50),
+        ("hybrid", range(1, 6), None),
+    ):
+        rows = [
+            Row("", method_time(*model, method, 1), baselines[model], target)
+            for model in models
+            if model[1] in orders
+        ]
+        worst = max(rows, key=lambda row: row.ratio)
+        work = f"{method}, the worst of orders {orders[0]} to {orders[-1]}"
+        yield Row(work, worst.ours, worst.baseline, target)
+
+    for order in (1, 2):
+        work, dense = f"discrete, bpi2015_1 at order {order}", ("bpi2015_1", order)
+        yield Row(work, method_time(*dense, "discrete", 2), simulation_time(*dense), 5)
+        usage = run_python("-m", "smp_tui", "report", public_log("bpi2015_1"), "-k", str(order))
+        yield Row("its whole report, against 1 GB", usage.megabytes, 1000, 1, "MB")
