@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint bench lock
+.PHONY: run test test-oldest lint bench lock picture
 
 run: $(READY)  ## Open the sample log, or FILE=your.xes
 	@$(BIN)/smp-tui $(if $(FILE),"$(FILE)",--demo)
 
 test: $(READY)  ## Set SMP_TUI_LOGS to a folder of public logs to test those too
 	$(BIN)/pytest -q -n auto
+
+test-oldest: $(READY)  ## With each dependency at its lower bound
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install -q --python .venv/oldest --resolution lowest-direct -e .
+	$(BIN)/uv pip install -q --python .venv/oldest --group dev
+	.venv/oldest/bin/pytest -q -n auto
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -22,6 +28,9 @@ bench: $(READY)  ## All benchmarks, or ONLY="curves edits"
 lock: $(READY)
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		--group dev pyproject.toml -o requirements.lock
+
+picture: $(READY)
+	$(BIN)/python docs/make_picture.py
 
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv

@@ -13,36 +13,44 @@ from textual.events import Key
 from benchmarks.measure import Row, public_log
 from benchmarks.models import simulation_time
 from smp_tui.tui.app import SmpApp
+from smp_tui.tui.panes.summary import Summary
 from smp_tui.workspace.request import Request
+from smp_tui.workspace.study import Curves, Study
 
 LOG, ORDER = "bpi2013_incidents", 5
 
 
 async def _until(condition: Callable[[], object]) -> None:
     while not condition():
-        await asyncio.sleep(0.0005)
+        await asyncio.sleep(0.02)
 
 
 async def _nudge(app: SmpApp) -> tuple[float, float]:
     """Seconds until the new mean and ranking are in their panes, and until the new curve is.
 
-    That includes the journal. It leaves out the next frame, which Textual draws within 1/60 s.
+    That includes the journal. Textual then paints the pane in its next frame, which is left out.
     """
-    main = app.main
-    assert main is not None
-    study, began = main.study, time.perf_counter()
-    app.post_message(Key("minus", "-"))
-    await _until(lambda: main.study is not study)
-    to_mean = time.perf_counter() - began
-    await _until(lambda: not main.feed.is_stale(main.study))
-    to_curve = time.perf_counter() - began
+    shown: dict[bool, float] = {}
+    show = Summary.show
+
+    def timed(
+        pane: Summary, study: Study, unsaved: bool, curves: Curves | None, stale: bool
+    ) -> None:
+        # The summary is the last pane to be filled, both after the key and after the worker.
+        show(pane, study, unsaved, curves, stale)
+        shown[stale] = time.perf_counter()
+
+    with patch.object(Summary, "show", timed):
+        began = time.perf_counter()
+        app.post_message(Key("minus", "-"))
+        await _until(lambda: len(shown) == 2)
     await asyncio.sleep(0.1)
-    return to_mean, to_curve
+    return shown[True] - began, shown[False] - began
 
 
 async def _measure() -> dict[str, list[tuple[float, float]]]:
     app = SmpApp(Request(public_log(LOG), LOG, settings={"order": ORDER}))
-    async with app.run_test(size=(80, 24)) as pilot:
+    async with app.run_test(size=(120, 24)) as pilot:
         await _until(lambda: app.main and app.main.feed.curves)
         await pilot.pause(0.2)
         times = {"a mean": [await _nudge(app) for _ in range(15)]}

@@ -52,11 +52,11 @@ class Discrete:
         if self._deviation == 0:
             return Curve.of_sample(np.array([self._mean]))
         rungs = {0}
+        if self._step is None and min(quantiles, default=1) <= 0.5:
+            # The median seldom lies above the mean, or far below it. Guessing its window saves a pass.
+            rungs.add(self._rung_of(self._mean / 1.5))
         while True:
-            for rung in sorted(rungs - set(self._windows)):
-                # How many windows it will take is not known, so each takes half of what is left.
-                left = 0.5 ** len(self._windows)
-                self._windows[rung] = self._window(rung, progress.part(1 - left, 1 - left / 2))
+            self._compute(rungs - set(self._windows), progress)
             curve = self._joined(sorted(rungs))
             wanted = self._rungs_wanted(curve, quantiles, times, min(rungs))
             if wanted <= rungs:
@@ -89,19 +89,28 @@ class Discrete:
     def _zero(self) -> float:
         return chance_of_zero(self._model)
 
-    def _window(self, rung: int, progress: Progress) -> Curve:
-        grid, on_lattice = self._grid(self._reach(rung))
-        masses = self._solver.masses(grid, progress)
+    def _compute(self, rungs: set[int], progress: Progress) -> None:
+        grids = {rung: self._grid(self._reach(rung)) for rung in rungs}
+        for points in {grid.points for grid in grids.values()}:
+            together = {rung: grid for rung, grid in grids.items() if grid.points == points}
+            # How many passes it will take is not known, so each takes most of what is left.
+            left = 0.3 ** len(self._windows)
+            solved = self._solver.masses(
+                [*together.values()], progress.part(1 - left, 1 - left / 5)
+            )
+            for (rung, grid), masses in zip(together.items(), solved, strict=True):
+                self._windows[rung] = self._window(grid, masses)
+
+    def _window(self, grid: Grid, masses: Floats) -> Curve:
         cumulative = np.clip(np.maximum.accumulate(np.cumsum(masses)), 0, 1)
         points = np.arange(grid.points, dtype=np.float64)
-        if on_lattice:
+        if self._unit and self._unit % grid.step == 0:
             return Curve.of_atoms(grid.step * points, cumulative)
         # A point's mass stands for the half step on either side of it.
         times = np.append(0, grid.step * (points + 0.5))
         return Curve(times, np.append(min(self._zero, cumulative[0]), cumulative))
 
-    def _grid(self, reach: float) -> tuple[Grid, bool]:
-        """The grid for a window, and whether every wait lies exactly on its points."""
+    def _grid(self, reach: float) -> Grid:
         small = (
             self._solver.strategy.plan.products < _SMALL_WORK and not self._solver.strategy.sweeps
         )
@@ -110,7 +119,7 @@ class Discrete:
         if step is None and unit and reach / unit < 4 * points:
             step = unit
         if step is None:
-            return Grid(reach / (points - 1), points), False
+            return Grid(reach / (points - 1), points)
         if reach / step > MOST_POINTS:
             raise LimitError(
                 f"A step of {format_duration(step)} needs over {MOST_POINTS:,} points to reach "
@@ -118,7 +127,7 @@ class Discrete:
                 f"{format_duration(2 * reach / MOST_POINTS)}, or none."
             )
         points = 2 * fft.next_fast_len(math.ceil(reach / step / 2) + 8, real=True)
-        return Grid(step, points), bool(unit) and unit % step == 0
+        return Grid(step, points)
 
     @cached_property
     def _unit(self) -> float:

@@ -115,5 +115,5 @@ class _QuantileSearch:
         return surplus
 
     def _surplus_of(self, model: Model) -> float:
-        masses = Solver(model, self._strategy).masses(self._grid, self._progress)
+        (masses,) = Solver(model, self._strategy).masses([self._grid], self._progress)
         return float(masses.sum()) - self._probability

@@ -1,6 +1,8 @@
 """Choosing the order and the age bands, on cases that the model has not seen."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -12,14 +14,17 @@ from smp_tui.base.errors import LimitError
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
+from smp_tui.model.model import Model
 
 ORDERS = (1, 2, 3)
 BANDS = (1, 4, 8, 16, 32)
 FEWEST_CASES = 20
-MOST_TRANSITIONS = 4000
-"""Larger models are not tried, so that the choice takes seconds."""
+QUICK_TRANSITIONS = 4000
+"""Larger models take seconds each, so they are tried only while no other is close …"""
+MOST_TRANSITIONS = 15_000
+"""… and those past this not at all."""
 
-_MOST_CASES = 40_000
+_MOST_CASES = 50_000
 """More cases than this would not change the choice, so a random sample of them serves."""
 
 
@@ -54,16 +59,24 @@ def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> S
         plain = Candidate(1, 1, len(discover(log).states), 0.0, 0.0)
         return Selection((), plain, 0.0)
     rng = np.random.default_rng(seed)
-    shuffled = rng.permutation(log.cases)[:_MOST_CASES]
+    if log.cases > _MOST_CASES:
+        log = log.take(rng.permutation(log.cases)[:_MOST_CASES])
+    shuffled = rng.permutation(log.cases)
     halves = [log.take(cases) for cases in np.array_split(shuffled, 2)]
     span = float(np.quantile(log.durations, 0.99))
 
     whole = Curve.of_sample(log.durations)
-    sizes = [(order, bands) for order in ORDERS for bands in BANDS]
-    tried = [
-        _score(log, whole, halves, *size, span, progress.quietly()) for size in progress.over(sizes)
-    ]
-    candidates = sorted((c for c in tried if c), key=lambda c: (c.states, c.order, c.age_bands))
+    candidates: list[Candidate] = []
+    for model, bands in progress.part(0.1, 1).over(_models(log, progress.part(0, 0.1))):
+        is_quick = len(model.routes.source) <= QUICK_TRANSITIONS
+        if not is_quick and any(candidate.gap <= CLOSE for candidate in candidates):
+            break
+        try:
+            candidates.append(_score(model, bands, whole, halves, span, progress.quietly()))
+        except LimitError:
+            if not candidates:
+                raise
+    candidates.sort(key=lambda c: (c.states, c.order, c.age_bands))
 
     noise = _noise(log.durations[shuffled], span, rng)
     best = min(candidate.distance for candidate in candidates)
@@ -72,33 +85,30 @@ def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> S
     return Selection(tuple(candidates), (close or equals)[0], noise)
 
 
+def _models(log: EventLog, progress: Progress) -> list[tuple[Model, int]]:
+    """The models to try, each with its number of bands, by their number of transitions."""
+    models = [(discover(log), 1)]
+    for order, bands in progress.over(list(product(ORDERS, BANDS))[1:]):
+        with suppress(LimitError):
+            model = discover(log, order, bands, progress.quietly())
+            if len(model.routes.source) <= MOST_TRANSITIONS:
+                models.append((model, bands))
+    return sorted(models, key=lambda pair: len(pair[0].routes.source))
+
+
 def _score(
-    log: EventLog,
-    whole: Curve,
-    halves: list[EventLog],
-    order: int,
-    bands: int,
-    span: float,
-    progress: Progress,
-) -> Candidate | None:
-    plainest = (order, bands) == (1, 1)
-    try:
-        model = discover(log, order, bands, progress)
-        if len(model.routes.source) > MOST_TRANSITIONS and not plainest:
-            return None
-        gaps = quantile_gaps(whole, Discrete(model).curve(JUDGED, (), progress))
-        distances = [
-            wasserstein_distance(
-                Curve.of_sample(unseen.durations),
-                Discrete(discover(seen, order, bands)).curve((), [span], progress),
-                span,
-            )
-            for seen, unseen in (halves, halves[::-1])
-        ]
-    except LimitError:
-        if plainest:
-            raise
-        return None
+    model: Model, bands: int, whole: Curve, halves: list[EventLog], span: float, progress: Progress
+) -> Candidate:
+    order = model.states.order
+    gaps = quantile_gaps(whole, Discrete(model).curve(JUDGED, (), progress))
+    distances = [
+        wasserstein_distance(
+            Curve.of_sample(unseen.durations),
+            Discrete(discover(seen, order, bands)).curve((), [span], progress),
+            span,
+        )
+        for seen, unseen in (halves, halves[::-1])
+    ]
     worst = max(abs(gap) for gap in gaps.values())
     return Candidate(order, bands, len(model.states), float(np.mean(distances)), worst)
 

@@ -1,9 +1,12 @@
 """The distribution of total time on one grid, by whichever solver suits the model's density."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from operator import add, mul
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from smp_tui.base.errors import LimitError
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
 from smp_tui.model.states import END_STATE, START_STATE
+from smp_tui.model.waits import Observations
 
 MOST_PRODUCTS = 30_000_000
 """Of spectra, for one window: about a minute's work."""
@@ -27,6 +31,10 @@ _PRODUCTS_PER_ARC = 12
 
 _CHEAP = 12
 """Before sweeping, states that take no more products than this are eliminated."""
+
+
+_LAST_PLANS: "WeakKeyDictionary[Observations, tuple[list[Arc], Plan]]" = WeakKeyDictionary()
+"""For each discovered model. Most edits leave its bare graph, and so its plan, as they were."""
 
 
 class _Probabilities:
@@ -57,7 +65,10 @@ def live_arcs(model: Model) -> list[Arc]:
 def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
     """Count the work of elimination on the bare graph, and sweep where that is less."""
     arcs = live_arcs(model)
-    whole = plan_elimination(arcs, most_products=5000 + _PRODUCTS_PER_ARC * len(arcs))
+    planned, whole = _LAST_PLANS.get(model.waits.observed, ([], None))
+    if whole is None or planned != arcs:
+        whole = plan_elimination(arcs, most_products=5000 + _PRODUCTS_PER_ARC * len(arcs))
+        _LAST_PLANS[model.waits.observed] = arcs, whole
     if not whole.states_left:
         return Strategy(whole)
     progress.check()
@@ -96,29 +107,37 @@ class Solver:
     strategy: Strategy
     loop_threshold: float = 0.0
 
-    def masses(self, grid: Grid, progress: Progress = SILENT, memory: int = MEMORY) -> Floats:
-        """The probability that a case's total time is at each point of the grid."""
+    def masses(
+        self, grids: Sequence[Grid], progress: Progress = SILENT, memory: int = MEMORY
+    ) -> list[Floats]:
+        """For each grid, the probability that a case's total time is at each of its points.
+
+        The grids have equally many points. Their spectra lie side by side and are reduced together.
+        """
         # The transitions' own spectra stay in memory beside those that the reduction makes.
-        rows = len(self._arcs) + self.strategy.plan.most_arcs
-        count = -(-rows * grid.frequencies * 16 // memory)
-        bounds = np.linspace(0, grid.frequencies, min(count, grid.frequencies) + 1).astype(int)
+        rows, frequencies = len(self._arcs) + self.strategy.plan.most_arcs, grids[0].frequencies
+        count = math.ceil(16 * rows * len(grids) * frequencies / memory)
+        bounds = np.linspace(0, frequencies, min(count, frequencies) + 1).astype(int).tolist()
         blocks = [
-            self._solve(grid, slice(low, high), progress.part(low / bounds[-1], high / bounds[-1]))
-            for low, high in pairwise(bounds.tolist())
+            self._solve(
+                grids, slice(low, high), progress.part(low / frequencies, high / frequencies)
+            )
+            for low, high in pairwise(bounds)
         ]
-        return grid.masses(np.concatenate(blocks))
+        return list(map(Grid.masses, grids, np.hstack(blocks)))
 
     @cached_property
     def _arcs(self) -> list[Arc]:
         return live_arcs(self.model)
 
-    def _solve(self, grid: Grid, block: slice, progress: Progress) -> Complexes:
+    def _solve(self, grids: Sequence[Grid], block: slice, progress: Progress) -> Complexes:
         strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
-        spectra = transform(self.model, self.model.routes.live, grid, block)
+        spectra = transform(self.model, self.model.routes.live, grids, block)
         arcs = dict(zip(self._arcs, spectra, strict=True))
         split = 0.2 if strategy.sweeps else 1
         left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split))
         if strategy.sweeps:
-            rest = progress.part(split, 1)
-            return sweep(left, strategy.order, strategy.sweeps, algebra, rest)[1:]
-        return left[START_STATE, END_STATE][1:]
+            total = sweep(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))
+        else:
+            total = left[START_STATE, END_STATE]
+        return total[1:].reshape(len(grids), -1)

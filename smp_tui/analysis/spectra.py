@@ -1,5 +1,7 @@
 """Waits as damped spectra, on which a sequence is a product and a loop has a closed form."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,10 +29,6 @@ class Grid:
     points: int
 
     @property
-    def window(self) -> float:
-        return self.step * self.points
-
-    @property
     def frequencies(self) -> int:
         return self.points // 2 + 1
 
@@ -43,65 +41,61 @@ class Grid:
         return np.asarray(fft.irfft(spectrum, self.points) / self.damping)
 
 
-def transform(model: Model, transitions: Ints, grid: Grid, block: slice) -> Complexes:
-    """A row for each transition: its probability, then its spectrum at this block of frequencies.
+def transform(model: Model, transitions: Ints, grids: Sequence[Grid], block: slice) -> Complexes:
+    """A row for each transition: its probability, then each grid's spectrum in this block.
 
     Every operation of the algebra treats the probability as one more frequency, so each path
     carries its own weight along. Damping hides that weight from the true zero frequency.
     """
-    probability = model.routes.probability[transitions]
-    spectra = np.empty((len(transitions), 1 + block.stop - block.start), dtype=complex)
+    probability, width = model.routes.probability[transitions], block.stop - block.start
+    spectra = np.empty((len(transitions), 1 + len(grids) * width), dtype=complex)
     spectra[:, 0] = probability
     instant = model.waits.means[transitions] == 0
     spectra[instant] = probability[instant, None]
 
     timed = np.flatnonzero(~instant)
-    batch = max(1, _CELLS_AT_ONCE // grid.points)
-    known: dict[tuple[int, float, float], Floats] = {}
+    batch = max(1, _CELLS_AT_ONCE // grids[0].points)
     for first in range(0, len(timed), batch):
         rows = timed[first : first + batch]
-        masses = _bin_observed(model, transitions[rows], grid)
-        for row in np.flatnonzero(model.waits.has_shape[transitions[rows]]):
-            masses[row] = probability[rows[row]] * _shared(
-                model, transitions[rows[row]], grid, known
-            )
-        masses *= grid.damping
-        spectra[rows, 1:] = fft.rfft(masses, overwrite_x=True)[:, block]
+        for number, masses in enumerate(_binned(model, transitions[rows], grids)):
+            columns = slice(1 + number * width, 1 + (number + 1) * width)
+            masses *= grids[number].damping
+            spectra[rows, columns] = fft.rfft(masses, overwrite_x=True)[:, block]
     return spectra
 
 
-def _bin_observed(model: Model, transitions: Ints, grid: Grid) -> Floats:
-    """Share each wait between the two nearest points, which keeps the mean.
+def _binned(model: Model, transitions: Ints, grids: Sequence[Grid]) -> Iterator[Floats]:
+    """On each grid, the waits shared between their two nearest points, which keeps the mean.
 
     What lies past the window is dropped, since it cannot affect the curve inside it.
     """
-    waits = model.waits
-    rows = np.flatnonzero(~waits.has_shape[transitions])
-    plain = transitions[rows]
-    counts = waits.counts[plain]
-    seen, _ = gather_runs(waits.observed.offsets, plain)
-    position = np.minimum(waits.values[seen] / grid.step, grid.points)
-    lower = position.astype(np.int64)
-    weight = np.repeat(model.routes.probability[plain] / counts, counts)
-    upper_weight = weight * (position - lower)
+    waits, probability = model.waits, model.routes.probability[transitions]
+    plain = ~waits.has_shape[transitions]
+    counts = waits.counts[transitions[plain]]
+    values = waits.values[gather_runs(waits.observed.offsets, transitions[plain])[0]]
+    weight = np.repeat(probability[plain] / counts, counts)
+    width = grids[0].points + 2
+    row_starts = np.repeat(np.flatnonzero(plain) * width, counts)
 
-    width = grid.points + 2
-    lower += np.repeat(rows * width, counts)
-    masses = np.zeros(len(transitions) * width)
-    np.add.at(masses, lower, weight - upper_weight)
-    np.add.at(masses[1:], lower, upper_weight)
-    return masses.reshape(-1, width)[:, : grid.points]
+    # One edit gives many transitions the same shape, which is binned once.
+    alike = defaultdict(list)
+    for row, e in zip(np.flatnonzero(~plain), transitions[~plain], strict=True):
+        alike[id(waits.shapes[e]), waits.scale[e], waits.shift[e]].append(row)
 
-
-def _shared(
-    model: Model, transition: int, grid: Grid, known: dict[tuple[int, float, float], Floats]
-) -> Floats:
-    """One edit gives many transitions the same shape, which is binned once."""
-    waits = model.waits
-    key = id(waits.shapes[transition]), waits.scale[transition], waits.shift[transition]
-    if key not in known:
-        known[key] = bin_shape(waits.of(transition), grid)
-    return known[key]
+    for grid in grids:
+        position = np.minimum(values / grid.step, grid.points)
+        lower = position.astype(np.int64)
+        upper_weight = weight * (position - lower)
+        lower += row_starts
+        cells = np.zeros(len(transitions) * width)
+        np.add.at(cells, lower, weight - upper_weight)
+        np.add.at(cells[1:], lower, upper_weight)
+        masses = cells.reshape(-1, width)[:, : grid.points]
+        for rows in alike.values():
+            masses[rows] = np.outer(
+                probability[rows], bin_shape(waits.of(transitions[rows[0]]), grid)
+            )
+        yield masses
 
 
 def bin_shape(shape: Shape, grid: Grid) -> Floats:

@@ -1,7 +1,9 @@
 """Tables as plain values, and their layout in a given number of terminal cells."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from rich.cells import cell_len, set_cell_size
 
@@ -11,8 +13,6 @@ from smp_tui.report.names import Shortener
 GAP = 2
 LUXURY = 3
 """Optional columns above this give way to long names. The others stay until names are very short."""
-_SAMPLE = 200
-"""Columns are sized by the first rows of a long table, so that no one waits for all of them."""
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,16 @@ class Table:
     length: int
     row: Callable[[int], Sequence[str]]
     names: Sequence[str] = ()
-    """All the names that shortened ones must be told from; by default those in the first rows."""
+    """All the names that shortened ones must be told from; by default those in the rows."""
+    is_sized: bool = False
+    """The columns' own widths hold every cell, so no row needs to be made to measure it."""
 
     @classmethod
     def of(cls, columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> "Table":
         return cls(columns, len(rows), rows.__getitem__)
 
-    def rows(self, most: int | None = None) -> list[Sequence[str]]:
-        return [self.row(index) for index in range(min(self.length, most or self.length))]
+    def rows(self) -> list[Sequence[str]]:
+        return [self.row(index) for index in range(self.length)]
 
 
 class Layout:
@@ -50,7 +52,8 @@ class Layout:
 
     def __init__(self, table: Table, width: int, charset: Charset) -> None:
         self._table, self._charset = table, charset
-        sample = [[charset(cell) for cell in row] for row in table.rows(_SAMPLE)]
+        rows = [] if table.is_sized else table.rows()
+        sample = [[charset(cell) for cell in row] for row in rows]
         self.widths = {
             index: max(
                 column.width,
@@ -60,8 +63,12 @@ class Layout:
             for index, column in enumerate(table.columns)
         }
         named = [index for index, column in enumerate(table.columns) if column.is_name]
-        self._names = table.names or [row[index] for row in sample for index in named]
-        self._shortener: Shortener | None = None
+        self._names = tuple(table.names or (row[index] for row in sample for index in named))
+        if table.is_sized and charset.ascii:
+            # Letters that ASCII lacks are spelled out, which takes more room.
+            self.widths |= {
+                index: max(len(charset(name)) for name in self._names) for index in named
+            }
 
         def excess(name_width: int) -> int:
             widths = (min(w, name_width) if i in named else w for i, w in self.widths.items())
@@ -71,10 +78,9 @@ class Layout:
             optional = table.columns[index].optional
             if optional and excess(max(30, 2 * width // 5) if optional > LUXURY else 12) > 0:
                 del self.widths[index]
-        fitting = next((w for w in range(width, 4, -1) if excess(w) <= 0), 4)
-        spare = max(-excess(fitting), 0) if table.length > _SAMPLE else 0
+        fitting = max(bisect_right(range(width), 0, key=excess) - 1, 4)
         for index in set(named) & set(self.widths):
-            self.widths[index] = min(self.widths[index], fitting) + spare // len(named)
+            self.widths[index] = min(self.widths[index], fitting)
 
     def header(self) -> dict[int, str]:
         return self._padded([column.title for column in self._table.columns])
@@ -90,13 +96,17 @@ class Layout:
         for index, width in self.widths.items():
             column, text = self._table.columns[index], self._charset(row[index])
             if column.is_name and cell_len(text) > width:
-                names = map(self._charset, self._names)
-                self._shortener = self._shortener or Shortener(names, self._charset("…"))
-                text = self._shortener(text, width)
+                text = _shortener(self._names, self._charset)(text, width)
             flush_left = column.is_name or column.left
             padding = " " * (width - cell_len(text))
             cells[index] = set_cell_size(text, width) if flush_left else padding + text
         return cells
+
+
+@lru_cache(maxsize=8)
+def _shortener(names: tuple[str, ...], charset: Charset) -> Shortener:
+    """Shared between layouts, since an edit redraws the same names."""
+    return Shortener(map(charset, names), charset("…"))
 
 
 def table_lines(table: Table, width: int, charset: Charset) -> list[str]:

@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
+from rich.cells import cell_len
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Floats, Ints
-from smp_tui.base.durations import format_duration
+from smp_tui.base.durations import DAY, format_duration
 from smp_tui.base.numbers import format_percent
+from smp_tui.base.text import visible
 from smp_tui.model.states import START_STATE
 from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Study
@@ -42,6 +45,16 @@ def _differs(before: float, after: float) -> bool:
     return abs(after - before) > 1e-9 * max(abs(before), abs(after))
 
 
+@lru_cache(maxsize=4)
+def _longest(names: tuple[str, ...]) -> int:
+    return max(cell_len(visible(name)) for name in names)
+
+
+def _room(durations: Floats) -> int:
+    """Cells for the longest of these, which is `23h 59m` unless some run to hundreds of days."""
+    return max(len(f"{durations.max() // DAY + 1:.0f}d 23h"), 7)
+
+
 def state_table(
     study: Study, histories: Ints, hidden: Collection[str] = (), needed: Collection[str] = ()
 ) -> Table:
@@ -52,17 +65,17 @@ def state_table(
     top_share = now.shares.max() or 1
     columns = {
         "rank": Column("", width=len(str(len(names) - 2)), optional=3),
-        "state": Column("state", is_name=True),
+        "state": Column("state", is_name=True, width=_longest(names)),
         "marks": Column("", width=1, left=True),
         "pi": Column("π", width=6, optional=2),
-        "visits": Column("visits", optional=4),
-        "mean wait": Column("mean wait"),
-        "was": Column("was", width=7, optional=1),
-        "impact": Column("impact", width=7, optional=1),
+        "visits": Column("visits", width=len(f"{now.visits.max():.2f}"), optional=4),
+        "mean wait": Column("mean wait", width=_room(now.means)),
+        "was": Column("was", width=_room(before.means), optional=1),
+        "impact": Column("impact", width=_room(now.impacts), optional=1),
         "share": Column("share", optional=3),
         "bar": Column("", width=_BAR, optional=7, left=True),
-        "remaining": Column("remaining", optional=5),
-        "seen": Column("seen", optional=6),
+        "remaining": Column("remaining", width=_room(now.remaining), optional=5),
+        "seen": Column("seen", width=len(f"{now.observations.max():,}"), optional=6),
     }
     columns |= {key: replace(columns[key], optional=0) for key in columns if key in needed}
     shown = [key for key in columns if key not in hidden and (key != "was" or study.is_edited)]
@@ -86,7 +99,7 @@ def state_table(
         }
         return [cells[key] for key in shown]
 
-    return Table([columns[key] for key in shown], len(histories), row, names)
+    return Table([columns[key] for key in shown], len(histories), row, names, is_sized=True)
 
 
 def _edited_transitions(study: Study) -> Ints:

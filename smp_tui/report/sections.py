@@ -101,7 +101,7 @@ def goal_section(study: Study, answer: GoalAnswer) -> Section:
     else:
         words.append("No single state reaches the goal, even with no wait at all. Combine edits.")
     others = [state for state, factor in answer.factors.items() if factor is None]
-    if edits and others:
+    if edits and others and answer.now > answer.goal.seconds:
         which = ", ".join(others) if len(others) <= 3 else f"the other {len(others):,} states"
         words.append(f"No change to {which} does.")
     columns = [Column("state", is_name=True), *map(Column, ("factor", "mean wait", "would be"))]

@@ -4,7 +4,9 @@ from typing import ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
+from textual.app import ComposeResult
 from textual.widget import Widget
+from textual.widgets import Static
 
 from smp_tui.report import plot
 from smp_tui.report.chart import Chart
@@ -25,8 +27,12 @@ class Plot(Widget, can_focus=True):
         super().__init__(id="plot")
         self._picture = Picture("Total time")
         self._chart: Chart | None = None
-        self._drawn = Text()
+        # A widget of its own, so that a change of title does not draw the picture again.
+        self._canvas = Static(markup=False)
         self._stale = False
+
+    def compose(self) -> ComposeResult:
+        yield self._canvas
 
     def show(self, picture: Picture) -> None:
         self._picture, self._stale = picture, False
@@ -40,17 +46,14 @@ class Plot(Widget, can_focus=True):
     def on_resize(self) -> None:
         self._redraw()
 
-    def render(self) -> Text:
-        return self._drawn
-
     def _redraw(self) -> None:
         picture, charset, bins = self._picture, charset_of(self), self.size.width - plot.LABELS - 1
-        self._chart, self._drawn = None, Text(" " + charset(picture.excuse))
+        self._chart, drawn = None, Text(" " + charset(picture.excuse))
         if picture.series and bins >= 10 and self.size.height >= 3:
             self._chart = Chart.of(picture.series, picture.view, bins, picture.marks)
-            self._drawn = plot.draw(self._chart, self.size.height, charset)
+            drawn = plot.draw(self._chart, self.size.height, charset)
         self._entitle()
-        self.refresh()
+        self._canvas.update(drawn, layout=False)
 
     def _entitle(self) -> None:
         """As many remarks as fit, the most important first."""

@@ -18,6 +18,7 @@ class Summary(Vertical):
         super().__init__()
         self._header, self._mean = Words(classes="line"), Words()
         self._quantiles, self._verdict = Words(id="quantiles"), Words(id="verdict")
+        self._judged: object = None
 
     def compose(self) -> ComposeResult:
         yield from (self._header, self._mean, self._quantiles, self._verdict)
@@ -28,9 +29,13 @@ class Summary(Vertical):
         self._show_header(study, unsaved, width)
         self._mean.say("Mean case time  ", (summary.mean_of(study), "bold"))
         self._show_quantiles(study, curves, stale, width)
-        if curves:
+        # The verdict is on the model without edits, so an edit does not make it stale.
+        judged = study.before, study.settings.method
+        if not stale:
+            self._judged = judged
+        if curves and judged == self._judged:
             words = summary.verdict(study, curves.fit, "Press A to refit.")
-            self._verdict.say((words, "dim" if stale else "green" if curves.fit.good else "bold"))
+            self._verdict.say((words, "green" if curves.fit.good else "bold"))
         else:
             self._verdict.say()
 

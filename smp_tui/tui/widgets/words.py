@@ -1,5 +1,6 @@
 """Widgets for text, none of which takes anything for markup."""
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.content import Content
 from textual.suggester import Suggester
@@ -30,12 +31,15 @@ class Words(Static):
         )
         if text == self.text:
             return
-        stays_one_line = all(
-            t and "\n" not in t.plain and t.cell_len <= self.size.width for t in (text, self.text)
-        )
+        same_height = self._lines(text) == self._lines(self.text) != -1
         self.text = text
         self.set_class(not text, "-empty")
-        self.update(text, layout=not stays_one_line)
+        self.update(text, layout=not same_height)
+
+    def _lines(self, text: Text) -> int:
+        """How many lines the text takes; −1 if it wraps, which only a new layout can work out."""
+        lines = text.plain.splitlines()
+        return len(lines) if all(cell_len(line) <= self.size.width for line in lines) else -1
 
     def show_progress(self, bar: str) -> None:
         """For a lane. The last bar stays until the result takes its place."""

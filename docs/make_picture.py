@@ -1,0 +1,30 @@
+"""Draw screen.svg: the real app on the sample log, after one edit."""
+
+import asyncio
+import os
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from smp_tui.tui.app import SmpApp
+from smp_tui.workspace.request import Request
+from smp_tui.workspace.sample import sample_log
+
+
+async def picture() -> str:
+    app = SmpApp(Request(sample_log(), "tickets.xes.gz", settings={"deadlines": (14 * 86_400,)}))
+    async with app.run_test(size=(100, 28)) as pilot:
+        for keys in ([], ["e", *"x0.5", "enter"]):
+            await pilot.press(*keys)
+            await app.typed.join()
+            while not app.main or app.main.feed.is_stale(app.main.study):
+                await pilot.pause(0.05)
+            await pilot.pause(0.2)
+        # The picture must not fetch a font from anywhere.
+        return re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(), flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        os.environ["XDG_STATE_HOME"] = folder
+        Path(__file__).with_name("screen.svg").write_text(asyncio.run(picture()))
