@@ -53,7 +53,7 @@ class Discrete:
             return Curve.of_sample(np.array([self._mean]))
         rungs = {0}
         if self._step is None and min(quantiles, default=1) <= 0.5:
-            # The median seldom lies above the mean, or far below it. Guessing its window saves a pass.
+            # The median is usually a little under the mean. Guessing its window saves a pass.
             rungs.add(self._rung_of(self._mean / 1.5))
         while True:
             self._compute(rungs - set(self._windows), progress)

@@ -37,7 +37,7 @@ class Fits:
 
     def __init__(self, discovered: Model, bandwidth: float | None = None) -> None:
         self._bandwidth = bandwidth
-        self._widest = mean_time(discovered) / 100
+        self._widest = mean_time(discovered) / 400
         self._known: dict[int | Shape, Mixture] = {}
         self.widened = False
         """Whether some transition spans too many bandwidths for the one that was asked for."""
@@ -61,14 +61,14 @@ class Fits:
         return fit_mixture(density, mean, COMPONENTS)
 
     def _bandwidth_for(self, values: Floats) -> float:
-        """By default a hundredth of a case, or less where Silverman's rule finds finer detail."""
+        """By default a quarter of Silverman's rule, which blurs waits that have several peaks."""
         finest = 2.1 * np.ptp(values) / _MOST_GRID_POINTS
         if self._bandwidth is not None:
             self.widened |= bool(self._bandwidth < finest)
             return float(max(self._bandwidth, finest))
         quartiles = np.ptp(np.quantile(values, [0.25, 0.75]))
         silverman = 0.9 * min(values.std(), quartiles / 1.349) * len(values) ** -0.2
-        return float(max(min(silverman, self._widest or silverman), 4 * finest))
+        return float(max(min(silverman / 4, self._widest or silverman), 4 * finest))
 
 
 def kernel_density(values: Floats, bandwidth: float) -> Curve:

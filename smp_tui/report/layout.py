@@ -12,7 +12,7 @@ from smp_tui.report.names import Shortener
 
 GAP = 2
 LUXURY = 3
-"""Optional columns above this give way to long names. The others stay until names are very short."""
+"""Optional columns above this give way to long names; the others only to very short ones."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import cast
 from rich.cells import cell_len
 from rich.segment import Segment
 from rich.text import Text
-from textual import events
+from textual import constants, events
 from textual.app import App
 from textual.color import Color
 from textual.dom import DOMNode
@@ -75,6 +75,8 @@ class TerminalApp(App[None]):
         self._released: events.Event | None = None
         self._printable = _Printable(charset)
         _skip_stray_bytes()
+        # A dropped connection would leave the user's terminal in that mode, and its shell unusable.
+        vars(constants)["DISABLE_KITTY_KEY"] = True
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), self._printable]
@@ -85,7 +87,8 @@ class TerminalApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
         if is_typed and event is not self._released:
-            self.typed.put_nowait(event)
+            for typed in _apart(event):
+                self.typed.put_nowait(typed)
         else:
             await super().on_event(event)
 
@@ -105,11 +108,24 @@ class TerminalApp(App[None]):
                         await _drained(node)
             self.typed.task_done()
 
+    def _set_pointer_shape(self, shape: str) -> None:
+        """There is no mouse, and plain terminals print the sequence or ring their bell."""
+
     def _fatal_error(self) -> None:
         if os.environ.get("SMP_TUI_DEBUG"):
             super()._fatal_error()
         else:
             self.panic(Text(self.charset(f"smp-tui: {fault_message(self._exception)}")))
+
+
+def _apart(event: events.Event) -> list[events.Event]:
+    """Escape and a key in one burst look like alt with that key. No command uses alt."""
+    if not (isinstance(event, events.Key) and event.key.startswith("alt+")):
+        return [event]
+    key = event.key.removeprefix("alt+")
+    if event.character and event.character.isalpha():
+        key = event.character
+    return [events.Key("escape", None), events.Key(key, event.character)]
 
 
 async def _drained(node: MessagePump) -> None:

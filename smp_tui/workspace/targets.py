@@ -27,7 +27,7 @@ def is_saved_model(path: Path) -> bool:
     head = head_of(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if head.startswith(b"{") and re.search(rb'"format"\s*:\s*"%s"' % FORMAT.encode(), head):
         return True
-    return path.name.lower().endswith(SUFFIX) and head[:1] in (b"{", b"")
+    return path.name.lower().endswith(SUFFIX) and not looks_like_log(path)
 
 
 def can_open(path: Path) -> bool:

@@ -1,9 +1,11 @@
 """A question that one key answers."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 from textual import events
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.words import Words
@@ -13,6 +15,8 @@ Answers = dict[str, tuple[str, Callable[[], object]]]
 
 
 class Choice(Dialog):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("n", "close")]
+
     def __init__(self, heading: str, question: str, answers: Answers, otherwise: str) -> None:
         keys = {key: name for key, (name, _) in answers.items()}
         super().__init__(heading, keys | {"esc": otherwise})
@@ -26,5 +30,3 @@ class Choice(Dialog):
             event.stop()
             self.action_close()
             self._answers[event.key][1]()
-        elif event.key == "n":
-            self.action_close()

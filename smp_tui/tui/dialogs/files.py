@@ -78,7 +78,7 @@ class _Tree(DirectoryTree):
 
 class Files(Dialog):
     AUTO_FOCUS = "Field"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete"), Binding("q", "close")]
 
     def __init__(self, open_path: Callable[[Path], object], leave: str = "back") -> None:
         keys = {"enter": "open", "tab": "complete or move on", "←": "parent folder", "esc": leave}
@@ -113,9 +113,8 @@ class Files(Dialog):
             event.stop()
             self.focus_next()
         elif event.key == "enter" and self.focused is self._list:
+            event.stop()
             self._choose(self._recent[self._list.cursor])
-        elif event.key == "q" and self.focused is not self._path:
-            self.action_close()
 
     def on_input_submitted(self) -> None:
         path = typed_path(self._path.value.strip())

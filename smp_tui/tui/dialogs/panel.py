@@ -70,6 +70,9 @@ class Panel(Dialog, Generic[T]):
         self._status.say((str(error), "red"))
 
     def on_key(self, event: events.Key) -> None:
+        if event.key in ("q", "enter", *self._actions):
+            # Or the screen beneath would get the key too, once this one has closed.
+            event.stop()
         if event.key == "q" or (event.key == "enter" and "enter" not in self._actions):
             self.action_close()
         elif event.key in self._actions and self._answers and self._grid.table.length:

@@ -1,0 +1,95 @@
+"""Answers that were computed without smp-tui, on logs that it does not own."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
+from smp_tui.analysis.fit import Fit, kl_divergence
+from smp_tui.analysis.goal import seek_goal
+from smp_tui.analysis.levers import route_levers
+from smp_tui.analysis.settings import Goal, Method
+from smp_tui.analysis.total_time import TotalTime
+from smp_tui.base.durations import HOUR
+from smp_tui.model.discovery import discover
+from smp_tui.workspace.study import Study
+from tests.builders import edited, mean, prob, public
+from tests.public_logs import EXPECTED, needs_public_logs
+
+pytestmark = needs_public_logs
+
+PAPER_LOGS = ["bpi2013_incidents", "bpi2020_domestic", "bpi2020_payment"]
+MODELS = {
+    (file.split(".")[0], int(order)): answers
+    for file, log in EXPECTED.items()
+    for order, answers in log.get("orders", {}).items()
+}
+
+
+@pytest.mark.parametrize(("name", "order"), MODELS)
+def test_counts_moments_and_quantiles(name, order):
+    model, expected = discover(public(name), order), MODELS[name, order]
+    assert len(model.states) == expected["states"]
+    assert len(model.routes.source) + 1 == expected["transitions"]
+    assert mean_time(model) == pytest.approx(expected["mean_seconds"], rel=1e-6)
+    assert deviation(model) == pytest.approx(expected["std_seconds"], rel=1e-6)
+    for probability, seconds in TotalTime(model).at().quantiles.items():
+        low, high = expected["quantile_ranges"][str(probability)]
+        assert low <= seconds <= high
+
+
+@pytest.mark.parametrize("order", range(1, 6))
+@pytest.mark.parametrize("name", PAPER_LOGS)
+def test_kl_of_each_method(name, order):
+    model, observed = discover(public(name), order), Curve.of_sample(public(name).durations)
+    for method, tolerance in {"discrete": 0.003, "gmm": 0.01, "hybrid": 0.02}.items():
+        result = TotalTime(model, Method(method)).at([1200 * HOUR])
+        kl = kl_divergence(observed, result.curve, 1200 * HOUR)
+        assert kl == pytest.approx(MODELS[name, order]["kl_1200h"], abs=tolerance)
+        if result.components:
+            assert result.components.mean == pytest.approx(mean_time(model), rel=0.005)
+
+
+def test_the_papers_running_example():
+    log = public("bpi2013_incidents")
+    model = discover(log)
+    names, table = model.states.names, TransitionTable.of(model)
+    pi = dict(zip(names, StateTable.of(model).pi, strict=True))
+    expected = {"Accepted": 0.49748, "Queued": 0.14315, "Completed": 0.17196}
+    assert {name: pi[name] for name in expected} == pytest.approx(expected, abs=5e-6)
+    assert mean_time(edited(log, mean("Accepted", "x0.5"))) == pytest.approx(765_139.4, abs=0.1)
+    assert mean_time(edited(log, prob("Accepted", "Queued", 0.1))) == pytest.approx(
+        929_850.3, abs=0.1
+    )
+    row = (table.source == names.index("Accepted")) & (table.target == names.index("Queued"))
+    assert route_levers(model, table)[row] == pytest.approx(978_675.9, abs=0.1)
+    cut = TotalTime(model, Method(step=HOUR, loop_threshold=0.1)).at()
+    assert cut.quantiles[0.95] < 0.8 * TotalTime(model).at().quantiles[0.95]
+
+
+@pytest.mark.parametrize("text", ["mean=9d", "p90=22d"])
+def test_goals(text):
+    log, goal = public("bpi2013_incidents"), Goal.parse(text)
+    factors = seek_goal(discover(log), goal).factors
+    for state in "Accepted", "Completed":
+        model = edited(log, mean(state, f"x{factors[state]}"))
+        reached = TotalTime(model).at().quantiles[0.9] if goal.probability else mean_time(model)
+        assert reached == pytest.approx(goal.seconds, rel=0.01)
+
+
+@pytest.mark.parametrize("name", [*PAPER_LOGS, "helpdesk"])
+def test_auto_fits_and_keeps_the_mean(name):
+    study = Study.of(name, public(name)).fitted()
+    assert study.curves().fit.good
+    assert study.after.mean == pytest.approx(public(name).durations.mean())
+
+
+@pytest.mark.parametrize("name", [*PAPER_LOGS, "helpdesk"])
+def test_with_bands_a_what_if_matches_the_log_replayed(name):
+    log = public(name)
+    top = StateTable.of(discover(log)).ranked[0] - 2
+    replayed = replace(log, gaps=log.gaps * np.where(np.roll(log.codes, 1) == top, 0.5, 1))
+    model = edited(log, mean(log.steps[top].activity, "x0.5"), bands=16)
+    assert Fit.of(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR).good

@@ -1,0 +1,72 @@
+"""Drives the app by keys, and reads its screen as text."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+from textual.events import Key
+from textual.keys import _character_to_key
+
+from smp_tui.report.charset import Charset
+from smp_tui.tui.app import SmpApp
+from smp_tui.workspace.request import Errands, Request
+
+NAMED = {"enter", "escape", "tab", "up", "down", "left", "right", "backspace", "pagedown", "end"}
+PATIENCE = 30
+
+
+class Driver:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def study(self):
+        return self.app.main.study
+
+    @property
+    def text(self):
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    def row(self, containing):
+        return next(line for line in self.text.split("\n") if containing in line)
+
+    async def keys(self, *parts):
+        """Send these in one burst, as a slow link does. What is no key's name is typed out."""
+        for part in parts:
+            for key in [part] if part in NAMED else part:
+                typed = None if key in NAMED else key
+                self.app.post_message(Key(_character_to_key(key) if typed else key, typed))
+        reached = asyncio.Event()
+        if self.app.call_later(reached.set):
+            await self.until(reached.is_set)
+            joined = asyncio.ensure_future(self.app.typed.join())
+            await self.until(joined.done)
+            joined.cancel()
+
+    async def until(self, condition):
+        for _ in range(PATIENCE * 100):
+            if condition() or self.app.return_code is not None:
+                return
+            await asyncio.sleep(0.01)
+        raise AssertionError(f"The screen stayed at:\n{self.text}")
+
+    async def sees(self, *texts):
+        await self.until(lambda: all(text in self.text for text in texts))
+        assert self.app.return_code is None
+
+    async def settled(self):
+        def is_idle():
+            main = self.app.main
+            return main and not (main.rebuilding.busy or main.feed.is_stale(main.study))
+
+        await self.until(is_idle)
+        await self.pilot.pause()
+
+
+@asynccontextmanager
+async def running(path, size=(80, 24), ascii=False, errands=Errands(), wait=True, **asked):
+    request = path and Request(path, path.name, recall=True, **asked)
+    async with SmpApp(request, Charset(ascii), errands).run_test(size=size) as pilot:
+        driver = Driver(pilot)
+        if wait:
+            await driver.settled()
+        yield driver
