@@ -8,14 +8,14 @@ from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells import BLANK, Labels
-from smp_tui.logs.doubts import doubtful_times, lookalikes, reversed_ties
+from smp_tui.logs.doubts import doubtful_footer, doubtful_times, lookalikes, reversed_ties
 from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
 from smp_tui.logs.lifecycle import Points, event_points, interval_points, steps_of
+from smp_tui.logs.message_parts import counted, quoted
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
 from smp_tui.logs.times.calendar import SECOND
 from smp_tui.logs.times.column import Fault, Times, read_times
-from smp_tui.logs.wording import counted, quoted
 
 _POSITION_BITS = 32
 _CASES_PER_SORT = 1000
@@ -53,6 +53,7 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
     progress(0.95)
     notes += [*left_out, *points.notes, *doubtful_times(records, points, gaps)]
     notes += [
+        *doubtful_footer(records, usable),
         *reversed_ties(points, codes, gaps, offsets),
         *lookalikes(records.activities, "activities"),
     ]

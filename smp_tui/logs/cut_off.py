@@ -10,7 +10,7 @@ import numpy as np
 
 from smp_tui.base.arrays import Bools, Floats, Ints, ratio
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.wording import counted, option
+from smp_tui.logs.message_parts import counted, option
 
 _LONG_WAIT = 0.95
 """The quantile of the cases' longest waits after which silence suggests that a case is over."""

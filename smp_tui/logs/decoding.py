@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -25,7 +25,15 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 class Decoder:
     """Goes by the user's choice, then a mark, then what the file declares, then the bytes."""
 
-    def __init__(self, head: bytes, chosen: str | None, declared: str | None = None) -> None:
+    def __init__(
+        self,
+        head: bytes,
+        chosen: str | None,
+        declared: str | None = None,
+        familiar: Callable[[str], int] = lambda _: 0,
+    ) -> None:
+        """`familiar` counts the words that a reader knows in a line, to tell code pages apart."""
+        self._familiar = familiar
         marked = marked_encoding(head)
         self.notes: list[Note] = []
         self._encoding = _known(chosen) if chosen else marked or (declared and _known(declared))
@@ -74,7 +82,7 @@ class Decoder:
         # Text that is mostly UTF-8 is damaged UTF-8, and a code page would misread all of it.
         if whole >= 2 * broken:
             return "utf-8"
-        encoding = _code_page(sample)
+        encoding = _code_page(sample, self._familiar)
         self.notes.append(
             Note(
                 f"The text is not UTF-8, and was read as {encoding}. If names look wrong, name "
@@ -99,7 +107,7 @@ def _known(name: str) -> str:
         raise AmbiguousInputError(f"No encoding is called '{name}'. {_FIX}") from None
 
 
-def _code_page(sample: bytes) -> str:
+def _code_page(sample: bytes, familiar: Callable[[str], int]) -> str:
     lines = list(dict.fromkeys(line for line in sample.splitlines() if not line.isascii()))[:500]
     telling = b"\n".join(lines)
 
@@ -107,9 +115,16 @@ def _code_page(sample: bytes) -> str:
         return len(pattern.findall(telling.decode(encoding, "replace"))) <= len(lines) / 20
 
     plausible = [encoding for encoding in _CODE_PAGES if seldom_gives(_GARBLED, encoding)]
+    known = {
+        encoding: sum(familiar(line.decode(encoding, "replace")) for line in lines[:1])
+        for encoding in plausible
+    }
+    plausible = [encoding for encoding in plausible if known[encoding] == max(known.values())]
     # Statistics go astray on a few short names, so the commonest code page gets the first say.
     if _WESTERN in plausible and seldom_gives(_NOT_WESTERN, _WESTERN):
         return _WESTERN
+    if len(plausible) == 1 and known[plausible[0]]:
+        return plausible[0]
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=plausible).best() if plausible else None

@@ -10,12 +10,13 @@ from smp_tui.base.arrays import Floats, Ints
 from smp_tui.logs.cells import Labels
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.lifecycle import Points
+from smp_tui.logs.message_parts import counted, quoted
 from smp_tui.logs.records import Records
 from smp_tui.logs.times.calendar import spelled
 from smp_tui.logs.times.placeholders import strays
-from smp_tui.logs.wording import counted, quoted
 
 _POINTS_LOOKED_AT = 100_000
+_ROWS_TO_DOUBT_THE_LAST = 6
 _ODD_IDS = {
     r"\d(?:[.,]\d{1,5})?E\+\d\d": (
         "A spreadsheet seems to have rounded long case ids, which merges different cases. "
@@ -74,6 +75,20 @@ def doubtful_ids(cases: Labels) -> Iterator[Note]:
         if twin := next((name for name in cases.values if f"{name}.0" in ids), None):
             text = "Some case ids differ only in a trailing .0, and were kept apart."
             yield Note(text, f"For example {quoted(twin)}.", warning=True)
+
+
+def doubtful_footer(records: Records, usable: Ints) -> Iterator[Note]:
+    """A report's last line, such as "Exported by, Ann" and a date, can pass for an event."""
+    last = int(usable[-1])
+    columns = (records.cases, records.activities.codes)
+    is_alone = all(np.count_nonzero(codes == codes[last]) == 1 for codes in columns)
+    if records.noun == "row" and is_alone and len(usable) >= _ROWS_TO_DOUBT_THE_LAST:
+        yield Note(
+            "The last row shares neither its case nor its activity with any other, and was read "
+            "as an event. If it is a footer or a total, remove it.",
+            f"It is {records.locate(last)}.",
+            warning=True,
+        )
 
 
 def reversed_ties(points: Points, codes: Ints, gaps: Floats, offsets: Ints) -> Iterator[Note]:

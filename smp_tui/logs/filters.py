@@ -11,11 +11,11 @@ from smp_tui.base.progress import SILENT
 from smp_tui.logs.cells import TextColumn, tidy
 from smp_tui.logs.cut_off import OpenCases, open_cases
 from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
+from smp_tui.logs.message_parts import listed, option, quoted
 from smp_tui.logs.options import CaseFilter
 from smp_tui.logs.times.calendar import DAY, NO_TIME, SECOND, spelled
 from smp_tui.logs.times.pieces import pieces_of
 from smp_tui.logs.times.zones import offsets_in, zone_named
-from smp_tui.logs.wording import listed, option, quoted
 
 __all__ = ["OpenCases", "choose_cases", "open_cases"]
 

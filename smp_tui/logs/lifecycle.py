@@ -1,6 +1,6 @@
 """Working and waiting: turns records into points in time, each with its step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +9,15 @@ from smp_tui.base.arrays import Bools, Ints
 from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.logs.cells import Labels
 from smp_tui.logs.event_log import Note, Step
+from smp_tui.logs.message_parts import counted
 from smp_tui.logs.options import Lifecycle
 from smp_tui.logs.records import Records
 from smp_tui.logs.times.calendar import NO_TIME
-from smp_tui.logs.wording import counted
 
+_SYNONYMS = {
+    **dict.fromkeys(("started", "begin"), "start"),
+    **dict.fromkeys(("completed", "end", "ended", "finish", "finished", "stop"), "complete"),
+}
 PHASES = (
     *("", "start", "complete", "schedule", "assign", "reassign", "suspend", "resume"),
     *("withdraw", "ate_abort", "pi_abort", "autoskip", "manualskip"),
@@ -97,11 +101,18 @@ def steps_of(activities: Labels, points: Points) -> tuple[tuple[Step, ...], Ints
     return tuple(steps[index] for index in order), rank[pairs]
 
 
+def in_standard_words(transitions: Sequence[str]) -> list[str]:
+    """In lower case, and as "start" and "complete" where they are just two words for those."""
+    words = [transition.lower() for transition in transitions]
+    meant = [_SYNONYMS.get(word, word) for word in words]
+    return meant if set(meant) == {"start", "complete"} else words
+
+
 def _phases(transitions: Labels | None, usable: Ints) -> Ints:
     if transitions is None:
         return np.zeros(len(usable), np.int64)
     numbers = {phase: number for number, phase in enumerate(PHASES)}
-    known = [numbers.get(value.lower(), _NONE) for value in transitions.values]
+    known = [numbers.get(word, _NONE) for word in in_standard_words(transitions.values)]
     # The standard takes an event without a transition for a completion.
     return np.array([*known, _COMPLETE])[transitions.codes[usable]]
 

@@ -14,7 +14,7 @@ from smp_tui.base.files import atomic_writer
 from smp_tui.base.text import visible
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.formats import HEAD_BYTES, Format
-from smp_tui.logs.wording import counted, distinct
+from smp_tui.logs.message_parts import counted, distinct
 
 TRACE_NUMBER = "trace number"
 """The column that tells traces apart, since their names may repeat."""

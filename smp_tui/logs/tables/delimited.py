@@ -11,13 +11,13 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.decoding import Decoder, count_lines
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import counted
 from smp_tui.logs.tables.header import find_header
 from smp_tui.logs.tables.splitting import Dialect
 from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Row, Table, fitted, text_series
 from smp_tui.logs.tables.values import is_written_date, shape_of
-from smp_tui.logs.tables.vocabulary import roles_named
+from smp_tui.logs.tables.vocabulary import familiar_words, roles_named
 from smp_tui.logs.unpacking import Content
-from smp_tui.logs.wording import counted
 
 _SEPARATORS = ",;\t|^~\x1f"
 _BLOCK_BYTES = 2 * limits.MB
@@ -36,7 +36,7 @@ class _DelimitedFile:
         self._notes: list[Note] = []
         self._ends_mid_line = False
         with closing(content.blocks(progress.quietly(), _BLOCK_BYTES // 8)) as blocks:
-            lines = self._whole_lines(Decoder(content.head, encoding).to_utf8(blocks))
+            lines = self._whole_lines(self._decoder().to_utf8(blocks))
             first = list(islice(lines, _SAMPLE_BLOCKS))
         text = b"".join(first).decode().removesuffix("\n") + "\n"
         self._dialect = _dialect_of(text)
@@ -57,8 +57,11 @@ class _DelimitedFile:
         sample = [fitted(row, self._width) for row in self._sample]
         return Table(header.names, sample, self._batches, header.rows_above_data + 1, self._notes)
 
+    def _decoder(self) -> Decoder:
+        return Decoder(self._content.head, self._encoding, familiar=familiar_words)
+
     def _batches(self, wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
-        decoder = Decoder(self._content.head, self._encoding)
+        decoder = self._decoder()
         above, done, open_row = self._header.rows_above_data, 0, ""
         too_long: list[int] = []
         rows: list[Row] = []

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from smp_tui.logs import limits
 from smp_tui.logs.cells import tidy
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import counted, distinct
 from smp_tui.logs.tables.table import Row
 from smp_tui.logs.tables.values import could_be_time, is_written_date, shape_of
 from smp_tui.logs.tables.vocabulary import roles_named
-from smp_tui.logs.wording import counted, distinct
 
 _ROWS_SEARCHED = 200
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from smp_tui.logs.cells import JOINER
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import either_option, listed
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.tables import vocabulary
 from smp_tui.logs.tables.column_names import in_header_names, time_numbers
@@ -12,7 +13,6 @@ from smp_tui.logs.tables.table import Table
 from smp_tui.logs.tables.time_columns import best_starts, best_times, time_sources
 from smp_tui.logs.tables.values import Column
 from smp_tui.logs.tables.vocabulary import CLEAR, FAINT, LIKELY
-from smp_tui.logs.wording import either_option, listed
 
 # With fewer rows than this, an activity may well never repeat.
 _ROWS_TO_EXPECT_REPEATS = 30
@@ -59,7 +59,7 @@ class _Guess:
         self._taken.update(part for source in sources for part in source.parts)
         transition = self._transition()
         activity = given.activity[0] if given.activity else None
-        activity = activity or self._by_name("activity", self._activity_score)
+        activity = activity or self._by_name("activity", self._activity_score, cases)
         if not (case and activity):
             case, activity = self._by_elimination(case, activity)
         options = replace(
@@ -76,7 +76,12 @@ class _Guess:
 
     @staticmethod
     def _case_score(column: Column) -> int:
+        if vocabulary.names_case_or_step(column.name) and not column.holds_ids:
+            return FAINT
         score = vocabulary.case_score(column.name)
+        if score and vocabulary.names_a_time(column.name) and column.holds_dates:
+            # Without its accent, the Czech for time is the French for case.
+            return 0
         if score >= CLEAR or (score and column.repeats and not column.holds_dates):
             return score
         # An id that never repeats numbers the rows, unless the first rows are all of new cases.
@@ -88,11 +93,21 @@ class _Guess:
         few = 0 < len(column.filled) < _ROWS_TO_EXPECT_REPEATS
         return score if score >= CLEAR or (score and (column.repeats or few)) else 0
 
-    def _by_name(self, role: str, score: Callable[[Column], int]) -> str | None:
-        scores = {column: score(column) for column in self._free()}
-        top = max(scores.values(), default=0)
-        if top <= FAINT:
+    def _by_name(
+        self, role: str, score: Callable[[Column], int], cases: Column | None = None
+    ) -> str | None:
+        """The column with the best name. Given the cases, one that changes within them."""
+        scores = {column: own for column in self._free() if (own := score(column)) > FAINT}
+        if cases:
+            # An export of changes repeats each ticket's present status in all of its rows.
+            scores = {
+                column: own
+                for column, own in scores.items()
+                if own >= CLEAR or not column.is_fixed_within(cases)
+            } or scores
+        if not scores:
             return None
+        top = max(scores.values())
         best = [column for column, own in scores.items() if own == top]
         rivals = [column for column in best[1:] if not column.mirrors(best[0])]
         return self._settle(role, [column.name for column in (best[0], *rivals)])
@@ -114,8 +129,9 @@ class _Guess:
         left = [
             column
             for column in self._free()
-            if column.filled
-            and not column.holds_clocks
+            if column.holds_names
+            # Six digits are an id, unless a date has taken them for its time of day.
+            and (column.holds_numbers or not column.holds_clocks)
             and not vocabulary.names_something_else(column.name)
             and (column.repeats or len(column.filled) < _ROWS_TO_EXPECT_REPEATS)
         ]

@@ -12,15 +12,15 @@ from smp_tui.base.errors import InputError, suggest
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits, pm4py_bridge
 from smp_tui.logs.decoding import Decoder
-from smp_tui.logs.foreign import library_call
 from smp_tui.logs.formats import Format
+from smp_tui.logs.library_calls import library_call
+from smp_tui.logs.message_parts import either_option
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.spool import temporary_file
 from smp_tui.logs.tables.delimited import text_table
 from smp_tui.logs.tables.frames import pandas_table, parquet_table, polars_table
 from smp_tui.logs.tables.table import Table
 from smp_tui.logs.unpacking import Content
-from smp_tui.logs.wording import either_option
 
 
 @dataclass(frozen=True)

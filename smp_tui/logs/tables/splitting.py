@@ -71,6 +71,8 @@ class Dialect:
 
     def columns(self, lines: bytes, width: int, wanted: Sequence[int]) -> Batch | None:
         """What `rows` would find, much sooner; None unless the lines are regular."""
+        if not lines.lstrip(b"\n"):
+            return [pl.repeat("", len(lines), eager=True)] * len(wanted)
         if not self._is_regular(lines, width):
             return None
         # The header also stops polars from taking the first bytes for a mark of compression.

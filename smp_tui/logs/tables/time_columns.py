@@ -12,6 +12,7 @@ from smp_tui.logs.tables.vocabulary import (
     LIKELY,
     START,
     names_a_duration,
+    names_a_plan,
     names_a_time,
     qualifiers,
     time_score,
@@ -111,6 +112,7 @@ def _joined(date: Column, clock: Column, score: int) -> TimeSource:
 def best_times(sources: Sequence[TimeSource], cases: Column | None) -> list[TimeSource]:
     """The equally good choices for the time of an event, or of its end."""
     changing = [s for s in sources if s.score >= CLEAR or not _is_fixed(s, cases)] or sources
+    changing = [source for source in changing if not names_a_plan(source.name)] or changing
 
     def score(source: TimeSource) -> int:
         if source.is_start:
@@ -123,6 +125,11 @@ def best_times(sources: Sequence[TimeSource], cases: Column | None) -> list[Time
     best = [source for source in changing if score(source) == top]
     if top >= LIKELY and all(len(source.parts) == 1 for source in best):
         best = [source for source in best if not source.column.lacks_clocks] or best
+    if best and all(source.column.lacks_clocks for source in best):
+        # Bare dates give way to the same dates with clocks, and any other timestamp is a rival.
+        timed = [s for s in changing if not (s.is_start or s.column.lacks_clocks or s in best)]
+        finer = [source for source in timed if source.column.adds_clocks_to(best[0].column)]
+        best = finer or best + (timed if top < CLEAR else [])
     return [s for s in best if s is best[0] or s.column.cells != best[0].column.cells]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from smp_tui.logs.lifecycle import PHASES
+from smp_tui.logs.lifecycle import PHASES, in_standard_words
 from smp_tui.logs.times.layouts import TO_SHAPE, layout_of
 
 # Workbooks put a time of day on their day zero, and SAP writes it as six digits.
@@ -111,19 +111,33 @@ class Column:
         digits = [shape_of(cell).count(b"0") for cell in self._numbered]
         return not self.filled or self._mostly(sum(count >= 6 for count in digits))
 
+    @cached_property
+    def _names(self) -> list[str]:
+        """The distinct cells, without the lines that printed reports are ruled with."""
+        return [cell for cell in self.distinct if cell.strip("-=_+")]
+
+    @property
+    def holds_names(self) -> bool:
+        return bool(self._names)
+
     @property
     def holds_ids(self) -> bool:
-        return all(b"0" in shape_of(cell) for cell in self.distinct)
+        return all(b"0" in shape_of(cell) for cell in self._names)
 
     @property
     def holds_transitions(self) -> bool:
-        values = {cell.lower() for cell in self.distinct}
+        values = set(in_standard_words(list(self.distinct)))
         return {"start", "complete"} <= values <= {*PHASES, "unknown"}
 
     def mirrors(self, other: "Column") -> bool:
         """Whether the two tell the same rows apart, as an issue's key and its id do."""
         pairs = set(zip(self.cells, other.cells, strict=True))
         return self.repeats and len(pairs) == len(set(self.cells)) == len(set(other.cells))
+
+    def adds_clocks_to(self, dates: "Column") -> bool:
+        """Whether it holds the same dates, with their times of day."""
+        days = (_MIDNIGHT.sub("", cell.strip()) for cell in dates.cells)
+        return not self.lacks_clocks and all(map(str.startswith, map(str.strip, self.cells), days))
 
     def is_fixed_within(self, cases: "Column") -> bool:
         """Whether it is a fact about whole cases, such as the date when each was opened."""

@@ -19,14 +19,16 @@ _ID = _words(
 )
 _CASE = _words(
     "case trace fall vorgang cas dossier caso expediente pratica zaak sprawa sprawy arende sag sak "
-    "tapaus pripad vaka кейс случай дело 案例 案件 ケース 케이스"
+    "tapaus pripad vaka кейс случай дело υπόθεση 案例 案件 ケース 케이스"
 )
+# German systems call both a case and a step in it so.
+_CASE_OR_STEP = _words("vorgang")
 _SUBJECT = _words(
     "ticket incident issue problem request order claim application process instance proc inst "
     "patient invoice document complaint bug call session workflow workitem item job loan po "
     "purchase sales service work auftrag auftrags bestellung bestell antrag prozess commande "
     "demande pedido solicitud incidencia chamado processo proceso ordine richiesta aanvraag "
-    "melding zgloszenie заявка заявки заказ 工单 订单"
+    "melding zgloszenie заявка заявки заказ 工单 订单 beleg ebeln vbeln belnr talep"
 )
 # On their own these more often say what kind of case it is than which one.
 _OFTEN_A_KIND = _words(
@@ -35,12 +37,14 @@ _OFTEN_A_KIND = _words(
 )
 _ACTIVITY = _words(
     "activity aktivitat aktivitaet activite actividad atividade actividade attivita activiteit "
-    "aktivitet aktivita aktywnosc czynnosc aktivite активность действие 活动 アクティビティ 활동"
+    "aktivitet aktivita aktywnosc czynnosc aktivite активность действие 活动 アクティビティ 활동 "
+    "cinnost δραστηριότητα"
 )
 _EVENT = _words(
     "event task action act step operation ereignis aktion schritt tatigkeit arbeitsschritt "
     "evenement tache etape evento accion acao tarea tarefa etapa paso azione taak stap actie "
-    "gebeurtenis handelse zdarzenie событие операция этап 事件 操作 イベント"
+    "gebeurtenis handelse zdarzenie событие операция этап 事件 操作 イベント "
+    "toiminto islem 作業"
 )
 _STATUS = _words(
     "status state stage phase zustand statut etat estado fase stato situacao stan статус 状态"
@@ -51,7 +55,7 @@ _TIME = _words(
     "time timestamp stamp date datetime ts dt at on utc gmt local iso epoch unix ms day when zeit "
     "zeitstempel zeitpunkt uhrzeit datum heure horodatage fecha hora marca tiempo data ora tijd "
     "tijdstip tijdstempel tid tidpunkt dato czas godzina aika tarih saat время дата 时间 日期 "
-    "时间戳 日時 日付 時刻 시간"
+    "时间戳 日時 日付 時刻 시간 cas aikaleima ημερομηνία udate utime erdat erzet cpudt cputm"
 )
 _STAMP = _words("timestamp stamp zeitstempel horodatage tijdstempel 时间戳")
 _CHANGE = _words("change changed modified updated update created logged occurred recorded sys")
@@ -64,11 +68,13 @@ END = _words(
     "abschluss fin fim fine eind einde slut конец окончания 结束 終了"
 )
 _DURATION = _words("duration span dauer duree duracion durata duur")
+_PLANNED = _words("planned plan scheduled due target expected estimated deadline soll geplant")
 _LIFECYCLE = _words("lifecycle")
 _OTHER = _words(
     "resource ressource user agent owner assignee worker employee operator role group team org "
     "bearbeiter benutzer cost amount price priority index unnamed row variant sorting duration "
-    "comment comments note notes old previous from country department product channel"
+    "comment comments note notes old previous from country department product channel betrag preis "
+    "montant importe bedrag"
 )
 _JOINING = _words("of the and du de del di da do la le d y et und e")
 _COMPOUNDED = sorted(
@@ -126,9 +132,11 @@ def activity_score(name: str) -> int:
         return CLEAR - ("type" in words)
     if words & (_EVENT | _STATUS) and rest <= _STATUS | _CASE:
         return LIKELY
+    if words == _CASE_OR_STEP:
+        return LIKELY
     if words & _ACTIVITY and rest <= _ACTIVITY | _ID and "instance" not in words:
         return LIKELY
-    if words in ({"new", "value"}, {"to", "string"}):
+    if words >= {"new", "value"} or words in ({"newvalue"}, {"to", "string"}):
         return POSSIBLE
     return FAINT if words & (_ACTIVITY | _EVENT | _STATUS) and not words & _OTHER else NONE
 
@@ -163,12 +171,25 @@ def names_a_duration(name: str) -> bool:
     return bool(words_of(name) & _DURATION)
 
 
+def names_a_plan(name: str) -> bool:
+    return bool(words_of(name) & _PLANNED)
+
+
+def names_case_or_step(name: str) -> bool:
+    return words_of(name) == _CASE_OR_STEP
+
+
 def names_lifecycle(name: str) -> bool:
     return bool(words_of(name) & _LIFECYCLE)
 
 
 def names_something_else(name: str) -> bool:
     return bool(words_of(name) & _OTHER)
+
+
+def familiar_words(text: str) -> int:
+    """How many words of the text are ones that name columns."""
+    return sum(word in _COMPOUNDED for word in words_of(text))
 
 
 def roles_named(names: Sequence[str]) -> int:

@@ -13,12 +13,13 @@ from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.event_log import Note
-from smp_tui.logs.foreign import library_call
+from smp_tui.logs.library_calls import library_call
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.tables.frames import polars_table
 from smp_tui.logs.tables.header import find_header
 from smp_tui.logs.tables.roles import guess_roles
 from smp_tui.logs.tables.table import SAMPLE_ROWS, Table
+from smp_tui.logs.tables.values import Column
 from smp_tui.logs.unpacking import BLOCK_BYTES, refusing_damage
 
 # A cell that closes at once has only a style, and takes no room.
@@ -73,7 +74,15 @@ class Workbook:
             guessed = guess_roles(table, options).options
         except AmbiguousInputError:
             return 1
-        return 2 if guessed.case and guessed.activity and guessed.time else 1
+        if not (guessed.case and guessed.activity and guessed.time):
+            return 1
+        # A sheet that lists each case once describes the cases, not their events.
+        at = table.header.index(guessed.case)
+        is_list = (
+            len(table.sample) < SAMPLE_ROWS
+            and not Column("", [row[at] for row in table.sample]).repeats
+        )
+        return 2 if is_list else 3
 
     def _load(self, sheet: str) -> Table:
         frame = library_call(

@@ -12,13 +12,13 @@ from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.cells import TextColumn
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import counted, quoted
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.times.calendar import DAY, HOUR, NO_TIME
 from smp_tui.logs.times.day_order import day_order
 from smp_tui.logs.times.pieces import EXCEL, NO_DATE, PLAIN, UNITS, Piece, pieces_of
 from smp_tui.logs.times.placeholders import placeholders
 from smp_tui.logs.times.zones import offsets_in, zone_named
-from smp_tui.logs.wording import counted, quoted
 
 _TOLERABLE_SHARE_UNREADABLE = 0.2
 _CELLS_LOOKED_AT = 100_000

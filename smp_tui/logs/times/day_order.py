@@ -7,9 +7,9 @@ import numpy as np
 from smp_tui.base.arrays import Ints
 from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.logs.cells import TextColumn
+from smp_tui.logs.message_parts import quoted
 from smp_tui.logs.times.calendar import NO_TIME, YEAR, spelled
 from smp_tui.logs.times.pieces import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, Piece
-from smp_tui.logs.wording import quoted
 
 
 class DayOrderError(AmbiguousInputError):

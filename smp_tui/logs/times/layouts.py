@@ -38,6 +38,8 @@ _CLOCKS = (
     rf"(?P<hour>00)(?P<minute>00)(?:(?P<seconds>00){_FRACTION})?",
     r"(?P<hour>00?)\s*(?P<half>[ap])\.?m\.?",
     r"(?<=t)(?P<hour>00)",
+    r"(?P<hour>00?)[時时시]\s?(?P<minute>00?)[分분](?:\s?(?P<seconds>00?)[秒초])?",
+    r"(?P<half>오전|오후|午前|午後|上午|下午)\s?(?P<hour>00?):(?P<minute>00)(?::(?P<seconds>00))?",
 )
 _OFFSET = r"(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
 _ZONE = (
@@ -45,8 +47,9 @@ _ZONE = (
     # A zone's name after its offset adds nothing: +02:00[Europe/Paris], +0200 (CEST), +0000 UTC.
     rf"(?:\s*{_OFFSET}(?:\s*[\[(][^\])]*[\])]|\s+[a-z]{{3,5}})?)?"
 )
-_BETWEEN = r"(?:t|[_:-]|,?\s+(?:(?:at|um|à|-)\s+)?|,)"
+_BETWEEN = r"(?:t|[_:-]|,?\s+(?:(?:at|um|om|à|às|a las|alle|klo|kl\.?|@|-)\s+)?|,)"
 _NUMBER = r"(?P<number>0{1,19})(?:[.,](?P<fraction>0*))?"
+_AFTERNOON = ("p", "오후", "午後", "下午")
 _WORDS = ("weekday", "name", "mark", "half", "zone", "sign")
 
 
@@ -106,7 +109,7 @@ def _layout(match: re.Match[str]) -> Layout | None:
         spans,
         month,
         found.get("mark", ""),
-        found["half"] == "p" if "half" in found else None,
+        found["half"] in _AFTERNOON if "half" in found else None,
         0 if "sign" in found else ZONE_HOURS.get(found.get("zone", "")),
         1 if found.get("sign", "+") == "+" else -1,
     )

@@ -12,10 +12,10 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs.cells import BLANK, Labels
 from smp_tui.logs.decoding import Decoder
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import counted, listed
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.records import Records
 from smp_tui.logs.unpacking import Content
-from smp_tui.logs.wording import counted, listed
 from smp_tui.logs.xes.harvest import TRACE_PREFIX, Harvest, Scope
 from smp_tui.logs.xes.keys import NAME, START, TIME, TRANSITION
 from smp_tui.logs.xes.stream import harvest_from
