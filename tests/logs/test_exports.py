@@ -8,6 +8,8 @@ import pytest
 
 from smp_tui.base.errors import AmbiguousInputError, LimitError
 from smp_tui.logs import limits
+from smp_tui.logs.xes.harvest import Harvest
+from smp_tui.logs.xes.scanner import scan
 from tests.logs.samples import (
     EVENTS,
     HEADER,
@@ -16,6 +18,7 @@ from tests.logs.samples import (
     notes_of,
     traces_of,
     workbook_bytes,
+    xes_text,
 )
 
 NUMBER = {case: 450000 + at for at, (case, _, _) in enumerate(EVENTS)}
@@ -91,6 +94,12 @@ def test_blank_lines_count_as_rows(read, monkeypatch):
     monkeypatch.setattr(limits, "EVENTS", 3_000_000)
     with pytest.raises(LimitError, match="rows"):
         read(csv_text() + "\n" * 5_000_000)
+
+
+def test_xes_in_single_quotes_takes_the_fast_way(read):
+    text = xes_text().replace('"', "'")
+    assert scan(text[text.index("<trace>") : text.index("</log>")].encode(), Harvest([], []))
+    assert traces_of(read(text)) == expected_traces()
 
 
 def test_an_opendocument_spreadsheet(read):

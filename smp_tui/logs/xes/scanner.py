@@ -53,6 +53,9 @@ class _Joint(NamedTuple):
 
 def scan(block: bytes, harvest: Harvest) -> bool:
     """Harvest a run of whole traces. If it is unusual in any way, harvest none and say so."""
+    if b'"' not in block:
+        # Then every apostrophe must delimit a value, since none can stand inside one.
+        block = block.replace(b"'", b'"')
     # With an attribute's end before it and one's beginning after it, every joint is alike.
     text = f'/>{block.decode()}<id key="'
     if "\ufffe" in text or "\uffff" in text or ("&" in text and not _references_are_legal(text)):
