@@ -10,16 +10,8 @@ from smp_tui.base.errors import AmbiguousInputError, LimitError
 from smp_tui.logs import limits
 from smp_tui.logs.xes.harvest import Harvest
 from smp_tui.logs.xes.scanner import scan
-from tests.logs.samples import (
-    EVENTS,
-    HEADER,
-    csv_text,
-    expected_traces,
-    notes_of,
-    traces_of,
-    workbook_bytes,
-    xes_text,
-)
+from tests.logs import samples
+from tests.logs.samples import EVENTS, HEADER, csv_text, expected_traces, notes_of, traces_of
 
 NUMBER = {case: 450000 + at for at, (case, _, _) in enumerate(EVENTS)}
 
@@ -86,7 +78,7 @@ def test_a_footer_that_passes_for_an_event_gets_a_warning(read):
 
 def test_a_sheet_that_lists_the_cases_gives_way_to_their_events(read):
     cases = {event[0]: event for event in EVENTS}.values()
-    book = workbook_bytes(Cases=[HEADER, *cases], Events=[HEADER, *EVENTS])
+    book = samples.workbook_bytes(Cases=[HEADER, *cases], Events=[HEADER, *EVENTS])
     assert traces_of(read(book)) == expected_traces()
 
 
@@ -97,7 +89,7 @@ def test_blank_lines_count_as_rows(read, monkeypatch):
 
 
 def test_xes_in_single_quotes_takes_the_fast_way(read):
-    text = xes_text().replace('"', "'")
+    text = samples.xes_text().replace('"', "'")
     assert scan(text[text.index("<trace>") : text.index("</log>")].encode(), Harvest([], []))
     assert traces_of(read(text)) == expected_traces()
 
