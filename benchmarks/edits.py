@@ -15,7 +15,8 @@ from benchmarks.models import simulation_time
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.panes.summary import Summary
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.study import Curves
+from smp_tui.workspace.workspace import Workspace
 
 LOG, ORDER = "bpi2013_incidents", 5
 
@@ -33,11 +34,9 @@ async def _nudge(app: SmpApp) -> tuple[float, float]:
     shown: dict[bool, float] = {}
     show = Summary.show
 
-    def timed(
-        pane: Summary, study: Study, unsaved: bool, curves: Curves | None, stale: bool
-    ) -> None:
+    def timed(pane: Summary, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
         # The summary is the last pane to be filled, both after the key and after the worker.
-        show(pane, study, unsaved, curves, stale)
+        show(pane, workspace, curves, stale)
         shown[stale] = time.perf_counter()
 
     with patch.object(Summary, "show", timed):

@@ -73,6 +73,12 @@ def test_what_ifs(report, options, seconds):
     assert answer["distribution"]["kl"] is None
 
 
+def test_rerouting_with_age_bands_carries_a_caveat(report):
+    edit = TICKETS, "--prob", "Resolve", "Reopen", "5%"
+    assert report(*edit)["notes"] == []
+    assert "Compare with one band" in report(*edit, "--age-bands", 4)["notes"][0]
+
+
 def test_the_histogram_and_the_deadlines_agree_with_the_quantiles(report):
     p90 = report(TICKETS)["distribution"]["quantiles"]["0.9"]
     distribution = report(TICKETS, "--deadline", f"{p90}s", "--deadline", "0")["distribution"]

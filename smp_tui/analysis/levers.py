@@ -11,6 +11,7 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.editing import Edited
 from smp_tui.model.edits import Change, MeanEdit, ProbabilityEdit
 from smp_tui.model.model import Model
+from smp_tui.model.states import START_STATE
 
 FASTER = 0.1
 """The list tries each wait this much shorter …"""
@@ -75,6 +76,8 @@ def rank_levers(edited: Edited, most: int = 30, progress: Progress = SILENT) -> 
 
     steps = np.minimum(POINTS, transitions.probability / 2)
     promise = np.nan_to_num(route_levers(model, transitions)) * steps
+    # Where cases begin says what kind they are, which is not for the process to change.
+    promise[transitions.source == START_STATE] = 0
     shortlist = np.argsort(-promise, kind="stable")[:most]
     for row in progress.over(shortlist[promise[shortlist] > 0].tolist()):
         former, target = float(transitions.probability[row]), transitions.target[row]

@@ -62,7 +62,8 @@ def format_change(before: float, after: float, decimals: int = 1) -> str:
     """The relative change, such as `−26.7%`."""
     if before == 0:
         return "from 0" if after else "no change"
-    return f"{100 * (after / before - 1):+z.{decimals}f}%".replace("-", "−")
+    percent = round(100 * (after / before - 1), 7) or 0.0
+    return f"{percent:+.{decimals}f}%".replace("-", "−")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -89,6 +89,13 @@ class Waits:
         return flags
 
     @cached_property
+    def changed(self) -> Bools:
+        """Which transitions' waits are not the log's. Scaling zeros changes nothing."""
+        scaled = (self.scale != 1) & (self._summary[0] > 0)
+        flags: Bools = self.has_shape | scaled | (self.shift != 0)
+        return flags
+
+    @cached_property
     def values(self) -> Floats:
         """Every observed wait, scaled and shifted. Those of a transition with a shape are void."""
         known = len(self.observed.counts)

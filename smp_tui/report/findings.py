@@ -10,7 +10,7 @@ from smp_tui.base.durations import format_duration
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import sections, summary
 from smp_tui.report.chart import curves_for
-from smp_tui.report.model_tables import MARKS, sorted_states, state_table
+from smp_tui.report.model_tables import EXPLANATION, sorted_states, state_table
 from smp_tui.report.sections import Section
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.study import Curves, Study
@@ -63,7 +63,7 @@ class Findings:
         if len(study.scenarios.all) > 1:
             found.append(sections.scenarios_section(study, compare_scenarios(study, progress)))
         ranked = sorted_states(study)
-        words = [MARKS]
+        words = [EXPLANATION]
         if most and len(ranked) > most:
             words.append(f"The top {most} of {len(ranked):,}; the JSON and the CSV have all.")
         found.append(Section("States, by impact π·μ", words, state_table(study, ranked[:most])))

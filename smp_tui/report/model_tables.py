@@ -17,7 +17,10 @@ from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Study
 
 EDITED, FEW = "*", "?"
-MARKS = f"{EDITED} edited   {FEW} fewer than {THIN} observations"
+EXPLANATION = (
+    "Impact is visits × mean wait: the time that a case spends there. "
+    f"{EDITED} marks an edit, and {FEW} fewer than {THIN} observations."
+)
 _BAR = 8
 
 SORT_KEYS = ("impact", "mean wait", "visits", "remaining", "seen", "state")
@@ -108,7 +111,7 @@ def _edited_transitions(study: Study) -> Ints:
     waits = model.waits
     logged = np.pad(logged, (0, len(waits.scale) - len(logged)))
     rerouted = ~np.isclose(model.routes.probability, logged, rtol=1e-9, atol=1e-15)
-    return np.flatnonzero(rerouted | waits.has_shape | (waits.scale != 1) | (waits.shift != 0))
+    return np.flatnonzero(rerouted | waits.changed)
 
 
 def edited_histories(study: Study) -> set[int]:

@@ -56,7 +56,7 @@ def waits_picture(study: Study, row: int, view: View) -> Picture:
     members = np.flatnonzero(study.after.transitions.row == row)
     observed = members[members < len(logged.counts)]
     series = {"log": curve_of_shape(logged.pooled(observed))} if len(observed) else {}
-    if (waits.has_shape | (waits.scale != 1) | (waits.shift != 0))[members].any():
+    if waits.changed[members].any():
         series["what-if"] = curve_of_shape(waits.pooled(members))
     if study.settings.method.name in ("gmm", "hybrid"):
         fits = (

@@ -9,7 +9,7 @@ from smp_tui.analysis.bootstrap import RESAMPLES, Interval, Intervals
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import JUDGED
 from smp_tui.analysis.goal import GoalAnswer
-from smp_tui.analysis.levers import FASTER, Lever
+from smp_tui.analysis.levers import FASTER, POINTS, Lever
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.selection import FEWEST_CASES, Selection
 from smp_tui.base.durations import format_duration, format_signed
@@ -70,8 +70,13 @@ def levers_section(levers: Sequence[Lever]) -> Section:
             change = f"{format_percent(lever.former, 1)} → {format_percent(edit.probability, 1)}"
         rows.append([where, change, format_duration(lever.saving)])
     columns = [Column("wait or route", is_name=True), Column("change"), Column("saves a case")]
-    words = [] if rows else ["No wait or route can shorten a case."]
-    return Section("Levers", words, Table.of(columns, rows))
+    words = (
+        f"Each wait {FASTER:.0%} shorter, or each route {100 * POINTS:g} points less likely (at "
+        "most halved) in favour of its state's other routes."
+    )
+    if not rows:
+        words = "No wait or route can shorten a case."
+    return Section("Levers", [words], Table.of(columns, rows))
 
 
 def goal_edits(answer: GoalAnswer) -> list[MeanEdit]:

@@ -5,7 +5,7 @@ from smp_tui.analysis.fit import JUDGED, Fit
 from smp_tui.analysis.selection import FEWEST_CASES
 from smp_tui.base.durations import format_duration, format_in_full, spell_duration
 from smp_tui.base.numbers import counted, format_change, format_percent
-from smp_tui.model.edits import Edit, Reshape, WaitEdit
+from smp_tui.model.edits import Edit, ProbabilityEdit, Reshape, WaitEdit
 from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Curves, Study
 
@@ -113,13 +113,18 @@ def edit_notes(study: Study) -> list[str]:
     for edit, problem in zip(study.edited.edits, study.edited.problems, strict=True):
         if problem:
             found.append(f"The edit '{edit}' does not apply, and is left out. {problem}")
-        elif caveat := edit_caveat(edit):
+        elif caveat := edit_caveat(edit, study.settings.age_bands):
             found.append(caveat)
-    return found
+    return list(dict.fromkeys(found))
 
 
-def edit_caveat(edit: Edit) -> str:
+def edit_caveat(edit: Edit, age_bands: int) -> str:
     match edit:
+        case ProbabilityEdit() if age_bands > 1:
+            return (
+                "With age bands, a rerouted case still tends to finish at the ages that the log "
+                "shows, so a route can seem to matter less than it does. Compare with one band."
+            )
         case WaitEdit(change=Reshape("normal", (mean, deviation))) if deviation > mean / 3:
             return (
                 f"'{edit.change}' would give negative waits. They count as 0 and the mean is "

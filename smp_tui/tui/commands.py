@@ -46,6 +46,7 @@ COMMANDS = {
         Command("Z", "looking.zoom_out", "Zoom out"),
         Command("<", "looking.pan_left", "Pan the plot left"),
         Command(">", "looking.pan_right", "Pan the plot right"),
+        Command(".", "looking.compute_again", "Resume a cancelled curve"),
         Command("escape", "looking.back", "Cancel work, clear the filter"),
     ],
     "Model": [

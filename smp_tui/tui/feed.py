@@ -64,8 +64,14 @@ class Feed:
 
         self._lane.start(f"Computing ({study.settings.method.name})", wish.fulfil, done, failed)
 
+    def forget(self) -> None:
+        """So that the next `follow` computes, even if nothing has changed."""
+        self._wish = None
+
     def cancel(self) -> bool:
         cancelled = self._lane.cancel()
         if cancelled:
-            self._plot.show(Picture("No curve", excuse="Cancelled. Press m for another method."))
+            self._plot.show(
+                Picture("No curve", excuse="Cancelled. Press . to resume, or m for another method.")
+            )
         return cancelled

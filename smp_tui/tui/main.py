@@ -175,10 +175,12 @@ class Main(Page):
 
     def _show_summary(self) -> None:
         stale = self.feed.is_stale(self.study)
-        self._summary.show(self.study, self.workspace.unsaved, self.feed.curves, stale)
+        self._summary.show(self.workspace, self.feed.curves, stale)
 
     def _show_keys(self, progress: str = "") -> None:
-        keys = _HINTS[self._pane] | {"?": "help", "q": "quit"}
+        keys, always = dict(_HINTS[self._pane]), {"?": "help", "q": "quit"}
         if self._pane == "states" and (notes := summary.notes(self.study, self.feed.curves)):
-            keys = {**keys, "n": counted(len(notes), "note")}
-        self._keys.say(*[progress] if progress else hints(keys))
+            keys["n"] = counted(len(notes), "note")
+        while keys and sum(len(k + v) + 3 for k, v in (keys | always).items()) > self.size.width:
+            keys.popitem()
+        self._keys.say(*[progress] if progress else hints(keys | always))

@@ -16,6 +16,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.files import atomic_writer, explained_failure, state_folder
+from smp_tui.logs.options import CaseFilter
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.records import (
     EditRecord,
@@ -37,6 +38,7 @@ class Entry:
     """What the opened file itself held."""
     given: tuple[Edit, ...]
     """The edits that came from the command line, so that repeating it does not double them."""
+    cases: CaseFilter
 
 
 class _EntryRecord(Record, frozen=True):
@@ -45,6 +47,7 @@ class _EntryRecord(Record, frozen=True):
     scenarios: ScenariosRecord
     saved: ScenariosRecord
     given: list[EditRecord]
+    cases: CaseFilter
 
 
 class Journal:
@@ -88,6 +91,7 @@ class Journal:
             ScenariosRecord.of(entry.scenarios),
             ScenariosRecord.of(entry.saved),
             list(map(record_of, entry.given)),
+            entry.cases,
         )
         with explained_failure(self._path):
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -126,4 +130,5 @@ class Journal:
 def _decode(content: bytes) -> Entry:
     record = msgspec.json.decode(content, type=_EntryRecord)
     given = tuple(map(edit_of, record.given))
-    return Entry(record.settings.value(), record.scenarios.value(), record.saved.value(), given)
+    values = record.settings.value(), record.scenarios.value(), record.saved.value()
+    return Entry(*values, given, record.cases)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from smp_tui.base.errors import InputError
+from smp_tui.base.numbers import counted
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters import OpenCases, choose_cases, open_cases
@@ -70,6 +71,10 @@ class Source:
         if self.open_cases and not cases.ends_with:
             return replace(log, notes=(*log.notes, self.open_cases.note))
         return log
+
+    @property
+    def staying(self) -> str:
+        return f"{self.log.cases:,} of {counted(self.whole.cases, 'case')} stay."
 
 
 def recalled_options(request: Request) -> ReadOptions:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from smp_tui.base.errors import OutputError
-from smp_tui.base.numbers import counted
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.edits import Edit
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.settings import Settings
@@ -15,7 +15,7 @@ from smp_tui.workspace.study import Study
 from smp_tui.workspace.targets import SUFFIX, check_target
 
 if TYPE_CHECKING:
-    from smp_tui.workspace.journal import Entry, Journal
+    from smp_tui.workspace.journal import Journal
 
 
 class Workspace:
@@ -39,23 +39,23 @@ class Workspace:
         source = Source.read(request, progress.part(0, 0.5 if request.auto else 0.95))
         rest = progress.part(0.5 if request.auto else 0.95, 1)
         if not (journal and request.path):
-            study = _first_study(source, source.settings, source.scenarios, rest)
+            study = _first_study(source, source.settings, source.scenarios, request.edits, rest)
             return cls(source, study)._with_way_back()
 
         from smp_tui.workspace.journal import Journal
+        from smp_tui.workspace.recovery import recover
 
         own = Journal(request.path)
         entries, warnings = own.recover()
         try:
-            settings, scenarios = _recovered(source, entries)
-            repeated = bool(entries) and entries[0].given == request.edits
-            study = _first_study(source, settings, scenarios, rest, add_edits=not repeated)
+            found = recover(source, entries, rest.quietly())
+            study = _first_study(found.source, found.settings, found.scenarios, found.edits, rest)
             progress.check()
         except BaseException:
             own.close()
             raise
-        workspace = cls(source, study, own)._with_way_back()
-        workspace.messages += warnings + [_recovery_message(entries)] * bool(entries)
+        workspace = cls(found.source, study, own)._with_way_back()
+        workspace.messages += [*warnings, *found.messages]
         workspace._write_journal()
         return workspace
 
@@ -139,10 +139,10 @@ class Workspace:
             return
         from smp_tui.workspace.journal import Entry
 
-        study, source = self.study, self.source
+        study, saved, request = self.study, self.source.scenarios, self.source.request
         try:
             self._journal.write(
-                Entry(study.settings, study.scenarios, source.scenarios, source.request.edits)
+                Entry(study.settings, study.scenarios, saved, request.edits, request.cases)
             )
         except OutputError as error:
             if not self._journal_failed:
@@ -159,8 +159,8 @@ def _first_study(
     source: Source,
     settings: Settings,
     scenarios: Scenarios,
+    edits: tuple[Edit, ...],
     progress: Progress,
-    add_edits: bool = True,
 ) -> Study:
     request = source.request
     if request.scenario is not None:
@@ -172,32 +172,9 @@ def _first_study(
     study = Study.of(request.name, source.log, settings, scenarios, progress.part(0, 0.1))
     if request.auto:
         study = study.fitted(progress.part(0.1, 1))
-    for edit in request.edits if add_edits else ():
+    for edit in edits:
         study = study.with_edit(edit)
     return study
-
-
-def _recovered(source: Source, entries: "list[Entry]") -> tuple[Settings, Scenarios]:
-    """The newest journal's work, with that of any others as further scenarios.
-
-    Where the saved model has changed since the journal was written, both are kept.
-    """
-    if not entries:
-        return source.settings, source.scenarios
-    newest = entries[0]
-    scenarios = newest.scenarios
-    others = [entry.scenarios for entry in entries[1:]]
-    if newest.saved != source.scenarios:
-        others.append(source.scenarios)
-    for other in others:
-        scenarios = scenarios.joined(other)
-    return newest.settings, scenarios.switched(newest.scenarios.current)
-
-
-def _recovery_message(entries: "list[Entry]") -> str:
-    edits = sum(len(scenario.edits) for entry in entries for scenario in entry.scenarios.all)
-    others = " Those of other windows are separate scenarios." * (len(entries) > 1)
-    return f"Restored {counted(edits, 'unsaved edit')} from last time.{others}"
 
 
 def _stamp(path: Path | None) -> tuple[int, int, int] | None:

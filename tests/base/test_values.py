@@ -11,8 +11,17 @@ from smp_tui.base.text import visible
 @pytest.mark.parametrize(
     ("text", "seconds"),
     {
-        "36h": 129_600, "1.5d": 129_600, "1,5d": 129_600, "2d 4h": 187_200, "2D4H": 187_200,
-        "90 min": 5400, "45s": 45, "2w": 1_209_600, "1:30:00": 5400, "0": 0, "1.1h": 3960,
+        "36h": 129_600,
+        "1.5d": 129_600,
+        "1,5d": 129_600,
+        "2d 4h": 187_200,
+        "2D4H": 187_200,
+        "90 min": 5400,
+        "45s": 45,
+        "2w": 1_209_600,
+        "1:30:00": 5400,
+        "0": 0,
+        "1.1h": 3960,
     }.items(),
 )
 def test_durations(text, seconds):
@@ -22,9 +31,16 @@ def test_durations(text, seconds):
 @pytest.mark.parametrize(
     ("text", "cause"),
     {
-        "5": "unit", "nan": "not a duration", "inf": "not a duration", "": "not a duration",
-        "-1h": "not a duration", "3 months": "not a unit", "1,000h": "thousands",
-        "1e999d": "too long", "2d 4": "not a duration", "1:30": "not a duration",
+        "5": "unit",
+        "nan": "not a duration",
+        "inf": "not a duration",
+        "": "not a duration",
+        "-1h": "not a duration",
+        "3 months": "not a unit",
+        "1,000h": "thousands",
+        "1e999d": "too long",
+        "2d 4": "not a duration",
+        "1:30": "not a duration",
     }.items(),
 )
 def test_refused_durations(text, cause):
@@ -49,6 +65,7 @@ def test_formats():
         "100%",
     ]
     assert format_change(1_043_655, 765_139) == "−26.7%"
+    assert [format_change(1, after) for after in (0.9999, 1 - 1e-15)] == ["−0.0%", "+0.0%"]
 
 
 @pytest.mark.parametrize("text", ["0.1", "0,1", "10%", " 10 % ", ".1"])

@@ -47,8 +47,15 @@ def test_changes():
 @pytest.mark.parametrize(
     ("text", "cause"),
     {
-        "x-1": "negative", "-150%": "negative", "20%": "sign", "5": "unit", "x1e99": "large",
-        "gamma 2h": "shape", "normal 8h": "two", "uniform 3h 1h": "shortest", "cap": "one",
+        "x-1": "negative",
+        "-150%": "negative",
+        "20%": "sign",
+        "5": "unit",
+        "x1e99": "large",
+        "gamma 2h": "shape",
+        "normal 8h": "two",
+        "uniform 3h 1h": "shortest",
+        "cap": "one",
     }.items(),
 )
 def test_refusals(text, cause):

@@ -66,7 +66,7 @@ async def test_choosing_cases_counts_them_and_keeps_the_edits():
         await app.keys("-", "c", "channel=mail")
         await app.sees(f"{cases:,} of 3,000 cases stay")
         await app.keys("enter")
-        await app.sees(f"{cases:,} cases", "1 edit")
+        await app.sees(f"· {cases:,} of 3,000 cases", "1 edit")
 
 
 async def test_saving_asks_before_it_replaces_and_loses_nothing_when_it_fails(tmp_path):

@@ -74,6 +74,8 @@ async def test_long_work_shows_progress_and_can_be_cancelled():
         await app.sees("Computing (simulate)", "esc cancels")
         await app.keys("escape")
         await app.sees("Cancelled")
+        await app.keys(".")
+        await app.sees("Computing (simulate)")
 
 
 async def test_auto_and_intervals():

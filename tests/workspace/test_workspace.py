@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 
 from smp_tui.base.errors import EditError, InvalidValueError
+from smp_tui.logs.options import CaseFilter
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.workspace import Workspace
-from tests.builders import THREE_CASES, edit_lists, mean, prob, random_log, write_csv
+from tests.builders import THREE_CASES, TICKETS, edit_lists, mean, prob, random_log, write_csv
 
 HALVED, DOUBLED = mean("Claim", "x0.5"), mean("Assign", "x2")
 
@@ -80,6 +81,19 @@ def test_the_journal_brings_edits_back_and_they_can_be_undone_one_by_one():
     assert again.study.scenarios.edits == (HALVED,)
     again.undo()
     assert not journals()
+
+
+def test_the_journal_brings_the_choice_of_cases_back_unless_another_is_asked_for():
+    mail, phone = (CaseFilter(where=(("channel", value),)) for value in ("mail", "phone"))
+    first = opened(TICKETS, cases=mail, edits=(mean("Open", "1h"),))
+    first.close()
+    again = opened(TICKETS)
+    assert again.study.after.mean == first.study.after.mean
+    assert "of 3,000 cases stay" in again.messages[-1]
+    again.close()
+    other = opened(TICKETS, cases=phone)
+    assert other.source.request.cases == phone
+    assert "another choice of cases" in other.messages[-1]
 
 
 def test_repeating_a_command_line_does_not_double_its_edits():

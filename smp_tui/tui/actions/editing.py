@@ -38,7 +38,9 @@ def _selected_value(main: Main, *, wait: bool) -> float:
 
 
 def apply(main: Main, new: Edit, *, merge: bool = False) -> None:
-    main.change(main.study.with_edit(new, merge=merge), edit_caveat(new))
+    main.change(
+        main.study.with_edit(new, merge=merge), edit_caveat(new, main.study.settings.age_bands)
+    )
 
 
 def edit(main: Main) -> None:
@@ -86,7 +88,7 @@ def _open(
     def preview(text: str) -> str:
         before, after = main.study.after.mean, main.study.with_edit(read(text)).after.mean
         change = format_change(before, after)
-        return f"The mean would be {format_in_full(after)} ({change}). enter applies it."
+        return f"The mean would be {format_in_full(after)} ({change} on now). enter applies it."
 
     def place() -> Region:
         return grid.cell_region(grid.column_of(column))
@@ -133,7 +135,7 @@ def add_branch(main: Main) -> None:
         apply(main, ProbabilityEdit(source, values[0], parse_probability(values[1])))
         main.focus_pane("transitions")
 
-    about = "The other branches make room. A new branch waits as its state does on the whole."
+    about = "The other branches make room. The new one gets the state's usual waits."
     entries = [
         Entry("To", "", SuggestFromList(steps, case_sensitive=False)),
         Entry("Probability", "10%"),

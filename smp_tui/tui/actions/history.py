@@ -84,8 +84,15 @@ def scenarios(main: Main) -> None:
         return main.study.scenarios.switched(name)
 
     def ask(heading: str, suggestion: str, named: Callable[[str], Scenarios]) -> None:
-        entries = [Entry("Name", suggestion)]
-        main.app.push_screen(Form(heading, "", entries, lambda v: _adopt(main, named(v[0]))))
+        def submit(values: list[str]) -> None:
+            _adopt(main, named(values[0]))
+            select_current()
+
+        main.app.push_screen(Form(heading, "", [Entry("Name", suggestion)], submit))
+
+    def select_current() -> None:
+        now = main.study.scenarios
+        panel.select(1 + now.names.index(now.current))
 
     def switch(outcomes: list[Outcome], row: int) -> None:
         _adopt(main, chosen(outcomes, row))
@@ -107,19 +114,18 @@ def scenarios(main: Main) -> None:
         name = chosen(outcomes, row).current
         _adopt(main, main.study.scenarios.without(name), f"Deleted '{name}'; u undoes that.")
 
-    main.app.push_screen(
-        Panel(
-            "Scenarios",
-            lambda progress: compare_scenarios(main.study, progress),
-            lambda outcomes: scenarios_section(main.study, outcomes),
-            {
-                "enter": ("switch", switch),
-                "n": ("new", new),
-                "c": ("copy", copy),
-                "r": ("rename", rename),
-                "d": ("delete", delete),
-            },
-            sketch=lambda: compare_scenarios(main.study, with_curves=False),
-            cursor=1 + main.study.scenarios.names.index(main.study.scenarios.current),
-        )
+    panel = Panel(
+        "Scenarios",
+        lambda progress: compare_scenarios(main.study, progress),
+        lambda outcomes: scenarios_section(main.study, outcomes),
+        {
+            "enter": ("switch", switch),
+            "n": ("new", new),
+            "c": ("copy", copy),
+            "r": ("rename", rename),
+            "d": ("delete", delete),
+        },
+        sketch=lambda: compare_scenarios(main.study, with_curves=False),
     )
+    select_current()
+    main.app.push_screen(panel)

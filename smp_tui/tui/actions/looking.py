@@ -56,6 +56,11 @@ def back(main: Main) -> None:
         main.focus_pane("states")
 
 
+def compute_again(main: Main) -> None:
+    main.feed.forget()
+    main.show()
+
+
 def next_subject(main: Main) -> None:
     main.feed.subject = following(get_args(Subject), main.feed.subject)
     _look(main, zoom=0, pan=0)

@@ -21,10 +21,6 @@ from smp_tui.workspace.study import Study
 _AND = "; "
 
 
-def _staying(source: Source) -> str:
-    return f"{source.log.cases:,} of {counted(source.whole.cases, 'case')} stay."
-
-
 def _reload(main: Main, read: Callable[[Progress], Source], say: Callable[[Source], str]) -> None:
     old, main.wanted = main.study, None
 
@@ -54,11 +50,11 @@ def choose_cases(main: Main) -> None:
     def count(values: list[str], progress: Progress) -> str:
         # The file is read once for a new column, however many of its values are tried.
         latest[0] = latest[0].choosing(filter_of(values), progress)
-        return _staying(latest[0])
+        return latest[0].staying
 
     def submit(values: list[str]) -> None:
         cases = filter_of(values)
-        _reload(main, lambda progress: latest[0].choosing(cases, progress), _staying)
+        _reload(main, lambda progress: latest[0].choosing(cases, progress), lambda new: new.staying)
 
     columns = whole.origin.columns if whole.origin else ()
     about, ends_with = "Whole cases stay or go. Put ; between several values.", now.ends_with

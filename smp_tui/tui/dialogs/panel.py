@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 
 from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
+from smp_tui.base.text import visible
 from smp_tui.report.layout import Table
 from smp_tui.report.sections import Section
 from smp_tui.tui.widgets.frames import Dialog
@@ -34,7 +35,6 @@ class Panel(Dialog, Generic[T]):
         render: Callable[[T], Section],
         keys: Mapping[str, tuple[str, Callable[[T, int], object]]] | None = None,
         sketch: Callable[[], T] | None = None,
-        cursor: int = 0,
     ) -> None:
         self._actions = keys or {}
         super().__init__(
@@ -43,12 +43,11 @@ class Panel(Dialog, Generic[T]):
         self._work, self._present, self._sketch = work, render, sketch
         self._answers: list[T] = []
         self._grid, self._words = Grid(), Words(classes="optional")
-        self._grid.cursor = cursor
-        self._status = Words(classes="optional")
+        self._status, self._whole_name = Words(classes="optional"), Words(classes="about")
         self._lane = Lane(self, self._status.say)
 
     def body(self) -> ComposeResult:
-        yield from (self._words, self._status, self._grid)
+        yield from (self._words, self._status, self._grid, self._whole_name)
 
     def on_screen_resume(self) -> None:
         if self._sketch or not self._answers:
@@ -65,6 +64,17 @@ class Panel(Dialog, Generic[T]):
         entitle(self.box, section.title)
         self._words.say("\n".join(section.words))
         self._grid.show(section.table or Table.of([], []))
+        self.on_grid_moved()
+
+    def on_grid_moved(self) -> None:
+        """Spell the selected row's name out, where the table may have had to shorten it."""
+        table = self._grid.table
+        row = table.row(self._grid.cursor) if table.length else ()
+        names = [cell for cell, column in zip(row, table.columns, strict=False) if column.is_name]
+        self._whole_name.say(*(visible(name) for name in names if len(name) > self.size.width / 4))
+
+    def select(self, row: int) -> None:
+        self._grid.cursor = row
 
     def _refuse(self, error: SmpError) -> None:
         self._status.say((str(error), "red"))

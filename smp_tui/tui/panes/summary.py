@@ -11,6 +11,7 @@ from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import Words
 from smp_tui.workspace.scenarios import DEFAULT_NAME
 from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.workspace import Workspace
 
 
 class Summary(Vertical):
@@ -23,11 +24,13 @@ class Summary(Vertical):
     def compose(self) -> ComposeResult:
         yield from (self._header, self._mean, self._quantiles, self._verdict)
 
-    def show(self, study: Study, unsaved: bool, curves: Curves | None, stale: bool) -> None:
+    def show(self, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
         """`stale` says that the curves belong to an earlier study."""
-        width = self.screen.size.width - 2
-        self._show_header(study, unsaved, width)
-        self._mean.say("Mean case time  ", (summary.mean_of(study), "bold"))
+        study, width = workspace.study, self.screen.size.width - 2
+        self._show_header(workspace, width)
+        mean = summary.mean_of(study)
+        label = "Mean case time  " if len(mean) + 17 <= width else "Mean  "
+        self._mean.say(label, (mean, "bold"))
         self._show_quantiles(study, curves, stale, width)
         # The verdict is on the model without edits, so an edit does not make it stale.
         judged = study.before, study.settings.method
@@ -39,9 +42,12 @@ class Summary(Vertical):
         else:
             self._verdict.say()
 
-    def _show_header(self, study: Study, unsaved: bool, width: int) -> None:
+    def _show_header(self, workspace: Workspace, width: int) -> None:
         """Where room is short, the counts go before the name is cut."""
+        study, unsaved, whole = workspace.study, workspace.unsaved, workspace.source.whole
         charset, parts = charset_of(self), summary.facts(study)
+        if study.log.cases != whole.cases:
+            parts[0] = f"{study.log.cases:,} of {whole.cases:,} cases"
         if study.scenarios.current != DEFAULT_NAME or len(study.scenarios.all) > 1:
             parts.append(f"'{study.scenarios.current}'")
         if study.scenarios.edits or unsaved:

@@ -77,7 +77,8 @@ class Editor(Field):
         try:
             self._prompt.apply(self.value)
         except SmpError as error:
-            self._feedback.say((f"Not applied. {error}", "bold red"))
+            problem = (f"Not applied. {error}", "bold red")
+            self._feedback.say(problem if self.value.strip() else self._prompt.hint)
         else:
             self._close()
 

@@ -126,6 +126,6 @@ class Grid(Widget, can_focus=True):
         return self._header + row - self._top
 
     def _scroll(self) -> None:
-        rows = self._rows_in_view
+        rows = self._rows_in_view if self.size.height else self.table.length
         top = min(max(self._top, self.cursor - rows + 1), self.cursor)
         self._top = max(0, min(top, self.table.length - rows))
