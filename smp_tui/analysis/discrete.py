@@ -27,7 +27,7 @@ from smp_tui.model.shapes import Sample
 POINTS = 1024
 RATIO = 8
 DEVIATIONS = 6
-"""The first window reaches this far past the mean."""
+"""The first window reaches this far past the mean, and at least a tenth past it."""
 
 MOST_POINTS = 2**20
 _SMALL_WORK = 150
@@ -42,7 +42,7 @@ class Discrete:
         self._model, self._step = model, method.step
         self._solver = Solver(model, choose_strategy(model, progress), method.loop_threshold)
         self._mean, self._deviation = mean_time(model), deviation(model)
-        self._top = self._mean + DEVIATIONS * self._deviation
+        self._top = self._mean + max(DEVIATIONS * self._deviation, 0.1 * self._mean)
         self._windows: dict[int, Curve] = {}
 
     def curve(
@@ -110,11 +110,14 @@ class Discrete:
         times = np.append(0, grid.step * (points + 0.5))
         return Curve(times, np.append(min(self._zero, cumulative[0]), cumulative))
 
+    @cached_property
+    def _points(self) -> int:
+        strategy = self._solver.strategy
+        small = strategy.plan.products < _SMALL_WORK and not strategy.sweeps
+        return max(POINTS * (2 if small else 1), points_against_blur(self._model, self._top))
+
     def _grid(self, reach: float) -> Grid:
-        small = (
-            self._solver.strategy.plan.products < _SMALL_WORK and not self._solver.strategy.sweeps
-        )
-        points = POINTS * (2 if small else 1)
+        points = self._points
         step, unit = self._step, self._unit
         if step is None and unit and reach / unit < 4 * points:
             step = unit
@@ -159,6 +162,18 @@ class Discrete:
             cumulative += [window.cumulative[own], window.cdf([reach])]
             begins = reach
         return Curve(np.concatenate(times), np.maximum.accumulate(np.concatenate(cumulative)))
+
+
+def points_against_blur(model: Model, window: float) -> int:
+    """How many points keep the blur of binning under a tenth of the curve's own deviation.
+
+    Each wait gains a variance of about step² / 6. That matters only to long cases of steady steps.
+    """
+    tolerated = max(0.1 * deviation(model), 0.002 * mean_time(model))
+    if not tolerated:
+        return 2
+    points = window * math.sqrt(model.routes.visits.sum() / 6) / tolerated
+    return 1 << math.ceil(math.log2(min(max(points, 2), 16 * POINTS)))
 
 
 def _divisor(values: Floats, span: float) -> float:

@@ -1,13 +1,12 @@
 """Goal seek: for each state, the factor on its wait that brings a case's time to a target."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.discrete import Discrete
+from smp_tui.analysis.discrete import Discrete, points_against_blur
 from smp_tui.analysis.express import StateTable, mean_time
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.solver import Solver, choose_strategy
@@ -42,10 +41,12 @@ def seek_goal(model: Model, goal: Goal, progress: Progress = SILENT) -> GoalAnsw
         curve = Discrete(model).curve([goal.probability], times, progress.quietly())
         now = curve.quantile(goal.probability)
         search = _QuantileSearch(model, curve, goal.probability, goal.seconds, progress.quietly())
-        factors = [
-            search.factor(history, states.impacts[history], states.visits[history])
-            for history in progress.over(ranked)
-        ]
+        hopeful = [h for h in ranked if search.could_matter(states.impacts[h], states.visits[h])]
+        found = {
+            history: search.factor(history, states.impacts[history])
+            for history in progress.over(search.enough_alone(hopeful))
+        }
+        factors = [found.get(history) for history in ranked]
     return GoalAnswer(goal, now, {names[h]: f for h, f in zip(ranked, factors, strict=True)})
 
 
@@ -65,55 +66,63 @@ class _QuantileSearch:
         self._model, self._curve, self._progress = model, curve, progress
         self._probability, self._target = probability, target
         self._strategy = choose_strategy(model, progress)
+        least = _POINTS // 4 if self._strategy.sweeps else _POINTS
+        points = max(least, points_against_blur(model, target))
         # The last point's half step ends on the target, so the window's mass is the answer.
-        self._grid = Grid(target / (_POINTS - 0.5), _POINTS)
-        self._surplus = self._surplus_of(model)
+        self._grid = Grid(target / (points - 0.5), points)
+        self._is_met_exactly = abs(curve.quantile(probability) / target - 1) < 1e-6
+        self._known: dict[tuple[tuple[int, ...], float], float] = {}
 
-    def factor(self, history: int, impact: float, visits: float) -> float | None:
+    def enough_alone(self, histories: list[int]) -> list[int]:
+        """Those that would reach the goal with no wait at all.
+
+        If a whole group would not, none of its states would, so one reduction can rule out many.
+        """
+        if self._is_met_exactly or self._surplus(()) >= 0:
+            return histories
+        if not histories or self._surplus(tuple(histories), 0.0) < 0:
+            return []
+        if len(histories) == 1:
+            return histories
+        # They come by impact, so the hopeful ones are near the front.
+        split = max(len(histories) // 3, 1)
+        return self.enough_alone(histories[:split]) + self.enough_alone(histories[split:])
+
+    def factor(self, history: int, impact: float) -> float | None:
         from scipy.optimize import brentq
 
-        if abs(self._curve.quantile(self._probability) / self._target - 1) < 1e-6:
+        if self._is_met_exactly:
             return 1.0
-        if not impact or not self._could_matter(impact, visits):
-            return None
-        surplus = self._surplus_by_factor(history)
-        if self._surplus < 0:
-            low, high = 0.0, 1.0
-            if surplus(0.0) < 0:
+        surplus = partial(self._surplus, (history,))
+        low, high = (0.0, 1.0) if self._surplus(()) < 0 else (1.0, 4.0)
+        while surplus(high) > 0:
+            low, high = high, high * 8
+            if high > _LARGEST_FACTOR:
                 return None
-        else:
-            low, high = 1.0, 4.0
-            while surplus(high) > 0:
-                low, high = high, high * 8
-                if high > _LARGEST_FACTOR:
-                    return None
         # A step of this size in the factor moves the mean by a ten-thousandth of the target.
         return float(brentq(surplus, low, high, xtol=min(1e-4 * self._target / impact, 1e-3)))
 
-    def _could_matter(self, impact: float, visits: float) -> bool:
+    def could_matter(self, impact: float, visits: float) -> bool:
         """Rule out, without a reduction, the states that are too rare or too quick.
 
         Only cases that visit the state can change sides. And a late case comes in on time only if
         it was less than δ late or spent over δ there, whose chance is at most impact / δ.
         """
-        if visits < abs(self._surplus):
+        if self._is_met_exactly:
+            return True
+        if not impact or visits < abs(self._surplus(())):
             return False
         lateness = self._target * np.geomspace(1e-3, 1, 40)
         best = self._curve.cdf(self._target + lateness) + impact / lateness
         return bool(best.min() + 1e-3 >= self._probability)
 
-    def _surplus_by_factor(self, history: int) -> Callable[[float], float]:
-        model = self._model
-        leaving = np.flatnonzero(model.states.history[model.routes.source] == history)
-
-        @cache
-        def surplus(factor: float) -> float:
-            if factor == 1:
-                return self._surplus
-            return self._surplus_of(replace(model, waits=model.waits.stretched(leaving, factor, 0)))
-
-        return surplus
-
-    def _surplus_of(self, model: Model) -> float:
-        (masses,) = Solver(model, self._strategy).masses([self._grid], self._progress)
-        return float(masses.sum()) - self._probability
+    def _surplus(self, histories: tuple[int, ...], factor: float = 1.0) -> float:
+        """P(T ≤ target) − probability, with these histories' waits scaled by the factor."""
+        key = (histories if factor != 1 else (), factor)
+        if key not in self._known:
+            model = self._model
+            leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
+            model = replace(model, waits=model.waits.stretched(leaving, factor, 0))
+            (masses,) = Solver(model, self._strategy).masses([self._grid], self._progress)
+            self._known[key] = float(masses.sum()) - self._probability
+        return self._known[key]

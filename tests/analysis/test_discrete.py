@@ -57,6 +57,12 @@ def test_a_dense_model_is_swept_and_agrees_with_simulation():
     assert_agrees_with_simulation(model)
 
 
+def test_a_long_chain_of_steady_steps_is_not_blurred():
+    waits = np.random.default_rng(0).normal(600, 5, (30, 200))
+    cases = ([x for n, seconds in enumerate(row) for x in (f"S{n}", seconds)][:-1] for row in waits)
+    assert_agrees_with_simulation(discover(log_of(*cases)), cases=20_000)
+
+
 def test_a_geometric_loop_of_fixed_waits_is_exact_at_its_jumps():
     model = edited(log_of(["A", DAY, "A"]), prob("A", "A", 0.8))
     days = np.arange(60.0)

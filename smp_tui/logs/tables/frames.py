@@ -9,7 +9,7 @@ import polars as pl
 
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
-from smp_tui.logs.library_calls import library_call
+from smp_tui.logs.guarded_calls import library_call
 from smp_tui.logs.tables.header import distinct_names
 from smp_tui.logs.tables.table import SAMPLE_ROWS, Batch, Row, Table, text_series
 

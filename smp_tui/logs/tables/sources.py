@@ -13,7 +13,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs import limits, pm4py_bridge
 from smp_tui.logs.decoding import Decoder
 from smp_tui.logs.formats import Format
-from smp_tui.logs.library_calls import library_call
+from smp_tui.logs.guarded_calls import library_call
 from smp_tui.logs.message_parts import either_option
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.spool import temporary_file

@@ -13,7 +13,7 @@ from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.event_log import Note
-from smp_tui.logs.library_calls import library_call
+from smp_tui.logs.guarded_calls import library_call
 from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.tables.frames import polars_table
 from smp_tui.logs.tables.header import find_header
