@@ -10,12 +10,15 @@ from unittest.mock import patch
 
 from textual.events import Key
 
-from benchmarks.measure import Row, public_log
-from benchmarks.models import simulation_time
+from benchmarks.measure import Row, best_time, public_log
+from benchmarks.models import log_of, simulation_time
+from smp_tui.model.edits import ProbabilityEdit
+from smp_tui.report.chart import curves_for
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.panes.summary import Summary
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.study import Curves
+from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.study import Curves, Study
 from smp_tui.workspace.workspace import Workspace
 
 LOG, ORDER = "bpi2013_incidents", 5
@@ -67,3 +70,8 @@ def run() -> Iterator[Row]:
         to_mean, to_curve = map(median, zip(*pairs, strict=True))
         yield Row(f"editing {edited}: the new mean", to_mean, baseline, 0.1)
         yield Row(f"editing {edited}: the new curve", to_curve, baseline, 0.5)
+    study = Study.of(LOG, log_of(LOG), Settings(order=ORDER))
+    curves_for(study)
+    edit = ProbabilityEdit("Accepted", "Queued", 0.1)
+    alone = best_time(lambda: curves_for(study.with_edit(edit)))
+    yield Row("an edit and its curve, without the screen's work", alone, baseline, 0.5)

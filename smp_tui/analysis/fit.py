@@ -1,6 +1,7 @@
 """How far a model's distribution is from the log's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,16 +49,25 @@ def quantile_gaps(log: Curve, model: Curve) -> dict[float, float]:
     return gaps
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
-    kl: float
-    ks: float
-    gaps: dict[float, float]
+    """Each measure is worked out when it is first wanted, since an edit needs none of them."""
 
-    @classmethod
-    def of(cls, log: Curve, model: Curve, kl_range: float) -> "Fit":
-        kl = kl_divergence(log, model, kl_range)
-        return cls(kl, ks_distance(log, model), quantile_gaps(log, model))
+    log: Curve
+    model: Curve
+    kl_range: float
+
+    @cached_property
+    def kl(self) -> float:
+        return kl_divergence(self.log, self.model, self.kl_range)
+
+    @cached_property
+    def ks(self) -> float:
+        return ks_distance(self.log, self.model)
+
+    @cached_property
+    def gaps(self) -> dict[float, float]:
+        return quantile_gaps(self.log, self.model)
 
     @property
     def good(self) -> bool:

@@ -48,15 +48,21 @@ def open_cases(log: EventLog) -> OpenCases | None:
     excess = unfinished[~settled].mean() - unfinished[settled].mean()
     if recent < max(_FEWEST_OPEN, _LEAST_SHARE_OPEN * log.cases) or excess < _LEAST_EXCESS:
         return None
-    counts = np.bincount(last[~unfinished], minlength=len(names))
+    # Where cases end in many ways, a rare ending is still one if old cases stop there as often.
+    old, new = (
+        np.bincount(last[some], minlength=len(names)) / some.sum() for some in (settled, ~settled)
+    )
+    kept = (is_ending | (2 * old >= new))[last]
+    counts = np.bincount(last[kept], minlength=len(names))
     endings = tuple(names[at] for at in np.argsort(-counts, kind="stable") if counts[at])
-    if not endings:
+    if not endings or kept.all():
         return None
     options = " ".join(option("ends-with", name) for name in endings[:_MOST_SPELLED])
     text = (
         f"The log seems cut off with {counted(recent, 'case')} still open, which makes the process "
         f"look faster than it is. To keep only finished cases, give {options}"
-        f"{' and the rarer endings' if len(endings) > _MOST_SPELLED else ''}."
+        f"{' and the rarer endings' if len(endings) > _MOST_SPELLED else ''}. "
+        f"That leaves out {counted(np.count_nonzero(~kept), 'case')}."
     )
     return OpenCases(Note(text, warning=True), endings)
 

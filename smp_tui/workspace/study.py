@@ -166,7 +166,7 @@ class Study:
         what_if = None
         if self.is_edited:
             what_if = self.after.total_time(method, self.fits).at(times, progress.part(split, 1))
-        fit = Fit.of(self.log_curve, baseline.curve, kl_range)
+        fit = Fit(self.log_curve, baseline.curve, kl_range)
         return Curves(self.log_curve, baseline, what_if, fit)
 
     def remaining(self, histories: Ints) -> TotalTime:

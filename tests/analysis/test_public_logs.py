@@ -92,4 +92,4 @@ def test_with_bands_a_what_if_matches_the_log_replayed(name):
     top = StateTable.of(discover(log)).ranked[0] - 2
     replayed = replace(log, gaps=log.gaps * np.where(np.roll(log.codes, 1) == top, 0.5, 1))
     model = edited(log, mean(log.steps[top].activity, "x0.5"), bands=16)
-    assert Fit.of(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR).good
+    assert Fit(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR).good

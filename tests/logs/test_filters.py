@@ -1,6 +1,7 @@
 import gzip
 import re
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -97,3 +98,20 @@ def test_a_log_cut_at_a_date_is_noticed(read, date):
     assert found.ends_with == ("Close",)
     assert "--ends-with Close" in found.note.text
     assert choose_cases(log, CaseFilter(ends_with=found.ends_with)).cases < log.cases
+
+
+def test_the_offered_filter_keeps_cases_that_finished_in_a_rare_way(read):
+    rows = ["case,activity,time"]
+    for case in range(400):
+        day = date(2023, 1, 1) + timedelta(days=case)
+        # Any step may be the last; the newest cases have all stopped at the first.
+        steps = 1 if case >= 390 else 40 if case % 2 else 2 + case // 2 % 30
+        rows += [f"{case},step {step},{day}T09:{step:02}:00" for step in range(steps)]
+        rows += [f"{case},step 40,{day + timedelta(days=12)}T09:00:00"] * (
+            steps == 40 and case < 380
+        )
+    log = read("\n".join(rows))
+    found = open_cases(log)
+    left_out = log.cases - choose_cases(log, CaseFilter(ends_with=found.ends_with)).cases
+    assert 10 <= left_out < 30
+    assert f"leaves out {left_out} cases" in found.note.text

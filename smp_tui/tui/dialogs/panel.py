@@ -64,14 +64,15 @@ class Panel(Dialog, Generic[T]):
         entitle(self.box, section.title)
         self._words.say("\n".join(section.words))
         self._grid.show(section.table or Table.of([], []))
-        self.on_grid_moved()
+        self.box.set_class(self._grid.table.length > self.app.size.height / 2, "-full")
+        self.call_after_refresh(self.on_grid_moved)
 
     def on_grid_moved(self) -> None:
-        """Spell the selected row's name out, where the table may have had to shorten it."""
+        """Spell the selected row's name out, where the table has had to shorten it."""
         table = self._grid.table
         row = table.row(self._grid.cursor) if table.length else ()
         names = [cell for cell, column in zip(row, table.columns, strict=False) if column.is_name]
-        self._whole_name.say(*(visible(name) for name in names if len(name) > self.size.width / 4))
+        self._whole_name.say(*(visible(name) for name in names if self._grid.is_shortened(name)))
 
     def select(self, row: int) -> None:
         self._grid.cursor = row

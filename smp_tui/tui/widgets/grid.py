@@ -57,6 +57,11 @@ class Grid(Widget, can_focus=True):
             self._fitted = width, Layout(self.table, width, charset_of(self))
         return self._fitted[1]
 
+    def is_shortened(self, name: str) -> bool:
+        """Whether this name of the selected row has lost some of its letters."""
+        shown = charset_of(self)(name)
+        return not any(shown in cell for cell in self.fitted.cells(self.cursor).values())
+
     def column_of(self, title: str) -> int:
         return [column.title for column in self.table.columns].index(title)
 
