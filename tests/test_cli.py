@@ -156,6 +156,20 @@ def test_the_report_is_ascii_in_the_c_locale(tmp_path, monkeypatch, locale):
     assert b"pi*mu" in done.stdout
 
 
+def test_what_a_compiled_library_prints_stays_off_standard_error():
+    script = """
+import os, sys
+from smp_tui import cli, SmpError
+def panic(*arguments, **more):
+    os.write(2, b"thread panicked")
+    raise SmpError("The file is damaged.")
+cli._report = panic
+sys.exit(cli.main(["report", "log.parquet"]))
+"""
+    done = process("-c", script, env={"SMP_TUI_DEBUG": ""})
+    assert (done.returncode, done.stderr) == (1, b"smp-tui: The file is damaged.\n")
+
+
 def test_standard_input():
     done = process("-m", "smp_tui", "report", "-", input=TICKETS.read_bytes())
     assert b"3,000 cases" in done.stdout

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
@@ -62,6 +62,13 @@ class Routes:
         return self._search(self.target, self.source, END_STATE)
 
     @cached_property
+    def in_endless_loop(self) -> Bools:
+        """The states of each group that a case can go round in, but never leave."""
+        _, group = connected_components(self._graph(self.source, self.target), connection="strong")
+        leaves = (self.probability > 0) & (group[self.source] != group[self.target])
+        return ~np.isin(group, group[self.source[leaves]]) & ~self.can_finish
+
+    @cached_property
     def live(self) -> Ints:
         """The transitions that a case can take."""
         return np.flatnonzero((self.probability > 0) & self.reachable[self.source])
@@ -70,10 +77,13 @@ class Routes:
         """Σⱼ pᵢⱼ · valueᵢⱼ for each state i."""
         return sum_by(self.source, self.probability * values, self.size)
 
-    def _search(self, tails: Ints, heads: Ints, root: int) -> Bools:
+    def _graph(self, tails: Ints, heads: Ints) -> csr_array:
         taken = self.probability > 0
         entries = self.probability[taken], (tails[taken], heads[taken])
-        graph = csr_array(entries, shape=(self.size, self.size))
+        return csr_array(entries, shape=(self.size, self.size))
+
+    def _search(self, tails: Ints, heads: Ints, root: int) -> Bools:
+        graph = self._graph(tails, heads)
         found = np.zeros(self.size, dtype=bool)
         found[breadth_first_order(graph, root, return_predecessors=False)] = True
         return found

@@ -219,8 +219,9 @@ def _no_room(branch: Branch, edit: ProbabilityEdit, pins: Pins) -> EditError:
 
 def _require_an_end(model: Model) -> None:
     routes, states = model.routes, model.states
-    trapped = ~routes.can_finish
-    if not trapped.any():
+    if not routes.can_finish.all():
+        trapped = routes.in_endless_loop.copy()
+    else:
         try:
             trapped = ~(routes.visits < MOST_VISITS)
         except RuntimeError:
@@ -231,6 +232,6 @@ def _require_an_end(model: Model) -> None:
         names = [states.names[history] for history in np.unique(states.history[trapped])]
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
         raise EditError(
-            f"Cases would loop and never finish from {', '.join(names[:5])}{more}. "
+            f"Cases would never finish, but go round in {', '.join(names[:5])}{more}. "
             f"Leave them a way to {END}."
         )

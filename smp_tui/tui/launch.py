@@ -39,7 +39,7 @@ def run_app(
         timer = threading.Timer(_LAST_RESORT, abandon, [128 + number])
         timer.daemon = True
         timer.start()
-        if not os.isatty(2):
+        if not os.isatty(1):
             # The line has dropped, so there is no terminal left to restore.
             abandon(128 + number)
         with suppress(RuntimeError):  # No loop is running yet, or any more.

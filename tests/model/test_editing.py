@@ -134,7 +134,7 @@ def test_a_cap_cuts_the_present_waits():
 @pytest.mark.parametrize(
     ("edits", "cause"),
     [
-        ([prob("Close", "Resolve", 1)], "never finish from Assign, Claim, Close, Resolve"),
+        ([prob("Close", "Resolve", 1)], "never finish, but go round in Close, Resolve\\."),
         ([prob("Close", "Resolve", 1 - 1e-13)], "never finish"),
         ([prob("Assign", "Resolve", 0.5)], "only way out"),
         ([prob("Claim", "Assign", 0.6), prob("Claim", "Resolve", 0.6)], "Assign at 60%"),

@@ -35,7 +35,7 @@ class Terminal:
             stdin=stdin or self.theirs,
             stdout=self.theirs,
             stderr=self.theirs,
-            env=inherited | {"TERM": "xterm", "LANG": "C.UTF-8"} | environment,
+            env=inherited | {"TERM": "xterm", "LANG": "C.UTF-8", "SMP_TUI_DEBUG": ""} | environment,
             start_new_session=True,
             preexec_fn=lambda: fcntl.ioctl(1, termios.TIOCSCTTY, 0),
         )
