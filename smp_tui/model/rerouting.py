@@ -150,7 +150,7 @@ def _with_receivers(
         needy = np.flatnonzero(loses)
         needy = needy[[(history, code) not in pins for history in states.history[needy].tolist()]]
         # Too small to count as probability, but enough to give the borrowed branches proportions.
-        trace = 1e-30 * max(model.waits.counts[donors].sum(), 1)
+        trace = 1e-30 * max(int(model.waits.counts[donors].sum()), 1)
         shape = model.waits.pooled(donors)
         landings = _landings(model, needy, code)
         added += [

@@ -60,7 +60,7 @@ class View:
         """Where the curves must be accurate for this view."""
         low, high = self.span(curves, marks)
         if self.logarithmic:
-            return np.geomspace(low, high, 12).tolist()  # type: ignore[no-any-return]
+            return list(np.geomspace(low, high, 12))
         return [max(low, high / 8), high / 2, high, low + 2 * (high - low)]
 
 

@@ -41,7 +41,8 @@ def sorted_states(study: Study, key: str = "impact", containing: str = "") -> In
         "remaining": states.remaining,
         "seen": states.observations,
     }
-    return ranked[np.argsort(-values[key][ranked], kind="stable")]
+    by_value: Ints = ranked[np.argsort(-values[key][ranked], kind="stable")]
+    return by_value
 
 
 def _differs(before: float, after: float) -> bool:
