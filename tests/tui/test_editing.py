@@ -116,6 +116,12 @@ async def test_a_held_key_queues_no_work_and_an_old_curve_is_marked(monkeypatch)
         assert "stale" not in app.text
 
 
+async def test_the_suggested_goal_is_a_tenth_under_the_mean():
+    async with running(TICKETS) as app:
+        await app.keys("g", "enter")
+        await app.sees("Goal mean=5d 6h", "Any one of these changes")
+
+
 async def test_levers_and_goals_apply_their_lines():
     async with running(TICKETS) as app:
         await app.keys("l")

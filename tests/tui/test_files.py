@@ -60,6 +60,12 @@ async def test_the_import_pane_asks_remembers_and_can_be_reopened():
         assert app.study.before.mean == pytest.approx(265_325.333)
 
 
+async def test_the_import_pane_of_an_xes_file_offers_its_keys():
+    async with running(TICKETS) as app:
+        await app.keys("i")
+        await app.sees("names its own cases", "‹ concept:name ›")
+
+
 async def test_choosing_cases_counts_them_and_keeps_the_edits():
     cases = smp_tui.load(TICKETS, where={"channel": "mail"}).to_dict()["log"]["cases"]
     async with running(TICKETS) as app:

@@ -6,12 +6,11 @@ from functools import partial
 from smp_tui.analysis.goal import GoalAnswer, seek_goal
 from smp_tui.analysis.levers import Lever, rank_levers
 from smp_tui.analysis.settings import Goal
-from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.durations import format_duration, parse_duration, spell_duration
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report import sections, summary
-from smp_tui.report.chart import round_up
 from smp_tui.report.findings import intervals_of
 from smp_tui.report.sections import Section
 from smp_tui.tui.actions.editing import apply
@@ -48,7 +47,7 @@ def goal(main: Main) -> None:
     def submit(values: list[str]) -> object:
         return partial(seek, main, Goal.parse(values[0]))
 
-    suggestion = f"mean={spell_duration(round_up(0.6 * main.study.after.mean))}"
+    suggestion = f"mean={format_duration(max(0.9 * main.study.after.mean, 1))}"
     about = "A target for the mean or a percentile, such as mean=9d, median=5d or p90=20d."
     main.app.push_screen(Form("Goal seek", about, [Entry("Goal", suggestion)], submit))
 

@@ -99,6 +99,8 @@ class Import(Dialog):
             dates = (f" {raw}  is read as  {read}" for raw, read in preview.dates[:2])
             self._dates.say(("\n".join(dates), "cyan"))
             self._rows.show(_first_rows(preview))
+        else:
+            self._dates.say(("An XES file names its own cases and times.", "dim"))
 
     def _show_answers(self) -> None:
         rows = []
