@@ -15,7 +15,7 @@ from benchmarks.models import log_of, simulation_time
 from smp_tui.model.edits import ProbabilityEdit
 from smp_tui.report.chart import curves_for
 from smp_tui.tui.app import SmpApp
-from smp_tui.tui.panes.summary import Summary
+from smp_tui.tui.panes.summary import SummaryPane
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Curves, Study
@@ -35,14 +35,14 @@ async def _nudge(app: SmpApp) -> tuple[float, float]:
     That includes the journal. Textual then paints the pane in its next frame, which is left out.
     """
     shown: dict[bool, float] = {}
-    show = Summary.show
+    show = SummaryPane.show
 
-    def timed(pane: Summary, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
+    def timed(pane: SummaryPane, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
         # The summary is the last pane to be filled, both after the key and after the worker.
         show(pane, workspace, curves, stale)
         shown[stale] = time.perf_counter()
 
-    with patch.object(Summary, "show", timed):
+    with patch.object(SummaryPane, "show", timed):
         began = time.perf_counter()
         app.post_message(Key("minus", "-"))
         await _until(lambda: len(shown) == 2)

@@ -5,7 +5,7 @@ import numpy as np
 from smp_tui.analysis.reduction import eliminate, plan_elimination, repeats_kept
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.base.arrays import Floats
-from smp_tui.base.durations import HOUR
+from smp_tui.base.durations import HOUR_SECONDS
 from smp_tui.model.model import Model
 from smp_tui.model.states import END_STATE, START_STATE
 
@@ -34,7 +34,7 @@ def hourly_total(model: Model) -> Floats:
     """The probability that a case takes each whole number of hours."""
     histograms = {}
     for arc, transition in zip(live_arcs(model), model.routes.live, strict=True):
-        hours = np.rint(model.waits.observed.sample(transition).values / HOUR).astype(int)
+        hours = np.rint(model.waits.observed.sample(transition).values / HOUR_SECONDS).astype(int)
         histograms[arc] = np.bincount(hours) * model.routes.probability[transition] / len(hours)
     order = plan_elimination(histograms).order
     return eliminate(histograms, order, Histograms())[START_STATE, END_STATE]

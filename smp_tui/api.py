@@ -22,7 +22,7 @@ from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdi
 from smp_tui.report import summary
 from smp_tui.report.document import document, state_records, transition_records
 from smp_tui.report.exports.writing import export
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.report.text import text_report
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.settings import SETTING_NAMES
@@ -185,11 +185,11 @@ class Analysis:
 
     def report(self, *, goal: str | None = None, intervals: bool = False) -> str:
         """The text of `smp-tui report`."""
-        return text_report(self._findings(goal, intervals))
+        return text_report(self._report(goal, intervals))
 
     def to_dict(self, *, goal: str | None = None, intervals: bool = False) -> dict[str, Any]:
         """The object of `smp-tui report --json`."""
-        return document(self._findings(goal, intervals))
+        return document(self._report(goal, intervals))
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Save the model with its scenarios. `force` replaces another file, but never a log."""
@@ -198,14 +198,14 @@ class Analysis:
 
     def export(self, path: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
         """Export in the format that the extension names, and return the files written."""
-        findings, log = self._findings(None, False), self._workspace.log_path
-        return export(findings, typed_path(path), log, replace=force, refresh=True)
+        report, log = self._report(None, False), self._workspace.log_path
+        return export(report, typed_path(path), log, replace=force, refresh=True)
 
     def _with_edit(self, edit: Edit) -> Self:
         return replace(self, _study=self._study.with_edit(edit))
 
-    def _findings(self, goal: str | None, intervals: bool) -> Findings:
-        return Findings.of(self._study, Goal.parse(goal) if goal else None, intervals=intervals)
+    def _report(self, goal: str | None, intervals: bool) -> Report:
+        return Report.of(self._study, Goal.parse(goal) if goal else None, intervals=intervals)
 
     def _total(self, state: str | None) -> TotalTime:
         study = self._study

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from smp_tui.base.errors import InputError, explained
 from smp_tui.base.files import typed_path
-from smp_tui.logs.spool import spooled
+from smp_tui.logs.bytes.spool import spooled
 from smp_tui.options import build_parser, completion_script, parse, request_of
 from smp_tui.report.charset import Charset
 from smp_tui.report.exports.formats import format_of
@@ -21,7 +21,7 @@ from smp_tui.streams import (
     with_consent,
     without_native_noise,
 )
-from smp_tui.workspace.request import Errands, Request
+from smp_tui.workspace.request import Request, StartupTasks
 from smp_tui.workspace.sample import sample_log
 
 
@@ -42,8 +42,10 @@ def _run(options: Namespace, charset: Charset) -> int:
     if options.completion:
         print_out(completion_script(options.completion))
         return 0
-    errands = Errands(options.save, tuple(options.export or ()), options.force, options.intervals)
-    for path in errands.exports:
+    startup_tasks = StartupTasks(
+        options.save, tuple(options.export or ()), options.force, options.intervals
+    )
+    for path in startup_tasks.exports:
         format_of(path)
     with ExitStack() as stack:
         request = _request(options, stack)
@@ -53,10 +55,10 @@ def _run(options: Namespace, charset: Charset) -> int:
             from smp_tui.tui.launch import run_app
 
             blank = request_of(options, Path(), "", piped=False)
-            return run_app(request, blank, errands, charset, clean_up=stack.close)
+            return run_app(request, blank, startup_tasks, charset, clean_up=stack.close)
         if request is None:
             build_parser().error("name a log or a saved model, or try --demo.")
-        print_out(_report(request, errands, charset, as_json=options.json))
+        print_out(_report(request, startup_tasks, charset, as_json=options.json))
     return 0
 
 
@@ -79,24 +81,26 @@ def _request(options: Namespace, stack: ExitStack) -> Request | None:
     return request_of(options, path, path.name or str(path), piped=False)
 
 
-def _report(request: Request, errands: Errands, charset: Charset, *, as_json: bool) -> str:
+def _report(
+    request: Request, startup_tasks: StartupTasks, charset: Charset, *, as_json: bool
+) -> str:
     from smp_tui.report.document import json_report
-    from smp_tui.report.findings import Findings
+    from smp_tui.report.report import Report
     from smp_tui.report.text import text_report
     from smp_tui.workspace.workspace import Workspace
 
     with progress_line(charset(request.name)) as progress:
         workspace = Workspace.open(request, progress.part(0, 0.7))
         study, rest = workspace.study, progress.part(0.7, 1)
-        findings = Findings.of(study, request.goal, rest, intervals=errands.intervals)
-    if errands.save:
-        with_consent(partial(workspace.write, study, errands.save), errands.force)
-    for path in errands.exports:
+        report = Report.of(study, request.goal, rest, intervals=startup_tasks.intervals)
+    if startup_tasks.save:
+        with_consent(partial(workspace.write, study, startup_tasks.save), startup_tasks.force)
+    for path in startup_tasks.exports:
         from smp_tui.report.exports.writing import export
 
-        write = partial(export, findings, path, workspace.log_path, refresh=True)
-        with_consent(write, errands.force)
+        write = partial(export, report, path, workspace.log_path, refresh=True)
+        with_consent(write, startup_tasks.force)
     if as_json:
-        return json_report(findings)
+        return json_report(report)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
-    return text_report(findings, max(width, 40), charset)
+    return text_report(report, max(width, 40), charset)

@@ -15,7 +15,7 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import chance_of_zero, deviation, mean_time
 from smp_tui.analysis.settings import Method
 from smp_tui.analysis.solver import Solver, choose_strategy
-from smp_tui.analysis.spectra import DAMPING, Grid
+from smp_tui.analysis.spectra import DAMPING, TimeGrid
 from smp_tui.analysis.sweeps import TOLERANCE
 from smp_tui.base.arrays import Floats
 from smp_tui.base.durations import format_duration
@@ -101,7 +101,7 @@ class Discrete:
             for (rung, grid), masses in zip(together.items(), solved, strict=True):
                 self._windows[rung] = self._window(grid, masses)
 
-    def _window(self, grid: Grid, masses: Floats) -> Curve:
+    def _window(self, grid: TimeGrid, masses: Floats) -> Curve:
         cumulative = np.clip(np.maximum.accumulate(np.cumsum(masses)), 0, 1)
         points = np.arange(grid.points, dtype=np.float64)
         if self._unit and self._unit % grid.step == 0:
@@ -116,13 +116,13 @@ class Discrete:
         small = strategy.plan.products < _SMALL_WORK and not strategy.sweeps
         return max(POINTS * (2 if small else 1), points_against_blur(self._model, self._top))
 
-    def _grid(self, reach: float) -> Grid:
+    def _grid(self, reach: float) -> TimeGrid:
         points = self._points
         step, unit = self._step, self._unit
         if step is None and unit and reach / unit < 4 * points:
             step = unit
         if step is None:
-            return Grid(reach / (points - 1), points)
+            return TimeGrid(reach / (points - 1), points)
         if reach / step > MOST_POINTS:
             raise LimitError(
                 f"A step of {format_duration(step)} needs over {MOST_POINTS:,} points to reach "
@@ -130,7 +130,7 @@ class Discrete:
                 f"{format_duration(2 * reach / MOST_POINTS)}, or none."
             )
         points = 2 * fft.next_fast_len(math.ceil(reach / step / 2) + 8, real=True)
-        return Grid(step, points)
+        return TimeGrid(step, points)
 
     @cached_property
     def _unit(self) -> float:

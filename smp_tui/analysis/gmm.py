@@ -8,7 +8,7 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
 from smp_tui.analysis.mixture_fit import fit_mixture
-from smp_tui.analysis.reduction import Plan, eliminate
+from smp_tui.analysis.reduction import EliminationPlan, eliminate
 from smp_tui.analysis.settings import Method
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.analysis.wait_curves import curve_of_shape
@@ -22,14 +22,14 @@ COMPONENTS = 16
 """The most for one transition."""
 
 MOST_PRODUCTS = 40_000
-"""Of mixtures, each a hundred times dearer than one of spectra."""
+"""The limit is low because multiplying two mixtures takes 100 times as long as two spectra."""
 
 _MOST_GRID_POINTS = 2**16
 _MARGIN = 5
 """The density's grid reaches so many bandwidths past the sample."""
 
 
-class Fits:
+class MixtureFits:
     """The mixtures of a discovered model's transitions, kept across all its edits.
 
     Scaling or shifting a wait scales or shifts its mixture, so only a new shape needs a new fit.
@@ -85,7 +85,11 @@ def kernel_density(values: Floats, bandwidth: float) -> Curve:
 
 
 def reduce_mixtures(
-    model: Model, plan: Plan, fits: Fits, method: Method, progress: Progress = SILENT
+    model: Model,
+    plan: EliminationPlan,
+    fits: MixtureFits,
+    method: Method,
+    progress: Progress = SILENT,
 ) -> Mixture:
     """The mixture of a case's total time."""
     live = model.routes.live.tolist()

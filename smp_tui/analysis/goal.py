@@ -10,7 +10,7 @@ from smp_tui.analysis.discrete import Discrete, points_against_blur
 from smp_tui.analysis.express import StateTable, mean_time
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.solver import Solver, choose_strategy
-from smp_tui.analysis.spectra import Grid
+from smp_tui.analysis.spectra import TimeGrid
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
 
@@ -69,7 +69,7 @@ class _QuantileSearch:
         least = _POINTS // 4 if self._strategy.sweeps else _POINTS
         points = max(least, points_against_blur(model, target))
         # The last point's half step ends on the target, so the window's mass is the answer.
-        self._grid = Grid(target / (points - 0.5), points)
+        self._grid = TimeGrid(target / (points - 0.5), points)
         self._is_met_exactly = abs(curve.quantile(probability) / target - 1) < 1e-6
         self._known: dict[tuple[tuple[int, ...], float], float] = {}
 

@@ -61,7 +61,7 @@ def eliminate(
 
 
 @dataclass(frozen=True)
-class Plan:
+class EliminationPlan:
     """An order of elimination, and what it will cost."""
 
     order: list[int]
@@ -74,7 +74,7 @@ class Plan:
 
 def plan_elimination(
     arcs: Iterable[Arc], most_products: float = float("inf"), most_at_once: float = float("inf")
-) -> Plan:
+) -> EliminationPlan:
     """Choose the order on the bare graph: always the state with the least in-degree × out-degree.
 
     It stops short where the next state would take the total past `most_products`, or take more
@@ -119,7 +119,7 @@ def plan_elimination(
             if changed != costs[neighbour]:
                 costs[neighbour] = changed
                 heapq.heappush(queue, (changed, neighbour))
-    return Plan(order, products, most_arcs, len(costs))
+    return EliminationPlan(order, products, most_arcs, len(costs))
 
 
 def repeats_kept(probability: float, threshold: float) -> int:

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from smp_tui.analysis.reduction import Arc, Plan, eliminate, plan_elimination
-from smp_tui.analysis.spectra import Grid, SpectralAlgebra, transform
+from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, plan_elimination
+from smp_tui.analysis.spectra import SpectralAlgebra, TimeGrid, transform
 from smp_tui.analysis.sweeps import sweep, sweep_order, sweeps_needed
 from smp_tui.base.arrays import Complexes, Floats
 from smp_tui.base.errors import LimitError
@@ -21,20 +21,22 @@ from smp_tui.model.states import END_STATE, START_STATE
 from smp_tui.model.waits import Observations
 
 MOST_PRODUCTS = 30_000_000
-"""Of spectra, for one window: about a minute's work."""
+"""The most multiplications of spectra for one window, which take about a minute."""
 
 MEMORY = 2**28
 """Bytes of spectra at one time. Frequencies are independent, so they are solved in blocks."""
 
 _PRODUCTS_PER_ARC = 12
-"""Past this much fill, sweeps are worth pricing."""
+"""Where elimination takes more products than this for each arc, sweeps may be quicker."""
 
 _CHEAP = 12
 """Before sweeping, states that take no more products than this are eliminated."""
 
 
-_LAST_PLANS: "WeakKeyDictionary[Observations, tuple[list[Arc], Plan]]" = WeakKeyDictionary()
-"""For each discovered model. Most edits leave its bare graph, and so its plan, as they were."""
+_LAST_PLANS: "WeakKeyDictionary[Observations, tuple[list[Arc], EliminationPlan]]" = (
+    WeakKeyDictionary()
+)
+"""The last plan for each discovered model. Most edits keep the graph, so the plan is reused."""
 
 
 class _Probabilities:
@@ -51,7 +53,7 @@ class _Probabilities:
 class Strategy:
     """States to eliminate, and then the order and number of sweeps over those that are left."""
 
-    plan: Plan
+    plan: EliminationPlan
     order: tuple[int, ...] = ()
     sweeps: int = 0
 
@@ -108,7 +110,7 @@ class Solver:
     loop_threshold: float = 0.0
 
     def masses(
-        self, grids: Sequence[Grid], progress: Progress = SILENT, memory: int = MEMORY
+        self, grids: Sequence[TimeGrid], progress: Progress = SILENT, memory: int = MEMORY
     ) -> list[Floats]:
         """For each grid, the probability that a case's total time is at each of its points.
 
@@ -124,13 +126,13 @@ class Solver:
             )
             for low, high in pairwise(bounds)
         ]
-        return list(map(Grid.masses, grids, np.hstack(blocks)))
+        return list(map(TimeGrid.masses, grids, np.hstack(blocks)))
 
     @cached_property
     def _arcs(self) -> list[Arc]:
         return live_arcs(self.model)
 
-    def _solve(self, grids: Sequence[Grid], block: slice, progress: Progress) -> Complexes:
+    def _solve(self, grids: Sequence[TimeGrid], block: slice, progress: Progress) -> Complexes:
         strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
         spectra = transform(self.model, self.model.routes.live, grids, block)
         arcs = dict(zip(self._arcs, spectra, strict=True))

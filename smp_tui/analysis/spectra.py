@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TimeGrid:
     """The times 0, step, 2·step, … of one window. `points` is even."""
 
     step: float
@@ -41,7 +41,9 @@ class Grid:
         return np.asarray(fft.irfft(spectrum, self.points) / self.damping)
 
 
-def transform(model: Model, transitions: Ints, grids: Sequence[Grid], block: slice) -> Complexes:
+def transform(
+    model: Model, transitions: Ints, grids: Sequence[TimeGrid], block: slice
+) -> Complexes:
     """A row for each transition: its probability, then each grid's spectrum in this block.
 
     Every operation of the algebra treats the probability as one more frequency, so each path
@@ -64,7 +66,7 @@ def transform(model: Model, transitions: Ints, grids: Sequence[Grid], block: sli
     return spectra
 
 
-def _binned(model: Model, transitions: Ints, grids: Sequence[Grid]) -> Iterator[Floats]:
+def _binned(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Iterator[Floats]:
     """On each grid, the waits shared between their two nearest points, which keeps the mean.
 
     What lies past the window is dropped, since it cannot affect the curve inside it.
@@ -98,7 +100,7 @@ def _binned(model: Model, transitions: Ints, grids: Sequence[Grid]) -> Iterator[
         yield masses
 
 
-def bin_shape(shape: Shape, grid: Grid) -> Floats:
+def bin_shape(shape: Shape, grid: TimeGrid) -> Floats:
     """The same sharing between nearest points, exactly, for a wait of any shape."""
     excess = shape.excess(grid.step * np.arange(grid.points + 1.0))
     beyond = -np.diff(excess) / grid.step

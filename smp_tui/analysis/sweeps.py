@@ -47,7 +47,7 @@ def sweep_order(arcs: Mapping[Arc, float], routes: Routes) -> list[int]:
 
 
 def sweeps_needed(arcs: Mapping[Arc, float], order: Sequence[int], most: int) -> int | None:
-    """Sweep the bare probabilities until all but `TOLERANCE` has reached start, if `most` do."""
+    """How many sweeps leave under `TOLERANCE` of the probability missing; None if over `most`."""
     place = {state: index for index, state in enumerate(order)}
     rows, columns = zip(*((place[source], place[target]) for source, target in arcs), strict=True)
     size = len(order)

@@ -41,7 +41,9 @@ class Distribution:
 class TotalTime:
     """One model's distribution by one method. What it computes is kept for the next question."""
 
-    def __init__(self, model: Model, method: Method = Method(), fits: gmm.Fits | None = None):
+    def __init__(
+        self, model: Model, method: Method = Method(), fits: gmm.MixtureFits | None = None
+    ):
         self._model, self._method, self._fits = model, method, fits
         self._discrete: Discrete | None = None
         self._whole: tuple[str, Curve, Mixture | None] | None = None
@@ -77,7 +79,7 @@ class TotalTime:
         if method.name == "gmm":
             plan = plan_elimination(live_arcs(model), most_products=gmm.MOST_PRODUCTS)
             if not plan.states_left:
-                self._fits = self._fits or gmm.Fits(model, method.bandwidth)
+                self._fits = self._fits or gmm.MixtureFits(model, method.bandwidth)
                 mixture = gmm.reduce_mixtures(model, plan, self._fits, method, progress)
                 return "gmm", mixture.curve(), mixture
         mixture = self._hybrid(progress)

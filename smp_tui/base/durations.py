@@ -6,20 +6,20 @@ from decimal import Decimal
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.numbers import NUMBER, parse_number
 
-MINUTE, HOUR, DAY, WEEK = 60, 3600, 86_400, 604_800
-LONGEST = 100_000 * 365 * DAY
+MINUTE_SECONDS, HOUR_SECONDS, DAY_SECONDS, WEEK_SECONDS = 60, 3600, 86_400, 604_800
+LONGEST = 100_000 * 365 * DAY_SECONDS
 """No duration is longer, which keeps squares and sums far from overflowing."""
 
-UNITS = {"d": DAY, "h": HOUR, "m": MINUTE, "s": 1}
+UNITS = {"d": DAY_SECONDS, "h": HOUR_SECONDS, "m": MINUTE_SECONDS, "s": 1}
 _SPELLINGS = {
     spelling: Decimal(seconds)
     for spellings, seconds in {
         "ms": "0.001",
         "s sec secs second seconds": "1",
-        "m min mins minute minutes": str(MINUTE),
-        "h hr hrs hour hours": str(HOUR),
-        "d day days": str(DAY),
-        "w wk wks week weeks": str(WEEK),
+        "m min mins minute minutes": str(MINUTE_SECONDS),
+        "h hr hrs hour hours": str(HOUR_SECONDS),
+        "d day days": str(DAY_SECONDS),
+        "w wk wks week weeks": str(WEEK_SECONDS),
     }.items()
     for spelling in spellings.split()
 }
@@ -42,7 +42,7 @@ def _seconds(text: str) -> Decimal:
         return Decimal(0)
     if clock := re.fullmatch(_CLOCK, text):
         hours, minutes, seconds = (Decimal(part.replace(",", ".")) for part in clock.groups())
-        return hours * HOUR + minutes * MINUTE + seconds
+        return hours * HOUR_SECONDS + minutes * MINUTE_SECONDS + seconds
     if not text or re.sub(_TERM, "", text):
         raise InvalidValueError(
             f"'{text}' is not a duration. Write it like 36h, 1.5d, 2d 4h, 90 min or 1:30:00."
@@ -79,6 +79,11 @@ def format_duration(seconds: float, terms: int = 2) -> str:
 def format_in_full(seconds: float) -> str:
     """To the second, or to the millisecond below one."""
     return f"{seconds:.3f}s" if 0.001 <= seconds < 1 else format_duration(seconds, terms=4)
+
+
+def format_with_minus(seconds: float) -> str:
+    """For a time that can be negative, such as a saving."""
+    return ("−" if seconds < 0 else "") + format_duration(abs(seconds))
 
 
 def format_signed(seconds: float) -> str:

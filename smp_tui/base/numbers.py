@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from typing import SupportsInt
 
 from smp_tui.base.errors import InvalidValueError
 
@@ -66,5 +67,5 @@ def format_change(before: float, after: float, decimals: int = 1) -> str:
     return f"{percent:+.{decimals}f}%".replace("-", "−")
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: SupportsInt, noun: str) -> str:
+    return f"{int(count):,} {noun}{'' if int(count) == 1 else 's'}"

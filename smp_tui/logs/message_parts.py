@@ -2,14 +2,9 @@
 
 import shlex
 from collections.abc import Iterable
-from typing import SupportsInt
 
 _LONGEST_QUOTE = 60
 _MOST_OPTIONS = 10
-
-
-def counted(number: SupportsInt, noun: str) -> str:
-    return f"{int(number):,} {noun}{'' if int(number) == 1 else 's'}"
 
 
 def quoted(text: str) -> str:
@@ -29,7 +24,9 @@ def option(name: str, value: str) -> str:
 
 def either_option(name: str, values: Iterable[str]) -> str:
     options = [option(name, value) for value in values]
-    return " or ".join(options[:_MOST_OPTIONS] + ["another"] * (len(options) > _MOST_OPTIONS))
+    if len(options) > _MOST_OPTIONS:
+        options[_MOST_OPTIONS:] = ["another"]
+    return " or ".join(options)
 
 
 def distinct(names: Iterable[str]) -> tuple[str, ...]:

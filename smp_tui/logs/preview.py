@@ -5,18 +5,18 @@ from pathlib import Path
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.cells import TextColumn
-from smp_tui.logs.formats import Format
+from smp_tui.logs.bytes.formats import Format
+from smp_tui.logs.bytes.unpacking import Content, opened
+from smp_tui.logs.cells.tables.column_names import known_columns_only, time_numbers
+from smp_tui.logs.cells.tables.reader import add_stamps
+from smp_tui.logs.cells.tables.roles import guess_roles
+from smp_tui.logs.cells.tables.sources import TableSource, file_source
+from smp_tui.logs.cells.tables.table import CellTable, text_series
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.dates.calendar import spelled
+from smp_tui.logs.dates.column import Fault, Times, read_times
+from smp_tui.logs.dates.day_order import DayOrderError
 from smp_tui.logs.options import ReadOptions
-from smp_tui.logs.tables.column_names import known_columns_only, time_numbers
-from smp_tui.logs.tables.reader import add_stamps
-from smp_tui.logs.tables.roles import guess_roles
-from smp_tui.logs.tables.sources import Source, file_source
-from smp_tui.logs.tables.table import Table, text_series
-from smp_tui.logs.times.calendar import spelled
-from smp_tui.logs.times.column import Fault, Times, read_times
-from smp_tui.logs.times.day_order import DayOrderError
-from smp_tui.logs.unpacking import Content, opened
 
 _ROWS = 20
 _DATES = 4
@@ -59,7 +59,7 @@ def _preview(content: Content, options: ReadOptions, progress: Progress) -> Prev
         return _of_source(source)
 
 
-def _of_source(source: Source) -> Preview:
+def _of_source(source: TableSource) -> Preview:
     table, problems = source.table, [source.question]
     try:
         roles = guess_roles(table, source.options)
@@ -90,7 +90,7 @@ def _of_source(source: Source) -> Preview:
     )
 
 
-def _stamps(table: Table, name: str | None) -> TextColumn:
+def _stamps(table: CellTable, name: str | None) -> TextColumn:
     stamps = TextColumn()
     if name:
         numbers = time_numbers(table.header, name, "")

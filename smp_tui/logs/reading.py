@@ -9,14 +9,14 @@ from typing import get_args
 
 from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.assembly import assemble
+from smp_tui.logs.bytes.formats import Format
+from smp_tui.logs.bytes.unpacking import Content, opened
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.xes.reader import read_xes
+from smp_tui.logs.dates.zones import zone_named
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.formats import Format
+from smp_tui.logs.events.assembly import assemble
 from smp_tui.logs.options import Lifecycle, ReadOptions
-from smp_tui.logs.records import Records
-from smp_tui.logs.times.zones import zone_named
-from smp_tui.logs.unpacking import Content, opened
-from smp_tui.logs.xes.reader import read_xes
 
 _DETECT_EVERYTHING = ReadOptions()
 _BINARY = (Format.WORKBOOK, Format.PARQUET, Format.OCEL_SQLITE)
@@ -64,8 +64,8 @@ def _table_records(
     source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
     # These bring in polars, which an XES file should not wait for.
-    from smp_tui.logs.tables.reader import read_table
-    from smp_tui.logs.tables.sources import file_source, memory_source
+    from smp_tui.logs.cells.tables.reader import read_table
+    from smp_tui.logs.cells.tables.sources import file_source, memory_source
 
     with ExitStack() as stack:
         if isinstance(source, Content):

@@ -7,21 +7,34 @@ import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.base.arrays import Floats
-from smp_tui.base.durations import DAY, HOUR, MINUTE, spell_duration
+from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, spell_duration
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.study import Curves, Study
 
 ROUND_TIMES = np.array(
     [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
-    + [unit * n for unit in (1, MINUTE) for n in (1, 2, 3, 5, 10, 15, 20, 30)]
-    + [HOUR * n for n in (1, 2, 3, 4, 6, 8, 12)]
-    + [DAY * n for n in (1, 2, 3, 4, 5, 7)]
-    + [DAY * n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5)]
+    + [unit * n for unit in (1, MINUTE_SECONDS) for n in (1, 2, 3, 5, 10, 15, 20, 30)]
+    + [HOUR_SECONDS * n for n in (1, 2, 3, 4, 6, 8, 12)]
+    + [DAY_SECONDS * n for n in (1, 2, 3, 4, 5, 7)]
+    + [DAY_SECONDS * n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5)]
 )
 _LOG_TICKS = np.array(
-    [1, 10, MINUTE, 10 * MINUTE, HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY, 100 * DAY]
+    [
+        1,
+        10,
+        MINUTE_SECONDS,
+        10 * MINUTE_SECONDS,
+        HOUR_SECONDS,
+        6 * HOUR_SECONDS,
+        DAY_SECONDS,
+        7 * DAY_SECONDS,
+        30 * DAY_SECONDS,
+        100 * DAY_SECONDS,
+    ]
 )
-_LOG_TICKS = np.concatenate([[0.001, 0.01, 0.1], _LOG_TICKS, 365 * DAY * 10.0 ** np.arange(6)])
+_LOG_TICKS = np.concatenate(
+    [[0.001, 0.01, 0.1], _LOG_TICKS, 365 * DAY_SECONDS * 10.0 ** np.arange(6)]
+)
 
 
 def round_up(seconds: float) -> float:
@@ -30,7 +43,7 @@ def round_up(seconds: float) -> float:
 
 
 @dataclass(frozen=True)
-class View:
+class PlotView:
     """How the user looks at a distribution."""
 
     zoom: int = 0
@@ -52,7 +65,7 @@ class View:
             low *= width ** (self.pan / 4)
             return low, low * width
         far = max(curve.quantile(0.95) or curve.quantile(0.999) for curve in curves.values())
-        far = max([1.05 * far, *(1.3 * mark for mark in marks if mark < 3 * far)]) or MINUTE
+        far = max([1.05 * far, *(1.3 * mark for mark in marks if mark < 3 * far)]) or MINUTE_SECONDS
         width = far / 2.0**self.zoom
         return self.pan * width / 4, (1 + self.pan / 4) * width
 
@@ -70,7 +83,9 @@ def series_of(curves: Curves) -> dict[str, Curve]:
     return series | ({"what-if": curves.what_if.curve} if curves.what_if else {})
 
 
-def curves_for(study: Study, view: View = View(), progress: Progress = SILENT) -> Curves | None:
+def curves_for(
+    study: Study, view: PlotView = PlotView(), progress: Progress = SILENT
+) -> Curves | None:
     """The study's curves, accurate wherever this view looks; which depends on the curves."""
     rough = study.curves((), progress.part(0, 0.9))
     if rough is None:
@@ -87,11 +102,11 @@ class Chart:
     beyond: float
     """The last series' probability outside the axis."""
     marks: tuple[float, ...]
-    view: View
+    view: PlotView
 
     @classmethod
     def of(
-        cls, curves: Mapping[str, Curve], view: View, bins: int, marks: tuple[float, ...] = ()
+        cls, curves: Mapping[str, Curve], view: PlotView, bins: int, marks: tuple[float, ...] = ()
     ) -> "Chart":
         """At most `bins` bins. A round width keeps daily rhythms from making false patterns."""
         low, high = view.span(curves, marks)

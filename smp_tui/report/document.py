@@ -16,18 +16,18 @@ from smp_tui.base.arrays import Floats
 from smp_tui.model.edits import END, START
 from smp_tui.report import summary
 from smp_tui.report.chart import round_up
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.workspace.study import Curves, Study
 
 _BINS = 60
 
 
-def json_report(findings: Findings) -> str:
-    return json.dumps(document(findings), indent=2, allow_nan=False) + "\n"
+def json_report(report: Report) -> str:
+    return json.dumps(document(report), indent=2, allow_nan=False) + "\n"
 
 
-def document(findings: Findings) -> dict[str, Any]:
-    study, curves, goal = findings.study, findings.curves, findings.goal
+def document(report: Report) -> dict[str, Any]:
+    study, curves, goal = report.study, report.curves, report.goal
     log, model = study.log, study.model
     edits = zip(study.edited.edits, study.edited.problems, strict=True)
     content = {
@@ -55,7 +55,7 @@ def document(findings: Findings) -> dict[str, Any]:
         "baseline": _baseline(study, curves) if study.is_edited else None,
         "fit": curves and _fit(study, curves),
         "goal": goal and [{"state": state, "factor": f} for state, f in goal.factors.items()],
-        "intervals": findings.intervals and _intervals(findings.intervals),
+        "intervals": report.intervals and _intervals(report.intervals),
         "auto": study.selection and [_candidate(study, c) for c in study.selection.candidates],
         "notes": summary.edit_notes(study) + summary.method_notes(curves),
     }

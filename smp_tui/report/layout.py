@@ -47,7 +47,7 @@ class Table:
         return [self.row(index) for index in range(self.length)]
 
 
-class Layout:
+class TableLayout:
     """Which of a table's columns fit a width, and how wide each is."""
 
     def __init__(self, table: Table, width: int, charset: Charset) -> None:
@@ -110,6 +110,6 @@ def _shortener(names: tuple[str, ...], charset: Charset) -> Shortener:
 
 
 def table_lines(table: Table, width: int, charset: Charset) -> list[str]:
-    layout = Layout(table, width, charset)
+    layout = TableLayout(table, width, charset)
     rows = [layout.header(), *map(layout.cells, range(table.length))]
     return [(" " * GAP).join(cells.values()).rstrip() for cells in rows]

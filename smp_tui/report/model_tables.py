@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Floats, Ints
-from smp_tui.base.durations import DAY, format_duration
+from smp_tui.base.durations import DAY_SECONDS, format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.text import visible
 from smp_tui.model.states import START_STATE
@@ -45,6 +45,12 @@ def sorted_states(study: Study, key: str = "impact", containing: str = "") -> In
     return by_value
 
 
+def _mark(is_edited: bool, observations: int) -> str:
+    if is_edited:
+        return EDITED
+    return FEW if observations < THIN else ""
+
+
 def _differs(before: float, after: float) -> bool:
     return abs(after - before) > 1e-9 * max(abs(before), abs(after))
 
@@ -56,7 +62,7 @@ def _longest(names: tuple[str, ...]) -> int:
 
 def _room(durations: Floats) -> int:
     """Cells for the longest of these, which is `23h 59m` unless some run to hundreds of days."""
-    return max(len(f"{durations.max() // DAY + 1:.0f}d 23h"), 7)
+    return max(len(f"{durations.max() // DAY_SECONDS + 1:.0f}d 23h"), 7)
 
 
 def state_table(
@@ -90,7 +96,7 @@ def state_table(
         cells = {
             "rank": "" if h == START_STATE else str(ranks[h]),
             "state": names[h],
-            "marks": EDITED if h in touched else FEW * bool(now.observations[h] < THIN),
+            "marks": _mark(h in touched, now.observations[h]),
             "pi": f"{now.pi[h]:.4f}",
             "visits": "<0.01" if 0 < visits < 0.005 else f"{visits:.2f}",
             "mean wait": format_duration(now.means[h]),
@@ -138,7 +144,7 @@ def transition_table(study: Study, rows: Sequence[int]) -> Table:
     # The first of the model's transitions are the log's own, in both models.
     former = np.full(len(now.source), -1)
     former[now.row[: len(before.row)]] = before.row
-    was = [Column("was", width=6, optional=1)] * study.is_edited
+    was = [Column("was", width=6, optional=1)] if study.is_edited else []
     columns = [
         *(Column("to", is_name=True), Column("", width=1, left=True)),
         *(Column("prob", width=6), *was, Column("mean wait"), *was, Column("seen", optional=4)),
@@ -151,13 +157,15 @@ def transition_table(study: Study, rows: Sequence[int]) -> Table:
         old_mean = before.means[old] if old >= 0 else now.means[r]
         moved = r in touched and _differs(old_probability, now.probability[r])
         timed = r in touched and _differs(old_mean, now.means[r])
+        was_probability = format_percent(old_probability, 1) if moved else ""
+        was_mean = format_duration(old_mean) if timed else ""
         return [
             target_name(study, r),
-            EDITED if r in touched else FEW * bool(now.observations[r] < THIN),
+            _mark(r in touched, now.observations[r]),
             format_percent(now.probability[r], 1),
-            *[format_percent(old_probability, 1) * bool(moved)] * study.is_edited,
+            *([was_probability] if study.is_edited else []),
             format_duration(now.means[r]),
-            *[format_duration(old_mean) * bool(timed)] * study.is_edited,
+            *([was_mean] if study.is_edited else []),
             f"{now.observations[r]:,}",
         ]
 

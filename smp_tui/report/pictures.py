@@ -11,7 +11,7 @@ from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.wait_curves import curve_of_shape
 from smp_tui.base.durations import format_duration
 from smp_tui.base.progress import Progress
-from smp_tui.report.chart import View, series_of
+from smp_tui.report.chart import PlotView, series_of
 from smp_tui.report.summary import QUANTILE_NAMES, fit_words
 from smp_tui.workspace.study import Curves, Study
 
@@ -22,7 +22,7 @@ NO_CURVE = "The express method computes no curve. Press m for the next method."
 class Picture:
     title: str
     series: dict[str, Curve] = field(default_factory=dict)
-    view: View = View()
+    view: PlotView = PlotView()
     marks: tuple[float, ...] = ()
     method: str = ""
     fit: str = ""
@@ -30,16 +30,16 @@ class Picture:
     """Why there is nothing to draw."""
 
 
-def total_picture(study: Study, curves: Curves | None, view: View) -> Picture:
+def total_picture(study: Study, curves: Curves | None, view: PlotView) -> Picture:
     if curves is None:
         return Picture("Total time", method="express", excuse=NO_CURVE)
     cut = bool(study.settings.method.loop_threshold) and curves.current.method != "simulate"
-    method = curves.current.method + ", tail cut" * cut
+    method = curves.current.method + (", tail cut" if cut else "")
     fit = "" if study.is_edited else fit_words(curves.fit)
     return Picture("Total time", series_of(curves), view, study.settings.deadlines, method, fit)
 
 
-def remaining_picture(study: Study, history: int, view: View, progress: Progress) -> Picture:
+def remaining_picture(study: Study, history: int, view: PlotView, progress: Progress) -> Picture:
     if study.settings.method.name == "express":
         return Picture("Time remaining", excuse=NO_CURVE)
     total, name = study.remaining(np.array([history])), "what-if" if study.is_edited else "model"
@@ -50,7 +50,7 @@ def remaining_picture(study: Study, history: int, view: View, progress: Progress
     return Picture(title, {name: curve}, view, study.settings.deadlines, rough.method)
 
 
-def waits_picture(study: Study, row: int, view: View) -> Picture:
+def waits_picture(study: Study, row: int, view: PlotView) -> Picture:
     """The observed waits; over them the edited ones, or with `gmm` the mixture fitted to them."""
     waits, logged = study.model.waits, study.before.model.waits
     members = np.flatnonzero(study.after.transitions.row == row)

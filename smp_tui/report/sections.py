@@ -12,7 +12,7 @@ from smp_tui.analysis.goal import GoalAnswer
 from smp_tui.analysis.levers import FASTER, POINTS, Lever
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.selection import FEWEST_CASES, Selection
-from smp_tui.base.durations import format_duration, format_signed
+from smp_tui.base.durations import format_duration, format_signed, format_with_minus
 from smp_tui.base.numbers import counted, format_change, format_percent
 from smp_tui.model.edits import Change, MeanEdit
 from smp_tui.report.layout import Column, Table
@@ -38,6 +38,11 @@ def edits_section(study: Study) -> Section:
     return Section(f"Edits of '{study.scenarios.current}'", table=Table.of(columns, rows))
 
 
+def _applied_count(outcome: Outcome) -> str:
+    applied = outcome.edits - outcome.not_applied
+    return f"{applied} of {outcome.edits}" if outcome.not_applied else str(applied)
+
+
 def scenarios_section(study: Study, outcomes: Sequence[Outcome]) -> Section:
     deadlines, baseline = study.settings.deadlines, outcomes[0].mean
     columns = [
@@ -46,10 +51,9 @@ def scenarios_section(study: Study, outcomes: Sequence[Outcome]) -> Section:
     ]
     rows = [
         [
-            "▶" * (outcome.name == study.scenarios.current),
+            "▶" if outcome.name == study.scenarios.current else "",
             outcome.name or "[baseline]",
-            f"{outcome.edits - outcome.not_applied} of " * bool(outcome.not_applied)
-            + str(outcome.edits),
+            _applied_count(outcome),
             format_duration(outcome.mean),
             format_change(baseline, outcome.mean) if outcome.edits else "",
             *curve_cells(outcome.curve, deadlines, JUDGED),
@@ -116,8 +120,7 @@ def goal_section(study: Study, answer: GoalAnswer) -> Section:
 
 
 def _span(interval: Interval) -> str:
-    low, high = ("−" * (end < 0) + format_duration(abs(end)) for end in interval)
-    return f"{low} to {high}"
+    return f"{format_with_minus(interval.low)} to {format_with_minus(interval.high)}"
 
 
 def intervals_section(study: Study, intervals: Intervals, most: int | None = None) -> Section:
@@ -128,9 +131,8 @@ def intervals_section(study: Study, intervals: Intervals, most: int | None = Non
         f"Mean case time: {format_duration(study.after.mean)} ({_span(intervals.mean)}).",
     ]
     if intervals.saving:
-        saved = study.before.mean - study.after.mean
-        size = "−" * (saved < 0) + format_duration(abs(saved))
-        words.append(f"The edits save {size} ({_span(intervals.saving)}).")
+        saved = format_with_minus(study.before.mean - study.after.mean)
+        words.append(f"The edits save {saved} ({_span(intervals.saving)}).")
     if study.log.cases < 5 * FEWEST_CASES:
         words.append("With so few cases, the true intervals are wider than these.")
     rank = {name: number for number, name in enumerate(intervals.impacts, start=1)}
@@ -165,7 +167,7 @@ def selection_section(selection: Selection) -> Section:
     ]
     rows = [
         [
-            *("▶" * (c == chosen), str(c.order), str(c.age_bands), f"{c.states:,}"),
+            *("▶" if c == chosen else "", str(c.order), str(c.age_bands), f"{c.states:,}"),
             *(format_duration(c.distance), format_percent(c.gap) if c.gap < 100 else "far"),
         ]
         for c in selection.candidates
@@ -179,7 +181,7 @@ def components_section(mixture: Mixture, most: int | None = None) -> Section:
     rows = [
         [
             f"{mixture.weights[i]:.4f}" if mixture.weights[i] >= 5e-5 else "<0.0001",
-            "−" * bool(mixture.means[i] < 0) + format_duration(abs(mixture.means[i])),
+            format_with_minus(mixture.means[i]),
             format_duration(mixture.deviations[i]),
         ]
         for i in order

@@ -5,9 +5,9 @@ import textwrap
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import plot
 from smp_tui.report.charset import Charset
-from smp_tui.report.chart import Chart, View, series_of
-from smp_tui.report.findings import Findings
+from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.layout import table_lines
+from smp_tui.report.report import Report
 from smp_tui.report.sections import Section
 
 MOST_ROWS = 40
@@ -15,12 +15,12 @@ _PLOT_HEIGHT = 13
 
 
 def text_report(
-    findings: Findings, width: int = 120, charset: Charset = Charset(), progress: Progress = SILENT
+    report: Report, width: int = 120, charset: Charset = Charset(), progress: Progress = SILENT
 ) -> str:
-    blocks = [section_lines(findings.opening(), width, charset)]
-    if findings.curves:
-        blocks.append(plot_lines(findings, min(width, 100), charset))
-    blocks += [section_lines(s, width, charset) for s in findings.details(MOST_ROWS, progress)]
+    blocks = [section_lines(report.opening(), width, charset)]
+    if report.curves:
+        blocks.append(plot_lines(report, min(width, 100), charset))
+    blocks += [section_lines(s, width, charset) for s in report.details(MOST_ROWS, progress)]
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 
@@ -40,11 +40,11 @@ def section_lines(section: Section, width: int, charset: Charset) -> list[str]:
     return lines
 
 
-def plot_lines(findings: Findings, width: int, charset: Charset) -> list[str]:
-    curves = findings.curves
+def plot_lines(report: Report, width: int, charset: Charset) -> list[str]:
+    curves = report.curves
     assert curves is not None
     bins = max(width - plot.LABELS, 10)
-    chart = Chart.of(series_of(curves), View(), bins, findings.study.settings.deadlines)
+    chart = Chart.of(series_of(curves), PlotView(), bins, report.study.settings.deadlines)
     about = " · ".join([curves.current.method, plot.legend(chart), *plot.remarks(chart)])
     picture = plot.draw(chart, _PLOT_HEIGHT, charset).plain
     heading = section_lines(Section("Total time", [about]), width, charset)

@@ -10,11 +10,11 @@ from smp_tui.report.charset import Charset
 from smp_tui.tui.opening import Opening
 from smp_tui.tui.terminal import TerminalApp
 from smp_tui.tui.widgets.frames import HEIGHTS, WIDTHS
-from smp_tui.workspace.memory import remember_file
-from smp_tui.workspace.request import Errands, Request
+from smp_tui.workspace.preferences import remember_file
+from smp_tui.workspace.request import Request, StartupTasks
 
 if TYPE_CHECKING:
-    from smp_tui.tui.main import Main
+    from smp_tui.tui.main import MainScreen
     from smp_tui.workspace.workspace import Workspace
 
 
@@ -30,12 +30,12 @@ class SmpApp(TerminalApp):
         self,
         request: Request | None,
         charset: Charset = Charset(),
-        errands: Errands = Errands(),
+        startup_tasks: StartupTasks = StartupTasks(),
         blank: Request | None = None,
     ) -> None:
         super().__init__(charset)
-        self.main: Main | None = None
-        self._request, self._errands = request, errands
+        self.main: MainScreen | None = None
+        self._request, self._startup_tasks = request, startup_tasks
         self._blank = blank if request is None else None
 
     def on_mount(self) -> None:
@@ -49,14 +49,14 @@ class SmpApp(TerminalApp):
         return replace(self._blank or Request(path, "", recall=True), source=path, name=path.name)
 
     def _show(self, workspace: "Workspace") -> None:
-        from smp_tui.tui.main import Main
+        from smp_tui.tui.main import MainScreen
 
         if self.main:
             self.main.workspace.close()
         if path := workspace.source.request.path:
             remember_file(path)
-        self.main = Main(workspace, self._errands, self.open_path)
-        self._errands, self._blank = Errands(), None
+        self.main = MainScreen(workspace, self._startup_tasks, self.open_path)
+        self._startup_tasks, self._blank = StartupTasks(), None
         while len(self.screen_stack) > 2:
             self.pop_screen()
         self.switch_screen(self.main)

@@ -12,7 +12,7 @@ from contextlib import suppress
 from smp_tui.report.charset import Charset
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.work import THREAD_NAME
-from smp_tui.workspace.request import Errands, Request
+from smp_tui.workspace.request import Request, StartupTasks
 
 _PATIENCE = 0.3
 """Seconds that cancelled workers get to tidy up."""
@@ -24,12 +24,12 @@ _LAST_RESORT = 1.5
 def run_app(
     request: Request | None,
     blank: Request,
-    errands: Errands,
+    startup_tasks: StartupTasks,
     charset: Charset,
     clean_up: Callable[[], object],
 ) -> int:
     """Run until the user quits or a signal comes. Edits are in the journal either way."""
-    app = SmpApp(request, charset, errands, blank)
+    app = SmpApp(request, charset, startup_tasks, blank)
 
     def abandon(status: int) -> None:
         clean_up()

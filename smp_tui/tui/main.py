@@ -13,16 +13,16 @@ from smp_tui.base.errors import SmpError, explained
 from smp_tui.base.numbers import counted
 from smp_tui.report import summary
 from smp_tui.tui.commands import ALL_COMMANDS
-from smp_tui.tui.feed import Feed
-from smp_tui.tui.panes.plot import Plot
-from smp_tui.tui.panes.states import States
-from smp_tui.tui.panes.summary import Summary
-from smp_tui.tui.panes.transitions import Transitions
+from smp_tui.tui.panes.plot import PlotPane
+from smp_tui.tui.panes.states import StatesPane
+from smp_tui.tui.panes.summary import SummaryPane
+from smp_tui.tui.panes.transitions import TransitionsPane
+from smp_tui.tui.plot_controller import PlotController
 from smp_tui.tui.widgets.editor import Editor
 from smp_tui.tui.widgets.frames import WIDE, Page
 from smp_tui.tui.widgets.words import Words, hints
-from smp_tui.tui.work import Lane
-from smp_tui.workspace.request import Errands
+from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.request import StartupTasks
 from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace
@@ -52,7 +52,7 @@ def prepare(study: Study) -> None:
     )
 
 
-class Main(Page):
+class MainScreen(Page):
     AUTO_FOCUS = "#states"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "turn(1)"),
@@ -61,17 +61,22 @@ class Main(Page):
     ]
 
     def __init__(
-        self, workspace: Workspace, errands: Errands, open_path: Callable[[Path], object]
+        self, workspace: Workspace, startup_tasks: StartupTasks, open_path: Callable[[Path], object]
     ) -> None:
         super().__init__()
-        self.workspace, self.errands, self.open_path = workspace, errands, open_path
-        self.states, self.transitions, self.plot = States(), Transitions(), Plot()
-        self._summary, self._detail = Summary(), Words(id="detail")
+        self.workspace, self.startup_tasks, self.open_path = workspace, startup_tasks, open_path
+        self.states, self.transitions, self.plot = StatesPane(), TransitionsPane(), PlotPane()
+        self._summary, self._detail = SummaryPane(), Words(id="detail")
         self._message, self._keys = Words(id="message", classes="optional"), Words(classes="keys")
         self._feedback = Words(id="feedback", classes="optional")
         self.editor = Editor(self._feedback)
-        self.feed = Feed(self.plot, Lane(self, self._show_keys), self._show_summary)
-        self.rebuilding, self.writing = Lane(self, self._show_keys), Lane(self, self._show_keys)
+        self.feed = PlotController(
+            self.plot, LatestJobRunner(self, self._show_keys), self._show_summary
+        )
+        self.rebuilding, self.writing = (
+            LatestJobRunner(self, self._show_keys),
+            LatestJobRunner(self, self._show_keys),
+        )
         self.wanted: Settings | None = None
         """The settings of the model that is being rebuilt."""
         self._pane = "states"
@@ -92,7 +97,7 @@ class Main(Page):
     def on_mount(self) -> None:
         self.show()
         self.say(self._first_warning())
-        self.call_after_refresh(self.action_perform, "files.run_errands", False)
+        self.call_after_refresh(self.action_perform, "files.run_startup_tasks", False)
 
     def action_perform(self, action: str, by_user: bool = True) -> None:
         """Run a command. Whatever goes wrong in it is said, and the app goes on."""
@@ -136,7 +141,7 @@ class Main(Page):
         self._message.say()
         self.focus_pane(panes[(list(_HINTS).index(self._pane) + steps) % len(panes)])
 
-    def on_grid_moved(self) -> None:
+    def on_table_view_moved(self) -> None:
         self._message.say()
         if self._pane == "states":
             self.transitions.show_study(self.study, self.states.history)

@@ -17,7 +17,7 @@ from smp_tui.logs.options import ReadOptions
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words, hints
-from smp_tui.tui.work import Lane, progress_bar
+from smp_tui.tui.work import LatestJobRunner, progress_bar
 from smp_tui.workspace.request import Request
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Opening(Page):
         self._can_go_back = can_go_back
         self._title, self._status = Words(classes="title"), Words(id="status")
         self._keys = Words(classes="keys")
-        self._lane = Lane(self, self._status.show_progress)
+        self._lane = LatestJobRunner(self, self._status.show_progress)
 
     def content(self) -> ComposeResult:
         yield from (self._title, self._status, self._keys)
@@ -115,6 +115,6 @@ class Opening(Page):
             self.app.push_screen(Import(request.source, request.reading, accept, problem))
 
     def action_help(self) -> None:
-        from smp_tui.tui.dialogs.reading import help_page
+        from smp_tui.tui.dialogs.text_page import help_page
 
         self.app.push_screen(help_page(self.size.width, charset_of(self)))

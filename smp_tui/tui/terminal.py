@@ -22,7 +22,7 @@ from smp_tui.report.charset import Charset, ascii_glyph
 
 
 class _Printable(LineFilter):
-    """The last guard before the terminal, which covers what Textual draws by itself too.
+    """Replaces control characters in all output, including what Textual draws by itself.
 
     It keeps every width, so it marks what it cannot show and does not spell it out.
     """

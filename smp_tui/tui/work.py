@@ -28,7 +28,7 @@ class _Job:
     share: float = 0.0
 
 
-class Lane:
+class LatestJobRunner:
     """Starting a job cancels the one that runs and drops any that waits, so no work queues up.
 
     Only the latest job's result is delivered, on the screen's thread.

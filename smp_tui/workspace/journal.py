@@ -31,7 +31,7 @@ from smp_tui.workspace.settings import Settings
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     settings: Settings
     scenarios: Scenarios
     saved: Scenarios
@@ -56,7 +56,7 @@ class Journal:
         self._path = state_folder() / "journal" / f"{self._prefix}-{uuid.uuid4().hex}.json"
         self._locks: dict[Path, BaseFileLock] = {}
 
-    def recover(self) -> tuple[list[Entry], list[str]]:
+    def recover(self) -> tuple[list[JournalEntry], list[str]]:
         """The entries left behind for this file, newest first, and warnings about damaged ones.
 
         Their files stay on disk until `write` or `clear` has taken their place.
@@ -83,7 +83,7 @@ class Journal:
                 )
         return entries, warnings
 
-    def write(self, entry: Entry) -> None:
+    def write(self, entry: JournalEntry) -> None:
         """Raises `OutputError` where the disk refuses."""
         record = _EntryRecord(
             1,
@@ -127,8 +127,8 @@ class Journal:
             self._release(path)
 
 
-def _decode(content: bytes) -> Entry:
+def _decode(content: bytes) -> JournalEntry:
     record = msgspec.json.decode(content, type=_EntryRecord)
     given = tuple(map(edit_of, record.given))
     values = record.settings.value(), record.scenarios.value(), record.saved.value()
-    return Entry(*values, given, record.cases)
+    return JournalEntry(*values, given, record.cases)

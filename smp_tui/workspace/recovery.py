@@ -7,7 +7,7 @@ from smp_tui.base.numbers import counted
 from smp_tui.base.progress import Progress
 from smp_tui.logs.options import CaseFilter
 from smp_tui.model.edits import Edit
-from smp_tui.workspace.journal import Entry
+from smp_tui.workspace.journal import JournalEntry
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.sources import Source
@@ -23,7 +23,7 @@ class Recovered:
     messages: tuple[str, ...] = ()
 
 
-def recover(source: Source, entries: list[Entry], progress: Progress) -> Recovered:
+def recover(source: Source, entries: list[JournalEntry], progress: Progress) -> Recovered:
     """The newest entry's work, with that of any others as further scenarios.
 
     Where the saved model has changed since the entry was written, both are kept.

@@ -36,7 +36,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Errands:
+class StartupTasks:
     """What the command line asks for once the file is open."""
 
     save: Path | None = None

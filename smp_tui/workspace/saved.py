@@ -82,7 +82,7 @@ def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> N
         stream.write(head + b"[")
         for first in progress.over(range(0, log.cases, _CASES_AT_ONCE)):
             lines = _trace_lines(log, range(first, min(first + _CASES_AT_ONCE, log.cases)))
-            stream.write(b"," * bool(first) + b"\n    " + b",\n    ".join(lines))
+            stream.write((b",\n    " if first else b"\n    ") + b",\n    ".join(lines))
         stream.write(b"\n  ]" + tail + b"\n")
 
 

@@ -9,10 +9,11 @@ from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.filters import OpenCases, choose_cases, open_cases
+from smp_tui.logs.filters.choosing import choose_cases
+from smp_tui.logs.filters.open_cases import OpenCases, open_cases
 from smp_tui.logs.options import CaseFilter, ReadOptions
 from smp_tui.logs.reading import read_log
-from smp_tui.workspace import memory
+from smp_tui.workspace import preferences
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.settings import Settings
@@ -80,16 +81,18 @@ class Source:
 def recalled_options(request: Request) -> ReadOptions:
     """The request's options, with what was once chosen for the same header in the gaps."""
     given = request.reading
-    if not (request.recall and isinstance(request.source, Path) and memory.has_choices()):
+    if not (request.recall and isinstance(request.source, Path) and preferences.has_choices()):
         return given
     from smp_tui.logs.preview import preview
 
     shown = preview(request.source, given)
-    chosen = memory.recall_choices(shown.header) if shown else None
+    chosen = preferences.recall_choices(shown.header) if shown else None
     if chosen is None:
         return given
     gaps = {
-        name for name in memory.REMEMBERED if getattr(given, name) == getattr(ReadOptions, name)
+        name
+        for name in preferences.REMEMBERED
+        if getattr(given, name) == getattr(ReadOptions, name)
     }
     if not {"day_first", "date_format"} <= gaps:
         gaps -= {"day_first", "date_format"}

@@ -12,7 +12,7 @@ from typing import Self
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.fit import Fit
-from smp_tui.analysis.gmm import Fits
+from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.selection import Selection, select_model
 from smp_tui.analysis.settings import Method
 from smp_tui.analysis.total_time import Distribution, TotalTime
@@ -28,7 +28,7 @@ from smp_tui.workspace.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class ModelResults:
     """What one model says, each figure worked out when it is first wanted."""
 
     model: Model
@@ -50,7 +50,7 @@ class Numbers:
     def transitions(self) -> TransitionTable:
         return TransitionTable.of(self.model)
 
-    def total_time(self, method: Method, fits: Fits) -> TotalTime:
+    def total_time(self, method: Method, fits: MixtureFits) -> TotalTime:
         return self._totals.setdefault(method, TotalTime(self.model, method, fits))
 
 
@@ -74,13 +74,13 @@ class Study:
     log_curve: Curve
     settings: Settings
     scenarios: Scenarios
-    before: Numbers
+    before: ModelResults
     """Of the model as it was discovered."""
     trail: tuple[Edited, ...]
     """The model after none, one, two … of the current edits. A change starts from the nearest."""
     selection: Selection | None = None
     """What was compared, where the order and the bands were chosen automatically."""
-    _fits: dict[float | None, Fits] = field(default_factory=dict)
+    _fits: dict[float | None, MixtureFits] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -94,7 +94,7 @@ class Study:
         model = discover(log, settings.order, settings.age_bands, progress)
         trail = (Edited(model, settings.hold_means),)
         log_curve = Curve.of_sample(log.durations)
-        study = cls(name, log, log_curve, settings, Scenarios(), Numbers(model), trail)
+        study = cls(name, log, log_curve, settings, Scenarios(), ModelResults(model), trail)
         return study.with_scenarios(scenarios)
 
     @property
@@ -110,9 +110,9 @@ class Study:
         return self.model is not self.before.model
 
     @cached_property
-    def after(self) -> Numbers:
+    def after(self) -> ModelResults:
         """Of the model with the current scenario's edits."""
-        return Numbers(self.model) if self.is_edited else self.before
+        return ModelResults(self.model) if self.is_edited else self.before
 
     def with_scenarios(self, scenarios: Scenarios) -> Self:
         """Edits that do not apply stay on the list, and `edited.problems` says why."""
@@ -148,9 +148,9 @@ class Study:
         return replace(self.with_settings(settings, progress.part(0.9, 1)), selection=selection)
 
     @property
-    def fits(self) -> Fits:
+    def fits(self) -> MixtureFits:
         bandwidth = self.settings.method.bandwidth
-        return self._fits.setdefault(bandwidth, Fits(self.before.model, bandwidth))
+        return self._fits.setdefault(bandwidth, MixtureFits(self.before.model, bandwidth))
 
     def curves(self, times: Sequence[float] = (), progress: Progress = SILENT) -> Curves | None:
         """The distributions before and after, accurate at these times too; None for `express`."""

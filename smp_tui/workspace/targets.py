@@ -5,7 +5,7 @@ from pathlib import Path
 
 from smp_tui.base.errors import OutputError, WouldReplaceError
 from smp_tui.base.files import explained_failure
-from smp_tui.logs.formats import looks_like_log
+from smp_tui.logs.bytes.formats import looks_like_log
 
 SUFFIX = ".smp.json"
 FORMAT = "smp-tui model"

@@ -137,12 +137,12 @@ class Workspace:
         if not self.unsaved:
             self._journal.clear()
             return
-        from smp_tui.workspace.journal import Entry
+        from smp_tui.workspace.journal import JournalEntry
 
         study, saved, request = self.study, self.source.scenarios, self.source.request
         try:
             self._journal.write(
-                Entry(study.settings, study.scenarios, saved, request.edits, request.cases)
+                JournalEntry(study.settings, study.scenarios, saved, request.edits, request.cases)
             )
         except OutputError as error:
             if not self._journal_failed:

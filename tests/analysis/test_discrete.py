@@ -12,8 +12,8 @@ from smp_tui.analysis.express import deviation, mean_time
 from smp_tui.analysis.settings import QUANTILES, Method
 from smp_tui.analysis.simulation import simulate, simulate_log
 from smp_tui.analysis.solver import Solver, choose_strategy, sweeping_strategy
-from smp_tui.analysis.spectra import Grid
-from smp_tui.base.durations import DAY, HOUR
+from smp_tui.analysis.spectra import TimeGrid
+from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS
 from smp_tui.base.errors import LimitError
 from smp_tui.base.progress import Cancelled, Progress
 from smp_tui.model.discovery import discover
@@ -64,19 +64,19 @@ def test_a_long_chain_of_steady_steps_is_not_blurred():
 
 
 def test_a_geometric_loop_of_fixed_waits_is_exact_at_its_jumps():
-    model = edited(log_of(["A", DAY, "A"]), prob("A", "A", 0.8))
+    model = edited(log_of(["A", DAY_SECONDS, "A"]), prob("A", "A", 0.8))
     days = np.arange(60.0)
-    curve = Discrete(model).curve(QUANTILES, DAY * days)
-    assert curve.cdf(DAY * days) == pytest.approx(1 - 0.8 ** (days + 1), abs=1e-6)
-    assert curve.cdf(DAY * days[1:] - 1) == pytest.approx(1 - 0.8 ** days[1:], abs=1e-6)
-    assert [curve.quantile(p) / DAY for p in QUANTILES] == [3, 10, 13, 20]
+    curve = Discrete(model).curve(QUANTILES, DAY_SECONDS * days)
+    assert curve.cdf(DAY_SECONDS * days) == pytest.approx(1 - 0.8 ** (days + 1), abs=1e-6)
+    assert curve.cdf(DAY_SECONDS * days[1:] - 1) == pytest.approx(1 - 0.8 ** days[1:], abs=1e-6)
+    assert [curve.quantile(p) / DAY_SECONDS for p in QUANTILES] == [3, 10, 13, 20]
 
 
 def test_a_sum_of_exponentials_is_a_gamma():
     steps = [wait(a, b, "exponential 4h") for a, b in ("AB", "BC", "CD")]
     model = edited(log_of(["A", 1, "B", 1, "C", 1, "D"]), *steps)
-    gamma = stats.gamma(3, scale=4 * HOUR)
-    times = HOUR * np.array([0.1, 1, 12, 40, 80])
+    gamma = stats.gamma(3, scale=4 * HOUR_SECONDS)
+    times = HOUR_SECONDS * np.array([0.1, 1, 12, 40, 80])
     curve = Discrete(model).curve(QUANTILES, times)
     assert curve.cdf(times) == pytest.approx(gamma.cdf(times), abs=1e-5)
     assert [curve.quantile(p) for p in QUANTILES] == pytest.approx(gamma.ppf(QUANTILES), rel=1e-4)
@@ -85,15 +85,17 @@ def test_a_sum_of_exponentials_is_a_gamma():
 def test_windows_follow_the_question_from_seconds_to_years():
     log = log_of(*[["A", 1, "B"]] * 999, ["A", 1, "C"])
     model = edited(log, wait("A", "B", "exponential 10s"), wait("A", "C", "uniform 1000d 2000d"))
-    curve = Discrete(model).curve([0.5, 0.9995], [1900 * DAY])
+    curve = Discrete(model).curve([0.5, 0.9995], [1900 * DAY_SECONDS])
     assert curve.quantile(0.5) == pytest.approx(-10 * np.log(1 - 0.5 / 0.999), rel=1e-3)
-    assert curve.quantile(0.9995) == pytest.approx(1500 * DAY, rel=1e-3)
-    assert curve.cdf(1900 * DAY) == pytest.approx(0.9999, abs=1e-6)
+    assert curve.quantile(0.9995) == pytest.approx(1500 * DAY_SECONDS, rel=1e-3)
+    assert curve.cdf(1900 * DAY_SECONDS) == pytest.approx(0.9999, abs=1e-6)
 
 
 def test_an_answer_does_not_depend_on_what_else_was_asked():
     model = discover(read(TICKETS))
-    alone, with_others = (Discrete(model).curve(QUANTILES, t) for t in ((), (60, HOUR, 900 * DAY)))
+    alone, with_others = (
+        Discrete(model).curve(QUANTILES, t) for t in ((), (60, HOUR_SECONDS, 900 * DAY_SECONDS))
+    )
     assert [alone.quantile(p) for p in QUANTILES] == [with_others.quantile(p) for p in QUANTILES]
 
 
@@ -101,7 +103,7 @@ def test_an_answer_does_not_depend_on_what_else_was_asked():
 @settings(max_examples=15)
 def test_sweeps_and_any_order_of_elimination_and_blocks_all_agree(log, size):
     model = discover(log, *size)
-    grids, usual = [Grid(mean_time(model) / 20, 128)], choose_strategy(model)
+    grids, usual = [TimeGrid(mean_time(model) / 20, 128)], choose_strategy(model)
     order = np.random.default_rng(0).permutation(usual.plan.order).tolist()
     shuffled = replace(usual, plan=replace(usual.plan, order=order))
     expected = np.cumsum(Solver(model, usual).masses(grids))
@@ -111,9 +113,9 @@ def test_sweeps_and_any_order_of_elimination_and_blocks_all_agree(log, size):
 
 
 def test_cut_loops_are_renormalised():
-    model = edited(log_of(["A", DAY, "A"]), prob("A", "A", 0.5))
+    model = edited(log_of(["A", DAY_SECONDS, "A"]), prob("A", "A", 0.5))
     curve = Discrete(model, Method(loop_threshold=0.1)).curve(QUANTILES, ())
-    assert curve.cdf(DAY * np.arange(4.0)) == pytest.approx(
+    assert curve.cdf(DAY_SECONDS * np.arange(4.0)) == pytest.approx(
         np.array([8, 12, 14, 15]) / 15, abs=1e-6
     )
 

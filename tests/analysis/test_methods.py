@@ -76,7 +76,7 @@ def test_merging_keeps_weight_mean_and_variance():
 
 def test_fits_are_kept_across_edits(monkeypatch):
     model = discover(read(TICKETS))
-    fits = gmm.Fits(model)
+    fits = gmm.MixtureFits(model)
     TotalTime(model, Method("gmm"), fits).at()
     monkeypatch.setattr(gmm, "fit_mixture", None)
     faster = edited(read(TICKETS), mean("Resolve", "x0.5"), prob("Resolve", "Reopen", 0.3))

@@ -12,7 +12,7 @@ from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.levers import route_levers
 from smp_tui.analysis.settings import Goal, Method
 from smp_tui.analysis.total_time import TotalTime
-from smp_tui.base.durations import HOUR
+from smp_tui.base.durations import HOUR_SECONDS
 from smp_tui.model.discovery import discover
 from smp_tui.workspace.study import Study
 from tests.builders import edited, mean, prob, public
@@ -45,8 +45,8 @@ def test_counts_moments_and_quantiles(name, order):
 def test_kl_of_each_method(name, order):
     model, observed = discover(public(name), order), Curve.of_sample(public(name).durations)
     for method, tolerance in {"discrete": 0.003, "gmm": 0.01, "hybrid": 0.02}.items():
-        result = TotalTime(model, Method(method)).at([1200 * HOUR])
-        kl = kl_divergence(observed, result.curve, 1200 * HOUR)
+        result = TotalTime(model, Method(method)).at([1200 * HOUR_SECONDS])
+        kl = kl_divergence(observed, result.curve, 1200 * HOUR_SECONDS)
         assert kl == pytest.approx(MODELS[name, order]["kl_1200h"], abs=tolerance)
         if result.components:
             assert result.components.mean == pytest.approx(mean_time(model), rel=0.005)
@@ -65,7 +65,7 @@ def test_the_papers_running_example():
     )
     row = (table.source == names.index("Accepted")) & (table.target == names.index("Queued"))
     assert route_levers(model, table)[row] == pytest.approx(978_675.9, abs=0.1)
-    cut = TotalTime(model, Method(step=HOUR, loop_threshold=0.1)).at()
+    cut = TotalTime(model, Method(step=HOUR_SECONDS, loop_threshold=0.1)).at()
     assert cut.quantiles[0.95] < 0.8 * TotalTime(model).at().quantiles[0.95]
 
 
@@ -92,4 +92,4 @@ def test_with_bands_a_what_if_matches_the_log_replayed(name):
     top = StateTable.of(discover(log)).ranked[0] - 2
     replayed = replace(log, gaps=log.gaps * np.where(np.roll(log.codes, 1) == top, 0.5, 1))
     model = edited(log, mean(log.steps[top].activity, "x0.5"), bands=16)
-    assert Fit(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR).good
+    assert Fit(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR_SECONDS).good

@@ -8,8 +8,8 @@ import pytest
 
 from smp_tui.base.errors import AmbiguousInputError, LimitError
 from smp_tui.logs import limits
-from smp_tui.logs.xes.harvest import Harvest
-from smp_tui.logs.xes.scanner import scan
+from smp_tui.logs.cells.xes.collector import Collector
+from smp_tui.logs.cells.xes.scanner import scan
 from tests.logs import samples
 from tests.logs.samples import EVENTS, HEADER, csv_text, expected_traces, notes_of, traces_of
 
@@ -90,7 +90,7 @@ def test_blank_lines_count_as_rows(read, monkeypatch):
 
 def test_xes_in_single_quotes_takes_the_fast_way(read):
     text = samples.xes_text().replace('"', "'")
-    assert scan(text[text.index("<trace>") : text.index("</log>")].encode(), Harvest([], []))
+    assert scan(text[text.index("<trace>") : text.index("</log>")].encode(), Collector([], []))
     assert traces_of(read(text)) == expected_traces()
 
 

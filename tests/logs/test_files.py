@@ -13,9 +13,9 @@ import pytest
 from smp_tui.base.errors import InputError, LimitError
 from smp_tui.base.progress import Cancelled, Progress
 from smp_tui.logs import limits
-from smp_tui.logs.formats import looks_like_log
+from smp_tui.logs.bytes.formats import looks_like_log
+from smp_tui.logs.bytes.spool import spooled
 from smp_tui.logs.reading import read_log
-from smp_tui.logs.spool import spooled
 from tests.logs.samples import (
     EVENTS,
     HEADER,

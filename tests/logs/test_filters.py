@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from smp_tui.base.errors import InputError
-from smp_tui.logs.filters import choose_cases, open_cases
+from smp_tui.logs.filters.choosing import choose_cases
+from smp_tui.logs.filters.open_cases import open_cases
 from smp_tui.logs.options import CaseFilter
 from smp_tui.logs.reading import read_log
 

@@ -51,7 +51,10 @@ def test_public_logs(name):
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [
-        ("import smp_tui.logs.formats, smp_tui.logs.spool", {"numpy", "lxml", "polars"}),
+        (
+            "import smp_tui.logs.bytes.formats, smp_tui.logs.bytes.spool",
+            {"numpy", "lxml", "polars"},
+        ),
         (
             f"from smp_tui.logs.reading import read_log\nread_log({str(INPUTS / 'plain.xes')!r})",
             {"polars", "pandas", "pm4py", "statsmodels", "fastexcel"},

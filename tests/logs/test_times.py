@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import AmbiguousInputError
-from smp_tui.logs.cells import TextColumn
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.dates.calendar import HOUR_MICROS, micros_of, moment_of
+from smp_tui.logs.dates.column import Fault, read_times
 from smp_tui.logs.options import ReadOptions
-from smp_tui.logs.times.calendar import HOUR, micros_of, moment_of
-from smp_tui.logs.times.column import Fault, read_times
 from tests.logs.samples import EVENTS, csv_text, expected_traces, notes_of, traces_of
 
 
@@ -94,7 +94,7 @@ def test_doubts_are_questions(cells, options, question):
 def test_a_stated_format_is_followed():
     assert utc_of("22-06-17 14h", date_format="%y-%m-%d %Hh") == ["2022-06-17 14:00:00"]
     assert utc_of("17|6|22 +0200", date_format="%d|%m|%y %z") == ["2022-06-16 22:00:00"]
-    assert times_of("0", "1.5", date_format="hours").utc.tolist() == [0, 1.5 * HOUR]
+    assert times_of("0", "1.5", date_format="hours").utc.tolist() == [0, 1.5 * HOUR_MICROS]
 
 
 def test_each_fault_is_told_apart():
@@ -121,7 +121,7 @@ def test_a_simulated_log_may_begin_in_1970():
 
 def test_a_time_zone_counts_the_hour_that_clocks_change():
     times = times_of("2022-03-27 01:00", "2022-03-27 04:00", timezone="europe/paris")
-    assert times.utc[1] - times.utc[0] == 2 * HOUR
+    assert times.utc[1] - times.utc[0] == 2 * HOUR_MICROS
     assert not times.notes
 
 

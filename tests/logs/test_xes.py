@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
-from smp_tui.logs.xes import stream
-from smp_tui.logs.xes.harvest import Harvest, Scope
-from smp_tui.logs.xes.scanner import scan
-from smp_tui.logs.xes.writer import write_xes
+from smp_tui.logs.cells.xes import stream
+from smp_tui.logs.cells.xes.collector import Collector, Scope
+from smp_tui.logs.cells.xes.scanner import scan
+from smp_tui.logs.cells.xes.writer import write_xes
 from tests.logs.samples import (
     EVENTS,
     event_lists,
@@ -65,15 +65,15 @@ def random_log(rng):
 
 
 def harvested(text, size):
-    harvest = Harvest("ab", ())
+    collector = Collector("ab", ())
     try:
         blocks = (text[at : at + size].encode() for at in range(0, len(text), size))
-        stream.harvest_from(blocks, harvest)
+        stream.collect_from(blocks, collector)
     except InputError:
         return "refused"
-    columns = [harvest.labels(scope, key) for scope in Scope for key in "ab"]
+    columns = [collector.labels(scope, key) for scope in Scope for key in "ab"]
     cells = [[(*column.values, None)[code] for code in column.codes] for column in columns]
-    return harvest.traces, harvest.event_traces().tolist(), harvest.keys, cells
+    return collector.traces, collector.event_traces().tolist(), collector.keys, cells
 
 
 @settings(max_examples=400)
@@ -91,10 +91,10 @@ def test_the_scanner_changes_no_answer_and_no_refusal(seed, size, damaged):
 
 
 def test_the_scanner_takes_ordinary_traces():
-    harvest = Harvest(["concept:name"], ())
-    assert scan(f"<trace>{xes_event('R&D > é', '2022')}</trace>\n".encode() * 2, harvest)
-    assert (harvest.traces, harvest.events) == (2, 2)
-    assert harvest.labels(Scope.EVENT, "concept:name").values == ("R&D > é",)
+    collector = Collector(["concept:name"], ())
+    assert scan(f"<trace>{xes_event('R&D > é', '2022')}</trace>\n".encode() * 2, collector)
+    assert (collector.traces, collector.events) == (2, 2)
+    assert collector.labels(Scope.EVENT, "concept:name").values == ("R&D > é",)
 
 
 @given(event_lists, st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))

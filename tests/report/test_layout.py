@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.base.durations import DAY
+from smp_tui.base.durations import DAY_SECONDS
 from smp_tui.report import plot
 from smp_tui.report.charset import Charset
-from smp_tui.report.chart import Chart, View, curves_for, series_of
-from smp_tui.report.layout import Layout
+from smp_tui.report.chart import Chart, PlotView, curves_for, series_of
+from smp_tui.report.layout import TableLayout
 from smp_tui.report.model_tables import sorted_states, state_table
 from smp_tui.report.names import Shortener
 from smp_tui.workspace.study import Study
@@ -48,7 +48,7 @@ def test_any_name_fits_any_width(names, width):
 def test_columns_stay_straight(charset, width):
     study = Study.of("log", awkward_log()).with_edit(mean("=1+1", "4000d"))
     table = state_table(study, sorted_states(study))
-    layout = Layout(table, width, charset)
+    layout = TableLayout(table, width, charset)
     for cells in layout.header(), *map(layout.cells, range(table.length)):
         assert {index: cell_len(cell) for index, cell in cells.items()} == layout.widths
         line = "  ".join(cells.values())
@@ -58,8 +58,8 @@ def test_columns_stay_straight(charset, width):
 
 
 def test_a_plot_puts_each_bar_in_its_place():
-    curve = Curve.of_sample(DAY * np.array([0.5, 0.5, 4.5, 4.5, 4.5, 4.5, 17.5, 17.5]))
-    chart = Chart.of({"model": curve}, View(), 20, marks=(10 * DAY,))
+    curve = Curve.of_sample(DAY_SECONDS * np.array([0.5, 0.5, 4.5, 4.5, 4.5, 4.5, 17.5, 17.5]))
+    chart = Chart.of({"model": curve}, PlotView(), 20, marks=(10 * DAY_SECONDS,))
     assert plot.draw(chart, 5, Charset()).plain.split("\n") == [
         "  50%┤    █     ┊         ",
         "     │    █     ┊         ",
@@ -72,7 +72,13 @@ def test_a_plot_puts_each_bar_in_its_place():
 @pytest.mark.parametrize("log", [random_log(0), *DEGENERATE.values()])
 @pytest.mark.parametrize(
     "view",
-    [View(), View(zoom=16, pan=9), View(zoom=-6), View(cumulative=True), View(logarithmic=True)],
+    [
+        PlotView(),
+        PlotView(zoom=16, pan=9),
+        PlotView(zoom=-6),
+        PlotView(cumulative=True),
+        PlotView(logarithmic=True),
+    ],
 )
 def test_every_view_draws_and_accounts_for_all_cases(log, view):
     chart = Chart.of(series_of(curves_for(Study.of("log", log), view)), view, 50)

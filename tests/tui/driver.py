@@ -8,7 +8,7 @@ from textual.keys import _character_to_key
 
 from smp_tui.report.charset import Charset
 from smp_tui.tui.app import SmpApp
-from smp_tui.workspace.request import Errands, Request
+from smp_tui.workspace.request import Request, StartupTasks
 
 NAMED = {"enter", "escape", "tab", "up", "down", "left", "right", "backspace", "pagedown", "end"}
 PATIENCE = 30
@@ -63,9 +63,11 @@ class Driver:
 
 
 @asynccontextmanager
-async def running(path, size=(80, 24), ascii=False, errands=Errands(), wait=True, **asked):
+async def running(
+    path, size=(80, 24), ascii=False, startup_tasks=StartupTasks(), wait=True, **asked
+):
     request = path and Request(path, path.name, recall=True, **asked)
-    async with SmpApp(request, Charset(ascii), errands).run_test(size=size) as pilot:
+    async with SmpApp(request, Charset(ascii), startup_tasks).run_test(size=size) as pilot:
         driver = Driver(pilot)
         if wait:
             await driver.settled()

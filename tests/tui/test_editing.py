@@ -3,7 +3,7 @@ import threading
 import pytest
 
 import smp_tui
-from smp_tui.tui import feed
+from smp_tui.tui import plot_controller
 from tests.builders import THREE_CASES, TICKETS, mean
 from tests.public_logs import FOLDER, needs_public_logs
 from tests.tui.driver import running
@@ -98,7 +98,7 @@ async def test_an_edit_that_stops_applying_is_said_to():
 
 
 async def test_a_held_key_queues_no_work_and_an_old_curve_is_marked(monkeypatch):
-    gate, studies, curves_for = threading.Event(), [], feed.curves_for
+    gate, studies, curves_for = threading.Event(), [], plot_controller.curves_for
 
     def held_up(study, *arguments):
         studies.append(study)
@@ -106,7 +106,7 @@ async def test_a_held_key_queues_no_work_and_an_old_curve_is_marked(monkeypatch)
         return curves_for(study, *arguments)
 
     async with running(TICKETS) as app:
-        monkeypatch.setattr(feed, "curves_for", held_up)
+        monkeypatch.setattr(plot_controller, "curves_for", held_up)
         await app.keys("-" * 12)
         await app.sees("Total time · stale", "(−18.0%)")
         gate.set()

@@ -5,7 +5,7 @@ import pytest
 
 import smp_tui
 from smp_tui.analysis.settings import Goal
-from smp_tui.workspace.request import Errands
+from smp_tui.workspace.request import StartupTasks
 from tests.builders import ROOT, THREE_CASES, TICKETS, mean
 from tests.tui.driver import running
 
@@ -106,9 +106,9 @@ async def test_quitting_with_unsaved_edits_asks(keys, saved):
 
 
 async def test_the_app_takes_every_option():
-    errands = Errands(save=Path("plan.smp.json"), exports=(Path("page.md"),))
+    startup_tasks = StartupTasks(save=Path("plan.smp.json"), exports=(Path("page.md"),))
     asked = {"edits": (mean("Claim", "1h"),), "goal": Goal.parse("mean=2d")}
-    async with running(THREE_CASES, errands=errands, wait=False, **asked) as app:
+    async with running(THREE_CASES, startup_tasks=startup_tasks, wait=False, **asked) as app:
         await app.sees("Goal mean=2d", "Any one of these")
     assert smp_tui.load("plan.smp.json").mean_seconds < 265_000
     assert Path("page.md").exists()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import smp_tui
 from smp_tui.base.errors import InputError, OutputError, SmpError, WouldReplaceError
 from smp_tui.report.document import document
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.saved import SavedModel, write_model
 from smp_tui.workspace.scenarios import Scenarios
@@ -22,7 +22,7 @@ VERSION_1 = Path(__file__).with_name("version_1.smp.json")
 
 
 def numbers(study):
-    content = document(Findings.of(study))
+    content = document(Report.of(study))
     del content["distribution"]["seconds"]
     return content
 

@@ -38,7 +38,7 @@ def graphviz(study: Study) -> str:
         lines.append(f'  s{h} [label={label}, fillcolor="0.57 {shade:.3f} 1"];')
     flows = states.visits[table.source] * table.probability
     for r in np.flatnonzero(table.probability):
-        waits = [format_duration(table.means[r])] * bool(table.means[r])
+        waits = [format_duration(table.means[r])] if table.means[r] else []
         label = _label(format_percent(table.probability[r], 1), *waits)
         width = 0.5 + 3 * flows[r] / flows.max()
         lines.append(
@@ -49,7 +49,7 @@ def graphviz(study: Study) -> str:
 
 def directly_follows(study: Study) -> bytes:
     """The counts that the edited model expects between steps, for as many cases as the log has."""
-    from smp_tui.logs.pm4py_bridge import write_dfg
+    from smp_tui.logs.cells.pm4py_bridge import write_dfg
 
     routes, states = study.model.routes, study.model.states
     flows: Counter[tuple[int, int]] = Counter()

@@ -5,19 +5,19 @@ import re
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report.charset import Charset
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.report.sections import Section
 from smp_tui.report.text import plot_lines
 
 SIGNATURE = "<!-- Exported by smp-tui -->"
 
 
-def markdown_report(findings: Findings, progress: Progress) -> str:
-    blocks = [SIGNATURE, *_blocks(findings.opening(), "#")]
-    if findings.curves:
-        title, *picture = plot_lines(findings, 90, Charset())
+def markdown_report(report: Report, progress: Progress) -> str:
+    blocks = [SIGNATURE, *_blocks(report.opening(), "#")]
+    if report.curves:
+        title, *picture = plot_lines(report, 90, Charset())
         blocks += [f"## {title}", "\n".join(["```text", *picture, "```"])]
-    for section in findings.details(progress=progress):
+    for section in report.details(progress=progress):
         blocks += _blocks(section, "##")
     return "\n\n".join(blocks) + "\n"
 

@@ -6,10 +6,10 @@ from importlib.resources import files
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
-from smp_tui.report.chart import Chart, View, series_of
-from smp_tui.report.findings import Findings
+from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.layout import Table
 from smp_tui.report.plot import remarks
+from smp_tui.report.report import Report
 from smp_tui.report.sections import Section
 
 SIGNATURE = '<meta name="generator" content="smp-tui">'
@@ -17,17 +17,20 @@ SIGNATURE = '<meta name="generator" content="smp-tui">'
 _LEFT, _TOP, _WIDTH, _HEIGHT = 50, 34, 870, 230
 
 
-def html_report(findings: Findings, progress: Progress) -> str:
-    study, curves = findings.study, findings.curves
-    body = [f"<header>{_section(findings.opening(), 'h1')}</header>"]
+def html_report(report: Report, progress: Progress) -> str:
+    study, curves = report.study, report.curves
+    body = [f"<header>{_section(report.opening(), 'h1')}</header>"]
     if curves:
-        for title, view in ("Total time", View()), ("Finished by then", View(cumulative=True)):
+        for title, view in (
+            ("Total time", PlotView()),
+            ("Finished by then", PlotView(cumulative=True)),
+        ):
             chart = Chart.of(series_of(curves), view, 90, study.settings.deadlines)
             about = " · ".join([f"{curves.current.method} method", *remarks(chart)])
             body.append(
                 f"<section>{_section(Section(title, [about]))}{_svg(chart, title)}</section>"
             )
-    body += [f"<section>{_section(s)}</section>" for s in findings.details(progress=progress)]
+    body += [f"<section>{_section(s)}</section>" for s in report.details(progress=progress)]
     style = files(__package__).joinpath("page.css").read_text()
     return "\n".join(
         [
@@ -53,7 +56,9 @@ def _section(section: Section, heading: str = "h2") -> str:
 
 
 def _table(table: Table) -> str:
-    kinds = [' class="name"' if c.is_name else ' class="left"' * c.left for c in table.columns]
+    kinds = [
+        ' class="name"' if c.is_name else ' class="left"' if c.left else "" for c in table.columns
+    ]
     rows = [("th", [column.title for column in table.columns])]
     rows += [("td", list(row)) for row in table.rows()]
     lines = [

@@ -7,22 +7,22 @@ from typing import Any
 from smp_tui.base.text import visible
 from smp_tui.report.chart import series_of
 from smp_tui.report.document import histogram_edges, state_records, transition_records
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 
 HEADERS = ("name,pi,visits,", "from,to,probability,", "from_seconds,to_seconds,")
 """How the three files begin."""
 
 
-def csv_tables(findings: Findings) -> dict[str, str]:
+def csv_tables(report: Report) -> dict[str, str]:
     """Each file's text, by what its name gains before the extension."""
-    states = state_records(findings.study)
+    states = state_records(report.study)
     for record in states:
         del record["activities"]
-    tables = {"": states, ".transitions": transition_records(findings.study)}
-    if findings.curves:
-        edges = histogram_edges(findings.curves.current.curve)
+    tables = {"": states, ".transitions": transition_records(report.study)}
+    if report.curves:
+        edges = histogram_edges(report.curves.current.curve)
         columns = {"from_seconds": edges[:-1], "to_seconds": edges[1:]}
-        for name, curve in series_of(findings.curves).items():
+        for name, curve in series_of(report.curves).items():
             stem = name.replace("-", "_")
             columns[f"{stem}_probability"] = curve.histogram(edges)[0]
             columns[f"{stem}_cumulative"] = curve.cdf(edges[1:])
@@ -37,7 +37,7 @@ def _csv(records: list[dict[str, Any]]) -> str:
     writer.writerow(records[0])
     writer.writerows([_inert(value) for value in record.values()] for record in records)
     # The mark tells Excel that the file is UTF-8; where all is ASCII, it would only be in the way.
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _inert(value: object) -> object:

@@ -11,7 +11,7 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report.document import json_report
 from smp_tui.report.exports import graphs, markdown, page, spreadsheet
 from smp_tui.report.exports.formats import format_of
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.targets import check_target, head_of
 
@@ -19,7 +19,7 @@ _OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE)
 
 
 def export(
-    findings: Findings,
+    report: Report,
     path: Path,
     log: Path | None,
     progress: Progress = SILENT,
@@ -31,16 +31,16 @@ def export(
 
     `refresh` replaces an earlier export, and `replace` any other file too.
     """
-    kind, study = format_of(path), findings.study
+    kind, study = format_of(path), report.study
     if kind == ".xes":
         check_target(path, log, replace=replace)
         _write_cases(study, path, progress)
         return [path]
     if kind == ".csv":
-        tables = spreadsheet.csv_tables(findings)
+        tables = spreadsheet.csv_tables(report)
         contents = {path.with_stem(path.stem + part): t.encode() for part, t in tables.items()}
     else:
-        contents = {path: _content(kind, findings, progress)}
+        contents = {path: _content(kind, report, progress)}
     for target in contents:
         ours = _is_export(target)
         check_target(target, log, replace=replace or (refresh and ours), is_export=ours)
@@ -51,22 +51,22 @@ def export(
     return list(contents)
 
 
-def _content(kind: str, findings: Findings, progress: Progress) -> bytes:
+def _content(kind: str, report: Report, progress: Progress) -> bytes:
     match kind:
         case ".html":
-            return page.html_report(findings, progress).encode()
+            return page.html_report(report, progress).encode()
         case ".md":
-            return markdown.markdown_report(findings, progress).encode()
+            return markdown.markdown_report(report, progress).encode()
         case ".dot":
-            return graphs.graphviz(findings.study).encode()
+            return graphs.graphviz(report.study).encode()
         case ".dfg":
-            return graphs.directly_follows(findings.study)
-    return json_report(findings).encode()
+            return graphs.directly_follows(report.study)
+    return json_report(report).encode()
 
 
 def _write_cases(study: Study, path: Path, progress: Progress) -> None:
     """As many cases as the log has, unless the number was set."""
-    from smp_tui.logs.xes.writer import write_xes
+    from smp_tui.logs.cells.xes.writer import write_xes
 
     method = study.settings.method
     cases = method.cases or study.log.cases

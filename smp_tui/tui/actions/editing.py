@@ -10,10 +10,10 @@ from smp_tui.base.errors import EditError
 from smp_tui.base.numbers import format_change, parse_probability
 from smp_tui.model.edits import START, Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report.summary import edit_caveat
-from smp_tui.tui.dialogs.form import Entry, Form
-from smp_tui.tui.main import Main
+from smp_tui.tui.dialogs.form import Form, FormField
+from smp_tui.tui.main import MainScreen
 from smp_tui.tui.widgets.editor import Prompt
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 
 _MEAN_HINT = "Type a duration (36h, 2d 4h) or a change (x0.5, -20%, +2h). esc leaves it."
 _PROBABILITY_HINT = "Type a probability (0.1, 10%); 0 removes the branch. esc leaves it."
@@ -23,13 +23,13 @@ _WAIT_HINT = (
 )
 
 
-def selected_state(main: Main) -> str:
+def selected_state(main: MainScreen) -> str:
     if main.states.history is None:
         raise EditError("No state is selected. Press esc to clear the filter.")
     return main.study.model.states.names[main.states.history]
 
 
-def _selected_value(main: Main, *, wait: bool) -> float:
+def _selected_value(main: MainScreen, *, wait: bool) -> float:
     numbers = main.study.after
     if not main.in_transitions:
         return float(numbers.states.means[main.states.history])
@@ -37,13 +37,13 @@ def _selected_value(main: Main, *, wait: bool) -> float:
     return float(values[main.transitions.row])
 
 
-def apply(main: Main, new: Edit, *, merge: bool = False) -> None:
+def apply(main: MainScreen, new: Edit, *, merge: bool = False) -> None:
     main.change(
         main.study.with_edit(new, merge=merge), edit_caveat(new, main.study.settings.age_bands)
     )
 
 
-def edit(main: Main) -> None:
+def edit(main: MainScreen) -> None:
     if not main.in_transitions or main.transitions.on_wait:
         edit_wait(main)
         return
@@ -59,7 +59,7 @@ def edit(main: Main) -> None:
     )
 
 
-def edit_wait(main: Main) -> None:
+def edit_wait(main: MainScreen) -> None:
     if main.in_transitions:
         branch = main.transitions.branch
         now = format_duration(_selected_value(main, wait=True))
@@ -83,7 +83,12 @@ def edit_wait(main: Main) -> None:
 
 
 def _open(
-    main: Main, grid: Grid, column: str, value: str, hint: str, read: Callable[[str], Edit]
+    main: MainScreen,
+    grid: TableView,
+    column: str,
+    value: str,
+    hint: str,
+    read: Callable[[str], Edit],
 ) -> None:
     def preview(text: str) -> str:
         before, after = main.study.after.mean, main.study.with_edit(read(text)).after.mean
@@ -96,15 +101,15 @@ def _open(
     main.editor.open(Prompt(place, value, hint, preview, lambda text: apply(main, read(text))))
 
 
-def nudge_up(main: Main) -> None:
+def nudge_up(main: MainScreen) -> None:
     _nudge(main, 1.1)
 
 
-def nudge_down(main: Main) -> None:
+def nudge_down(main: MainScreen) -> None:
     _nudge(main, 0.9)
 
 
-def _nudge(main: Main, factor: float) -> None:
+def _nudge(main: MainScreen, factor: float) -> None:
     change = Change("scale", factor)
     new: Edit
     if not main.in_transitions:
@@ -121,13 +126,13 @@ def _nudge(main: Main, factor: float) -> None:
     apply(main, new, merge=True)
 
 
-def remove_branch(main: Main) -> None:
+def remove_branch(main: MainScreen) -> None:
     if not main.in_transitions:
         raise EditError("Press tab to reach the state's branches, and select the one to remove.")
     apply(main, ProbabilityEdit(*main.transitions.branch, 0.0))
 
 
-def add_branch(main: Main) -> None:
+def add_branch(main: MainScreen) -> None:
     source = selected_state(main)
     steps = [label for label in main.study.model.states.labels.values() if label != START]
 
@@ -137,7 +142,7 @@ def add_branch(main: Main) -> None:
 
     about = "The other branches make room. The new one gets the state's usual waits."
     entries = [
-        Entry("To", "", SuggestFromList(steps, case_sensitive=False)),
-        Entry("Probability", "10%"),
+        FormField("To", "", SuggestFromList(steps, case_sensitive=False)),
+        FormField("Probability", "10%"),
     ]
     main.app.push_screen(Form(f"Add a branch from {source}", about, entries, submit))

@@ -8,11 +8,11 @@ from smp_tui.base.errors import InvalidValueError, SmpError, WouldReplaceError
 from smp_tui.base.files import typed_path
 from smp_tui.base.progress import Progress
 from smp_tui.report.exports.formats import FORMATS, format_of
-from smp_tui.report.findings import Findings
+from smp_tui.report.report import Report
 from smp_tui.tui.dialogs.choice import Answers, Choice
 from smp_tui.tui.dialogs.files import Files, PathSuggester
-from smp_tui.tui.dialogs.form import Entry, Form
-from smp_tui.tui.main import Main
+from smp_tui.tui.dialogs.form import Form, FormField
+from smp_tui.tui.main import MainScreen
 from smp_tui.workspace.targets import SUFFIX
 
 Then = Callable[[], object]
@@ -23,19 +23,24 @@ def _nothing() -> None:
 
 
 def _ask_path(
-    main: Main, heading: str, about: str, path: Path, write: Callable[[Path], Then], problem: str
+    main: MainScreen,
+    heading: str,
+    about: str,
+    path: Path,
+    write: Callable[[Path], Then],
+    problem: str,
 ) -> None:
     def submit(values: list[str]) -> Then:
         if not typed_path(values[0]).name:
             raise InvalidValueError("Type the name of a file.")
         return write(typed_path(values[0]))
 
-    entries = [Entry("Path", str(path), PathSuggester())]
+    entries = [FormField("Path", str(path), PathSuggester())]
     main.app.push_screen(Form(heading, about, entries, submit, problem=problem))
 
 
 def _write(
-    main: Main,
+    main: MainScreen,
     work: Callable[[Progress, bool], list[Path]],
     done: Callable[[list[Path]], object],
     ask_again: Callable[[str], object],
@@ -55,7 +60,9 @@ def _write(
     main.writing.start("Writing", lambda progress: work(progress, replace), done, failed)
 
 
-def save(main: Main, then: Then = _nothing, path: Path | None = None, problem: str = "") -> None:
+def save(
+    main: MainScreen, then: Then = _nothing, path: Path | None = None, problem: str = ""
+) -> None:
     def write(typed: Path) -> Then:
         named = typed if typed.suffix or typed.is_dir() else typed.with_name(typed.name + SUFFIX)
         return partial(_save_to, main, named, then)
@@ -64,7 +71,7 @@ def save(main: Main, then: Then = _nothing, path: Path | None = None, problem: s
     _ask_path(main, "Save", about, path or main.workspace.suggested_path(), write, problem)
 
 
-def _save_to(main: Main, path: Path, then: Then, replace: bool = False) -> None:
+def _save_to(main: MainScreen, path: Path, then: Then, replace: bool = False) -> None:
     study = main.study
 
     def work(progress: Progress, replace: bool) -> list[Path]:
@@ -80,7 +87,7 @@ def _save_to(main: Main, path: Path, then: Then, replace: bool = False) -> None:
     _write(main, work, done, partial(save, main, then, path), replace)
 
 
-def export(main: Main, path: Path | None = None, problem: str = "") -> None:
+def export(main: MainScreen, path: Path | None = None, problem: str = "") -> None:
     def write(typed: Path) -> Then:
         format_of(typed)
         return partial(_export_to, main, typed, _nothing)
@@ -89,14 +96,14 @@ def export(main: Main, path: Path | None = None, problem: str = "") -> None:
     _ask_path(main, "Export", about, path or main.workspace.suggested_path(".html"), write, problem)
 
 
-def _export_to(main: Main, path: Path, then: Then, replace: bool = False) -> None:
+def _export_to(main: MainScreen, path: Path, then: Then, replace: bool = False) -> None:
     study, log = main.study, main.workspace.log_path
 
     def work(progress: Progress, replace: bool) -> list[Path]:
         from smp_tui.report.exports import writing
 
-        findings = Findings.of(study, progress=progress.part(0, 0.5))
-        return writing.export(findings, path, log, progress.part(0.5, 1), replace=replace)
+        report = Report.of(study, progress=progress.part(0, 0.5))
+        return writing.export(report, path, log, progress.part(0.5, 1), replace=replace)
 
     def done(paths: list[Path]) -> None:
         main.say(f"Exported {', '.join(map(str, paths))}.")
@@ -105,7 +112,7 @@ def _export_to(main: Main, path: Path, then: Then, replace: bool = False) -> Non
     _write(main, work, done, partial(export, main, path), replace)
 
 
-def _settle_edits(main: Main, heading: str, then: Then) -> None:
+def _settle_edits(main: MainScreen, heading: str, then: Then) -> None:
     """Go on once unsaved edits have been saved or discarded."""
     if not main.workspace.unsaved:
         then()
@@ -120,34 +127,34 @@ def _settle_edits(main: Main, heading: str, then: Then) -> None:
     main.app.push_screen(Choice(heading, "There are unsaved edits.", answers, "stay"))
 
 
-def leave(main: Main) -> None:
+def leave(main: MainScreen) -> None:
     if main.writing.busy:
         main.writing.afterwards(partial(leave, main))
     else:
         _settle_edits(main, "Quit", main.app.exit)
 
 
-def open_other(main: Main) -> None:
+def open_other(main: MainScreen) -> None:
     main.app.push_screen(
         Files(lambda path: _settle_edits(main, "Open", partial(main.open_path, path)))
     )
 
 
-def run_errands(main: Main) -> None:
+def run_startup_tasks(main: MainScreen) -> None:
     """Do what the command line asked for, the files one after another and then the questions."""
     from smp_tui.tui.actions import questions
 
-    errands = main.errands
+    startup_tasks = main.startup_tasks
 
     def ask() -> None:
-        if errands.intervals:
+        if startup_tasks.intervals:
             questions.how_sure(main)
         if goal := main.workspace.source.request.goal:
             questions.seek(main, goal)
 
     then: Then = ask
-    for path in reversed(errands.exports):
-        then = partial(_export_to, main, path, then, errands.force)
-    if errands.save:
-        then = partial(_save_to, main, errands.save, then, errands.force)
+    for path in reversed(startup_tasks.exports):
+        then = partial(_export_to, main, path, then, startup_tasks.force)
+    if startup_tasks.save:
+        then = partial(_save_to, main, startup_tasks.save, then, startup_tasks.force)
     then()

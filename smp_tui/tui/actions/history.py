@@ -7,31 +7,31 @@ from smp_tui.base.numbers import counted
 from smp_tui.model.edits import Edit, MeanEdit
 from smp_tui.report.sections import Section, edits_section, scenarios_section
 from smp_tui.tui.actions.editing import selected_state
-from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
-from smp_tui.tui.main import Main
+from smp_tui.tui.main import MainScreen
 from smp_tui.workspace.comparison import Outcome, compare_scenarios
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.study import Study
 
 
-def undo(main: Main) -> None:
+def undo(main: MainScreen) -> None:
     undone = main.workspace.undo()
     main.show()
     main.say("" if undone else "There is nothing to undo.")
 
 
-def redo(main: Main) -> None:
+def redo(main: MainScreen) -> None:
     redone = main.workspace.redo()
     main.show()
     main.say("" if redone else "There is nothing to redo.")
 
 
-def _adopt(main: Main, scenarios: Scenarios, message: str = "") -> None:
+def _adopt(main: MainScreen, scenarios: Scenarios, message: str = "") -> None:
     main.change(main.study.with_scenarios(scenarios), message)
 
 
-def _take_out(main: Main, unwanted: Callable[[int, Edit], bool], otherwise: str) -> None:
+def _take_out(main: MainScreen, unwanted: Callable[[int, Edit], bool], otherwise: str) -> None:
     edits = main.study.scenarios.edits
     kept = [edit for index, edit in enumerate(edits) if not unwanted(index, edit)]
     if len(kept) == len(edits):
@@ -40,11 +40,11 @@ def _take_out(main: Main, unwanted: Callable[[int, Edit], bool], otherwise: str)
     _adopt(main, main.study.scenarios.with_edits(kept), message)
 
 
-def reset_all(main: Main) -> None:
+def reset_all(main: MainScreen) -> None:
     _take_out(main, lambda index, edit: True, "There are no edits to reset.")
 
 
-def reset_row(main: Main) -> None:
+def reset_row(main: MainScreen) -> None:
     """Take out the edits that reach this state, or this transition."""
     selected_state(main)
     states, problems = main.study.model.states, main.study.edited.problems
@@ -62,7 +62,7 @@ def reset_row(main: Main) -> None:
     _take_out(main, reaches, "No edit names this row. Press E for the list of edits.")
 
 
-def list_edits(main: Main) -> None:
+def list_edits(main: MainScreen) -> None:
     if not main.study.scenarios.edits:
         raise EditError("There are no edits yet. Press e to change a number.")
 
@@ -77,7 +77,7 @@ def list_edits(main: Main) -> None:
     main.app.push_screen(Panel("Edits", lambda _: main.study, present, keys, lambda: main.study))
 
 
-def scenarios(main: Main) -> None:
+def scenarios(main: MainScreen) -> None:
     def chosen(outcomes: list[Outcome], row: int) -> Scenarios:
         if (name := outcomes[row].name) is None:
             raise EditError("The baseline is the model without edits. Press n to begin from it.")
@@ -88,7 +88,7 @@ def scenarios(main: Main) -> None:
             _adopt(main, named(values[0]))
             select_current()
 
-        main.app.push_screen(Form(heading, "", [Entry("Name", suggestion)], submit))
+        main.app.push_screen(Form(heading, "", [FormField("Name", suggestion)], submit))
 
     def select_current() -> None:
         now = main.study.scenarios

@@ -9,10 +9,10 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.numbers import counted, parse_probability, parse_whole
 from smp_tui.base.progress import Progress
 from smp_tui.report.sections import Section, selection_section
-from smp_tui.tui.actions.looking import following
-from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.actions.view import following
+from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
-from smp_tui.tui.main import Main, prepare
+from smp_tui.tui.main import MainScreen, prepare
 from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Study
 
@@ -27,12 +27,12 @@ _FIELDS: dict[str, tuple[str, Callable[[str], object], Callable[[Any], str]]] = 
 }
 
 
-def _settings(main: Main) -> Settings:
+def _settings(main: MainScreen) -> Settings:
     """As they will be once the work under way is done, so that two quick keys both count."""
     return main.wanted or main.study.settings
 
 
-def change_settings(main: Main, **changes: Any) -> None:
+def change_settings(main: MainScreen, **changes: Any) -> None:
     study, wanted = main.study, _settings(main).changed(**changes)
     if (wanted.order, wanted.age_bands) == (study.settings.order, study.settings.age_bands):
         if main.wanted:
@@ -54,7 +54,7 @@ def change_settings(main: Main, **changes: Any) -> None:
     main.rebuilding.start("Discovering", work, lambda rebuilt: adopt(main, rebuilt), failed)
 
 
-def adopt(main: Main, rebuilt: Study, message: str = "") -> None:
+def adopt(main: MainScreen, rebuilt: Study, message: str = "") -> None:
     """Take a study from a worker, with whatever edits were made while it ran."""
     main.wanted = None
     study = rebuilt.with_scenarios(main.study.scenarios)
@@ -63,35 +63,35 @@ def adopt(main: Main, rebuilt: Study, message: str = "") -> None:
     main.change(study, message, warning)
 
 
-def raise_order(main: Main) -> None:
+def raise_order(main: MainScreen) -> None:
     change_settings(main, order=_settings(main).order + 1)
 
 
-def lower_order(main: Main) -> None:
+def lower_order(main: MainScreen) -> None:
     change_settings(main, order=_settings(main).order - 1)
 
 
-def more_bands(main: Main) -> None:
+def more_bands(main: MainScreen) -> None:
     change_settings(main, age_bands=2 * _settings(main).age_bands)
 
 
-def fewer_bands(main: Main) -> None:
+def fewer_bands(main: MainScreen) -> None:
     change_settings(main, age_bands=_settings(main).age_bands // 2)
 
 
-def toggle_hold_means(main: Main) -> None:
+def toggle_hold_means(main: MainScreen) -> None:
     hold = not _settings(main).hold_means
     change_settings(main, hold_means=hold)
     main.say(f"Rerouting now keeps {'a state' if hold else 'each transition'}'s mean wait.")
 
 
-def next_method(main: Main) -> None:
+def next_method(main: MainScreen) -> None:
     name = following(tuple(METHODS), _settings(main).method.name)
     change_settings(main, method=name)
     main.say(f"Method {name}: {METHODS[name]}.")
 
 
-def method_settings(main: Main) -> None:
+def method_settings(main: MainScreen) -> None:
     now, defaults = _settings(main).by_name(), Settings().by_name()
 
     def submit(values: list[str]) -> None:
@@ -101,14 +101,14 @@ def method_settings(main: Main) -> None:
         )
 
     entries = [
-        Entry(label, "" if now[name] is None else spell(now[name]))
+        FormField(label, "" if now[name] is None else spell(now[name]))
         for name, (label, _, spell) in _FIELDS.items()
     ]
     about = "An empty field takes the default. The paper uses 1h, 0.1, 0.001 and 4h."
     main.app.push_screen(Form("Settings of the methods", about, entries, submit))
 
 
-def auto(main: Main) -> None:
+def auto(main: MainScreen) -> None:
     main.rebuilding.cancel()
     main.wanted = None
     study = main.study

@@ -11,17 +11,17 @@ from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report import sections, summary
-from smp_tui.report.findings import intervals_of
+from smp_tui.report.report import intervals_of
 from smp_tui.report.sections import Section
 from smp_tui.tui.actions.editing import apply
 from smp_tui.tui.actions.modelling import change_settings
-from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
-from smp_tui.tui.dialogs.reading import Reading
-from smp_tui.tui.main import Main
+from smp_tui.tui.dialogs.text_page import TextPage
+from smp_tui.tui.main import MainScreen
 
 
-def deadline(main: Main) -> None:
+def deadline(main: MainScreen) -> None:
     def submit(values: list[str]) -> None:
         # A comma between digits is a decimal comma.
         texts = [text for text in re.split(r";|(?<![0-9]),", values[0]) if text.strip()]
@@ -29,10 +29,10 @@ def deadline(main: Main) -> None:
 
     now = "; ".join(map(spell_duration, main.study.settings.deadlines))
     about = "Such as 14d, or several: 7d; 14d. Leave it empty for none."
-    main.app.push_screen(Form("Deadline", about, [Entry("Finish within", now)], submit))
+    main.app.push_screen(Form("Deadline", about, [FormField("Finish within", now)], submit))
 
 
-def levers(main: Main) -> None:
+def levers(main: MainScreen) -> None:
     def pull(found: list[Lever], row: int) -> None:
         apply(main, found[row].edit)
 
@@ -43,16 +43,16 @@ def levers(main: Main) -> None:
     )
 
 
-def goal(main: Main) -> None:
+def goal(main: MainScreen) -> None:
     def submit(values: list[str]) -> object:
         return partial(seek, main, Goal.parse(values[0]))
 
     suggestion = f"mean={format_duration(max(0.9 * main.study.after.mean, 1))}"
     about = "A target for the mean or a percentile, such as mean=9d, median=5d or p90=20d."
-    main.app.push_screen(Form("Goal seek", about, [Entry("Goal", suggestion)], submit))
+    main.app.push_screen(Form("Goal seek", about, [FormField("Goal", suggestion)], submit))
 
 
-def seek(main: Main, target: Goal) -> None:
+def seek(main: MainScreen, target: Goal) -> None:
     def adopt(answer: GoalAnswer, row: int) -> None:
         apply(main, sections.goal_edits(answer)[row])
 
@@ -61,7 +61,7 @@ def seek(main: Main, target: Goal) -> None:
     main.app.push_screen(Panel(f"Goal {target}", work, present, {"enter": ("apply", adopt)}))
 
 
-def how_sure(main: Main) -> None:
+def how_sure(main: MainScreen) -> None:
     work, present = (
         partial(intervals_of, main.study),
         partial(sections.intervals_section, main.study),
@@ -69,7 +69,7 @@ def how_sure(main: Main) -> None:
     main.app.push_screen(Panel("How sure", work, present))
 
 
-def components(main: Main) -> None:
+def components(main: MainScreen) -> None:
     study = main.study
     if study.settings.method.name not in ("gmm", "hybrid"):
         raise InvalidValueError(
@@ -85,9 +85,9 @@ def components(main: Main) -> None:
     main.app.push_screen(Panel("Components", work, lambda section: section))
 
 
-def notes(main: Main) -> None:
+def notes(main: MainScreen) -> None:
     curves = None if main.feed.is_stale(main.study) else main.feed.curves
     found = summary.notes(main.study, curves) or ["The log was read whole, with nothing to remark."]
     if curves:
         found.append(f"The unedited model against the log: {summary.fit_words(curves.fit)}.")
-    main.app.push_screen(Reading("Notes", ["\n\n".join(map(visible, found))]))
+    main.app.push_screen(TextPage("Notes", ["\n\n".join(map(visible, found))]))

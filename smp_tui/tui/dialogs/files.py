@@ -18,9 +18,9 @@ from smp_tui.report.charset import Charset
 from smp_tui.report.layout import Column, Table
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Dialog
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field, Words, entitle
-from smp_tui.workspace.memory import recent_files
+from smp_tui.workspace.preferences import recent_files
 from smp_tui.workspace.targets import can_open
 
 
@@ -42,7 +42,7 @@ class PathSuggester(Suggester):
         folder, slash, begun = value.rpartition("/")
         with suppress(OSError, ValueError):
             names = [
-                path.name + "/" * _is_folder(path)
+                path.name + ("/" if _is_folder(path) else "")
                 for path in typed_path(folder + slash).iterdir()
                 if path.name.startswith(begun)
                 and (begun or path.name[0] != ".")
@@ -90,12 +90,15 @@ class Files(Dialog):
         )
         self._path.placeholder = "Type a path, or press down to choose"
         self._list, self._folders = (
-            Grid(id="recent", header=False),
+            TableView(id="recent", header=False),
             _Tree(Path.cwd(), charset_of(self)),
         )
 
     def body(self) -> ComposeResult:
-        yield from (self._path, self._problem, *[self._list] * bool(self._recent), self._folders)
+        yield from (self._path, self._problem)
+        if self._recent:
+            yield self._list
+        yield self._folders
 
     def on_mount(self) -> None:
         entitle(self._folders, "Folders")

@@ -13,11 +13,11 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.words import Field, Words
-from smp_tui.tui.work import Lane
+from smp_tui.tui.work import LatestJobRunner
 
 
 @dataclass(frozen=True)
-class Entry:
+class FormField:
     label: str
     value: str = ""
     suggester: Suggester | None = None
@@ -41,7 +41,7 @@ class Form(Dialog):
         self,
         heading: str,
         about: str,
-        entries: Sequence[Entry],
+        entries: Sequence[FormField],
         submit: Callable[[list[str]], object],
         preview: Callable[[list[str], Progress], str] | None = None,
         problem: str = "",
@@ -52,7 +52,7 @@ class Form(Dialog):
         self._about, self._entries, self._submit, self._preview = about, entries, submit, preview
         self._fields = [Field(entry.value, entry.suggester) for entry in entries]
         self._feedback, self._problem = Words(), Words(problem, classes="problem optional")
-        self._lane = Lane(self, self._feedback.show_progress)
+        self._lane = LatestJobRunner(self, self._feedback.show_progress)
 
     def body(self) -> ComposeResult:
         yield Words(self._about, classes="about")

@@ -12,12 +12,12 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.options import Lifecycle, ReadOptions
 from smp_tui.report.layout import Column, Table
-from smp_tui.tui.dialogs.form import Entry, Form
+from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.widgets.frames import Dialog
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
-from smp_tui.tui.work import Lane
-from smp_tui.workspace.memory import remember_choices
+from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.preferences import remember_choices
 
 if TYPE_CHECKING:
     from smp_tui.logs.preview import Preview
@@ -60,10 +60,10 @@ class Import(Dialog):
         self._questions: list[_Question] = []
         self._asked = problem
         self._problem = Words(problem, classes="problem optional")
-        self._grid, self._dates = Grid(id="questions", header=False), Words(classes="optional")
-        self._rows = Grid(id="rows")
+        self._grid, self._dates = TableView(id="questions", header=False), Words(classes="optional")
+        self._rows = TableView(id="rows")
         self._rows.can_focus = False
-        self._lane = Lane(self, self._dates.show_progress)
+        self._lane = LatestJobRunner(self, self._dates.show_progress)
 
     def body(self) -> ComposeResult:
         yield from (self._problem, self._grid, self._dates, self._rows)
@@ -132,7 +132,7 @@ class Import(Dialog):
             self._look()
 
         entries = [
-            Entry(label, getattr(self._options, name) or "") for name, label in _TYPED.items()
+            FormField(label, getattr(self._options, name) or "") for name, label in _TYPED.items()
         ]
         about = "Such as %d.%m.%Y %H:%M, Europe/Paris and cp1252. What is left empty is detected."
         self.app.push_screen(Form("More ways to read", about, entries, submit))
@@ -175,7 +175,7 @@ def _first_rows(preview: "Preview") -> Table:
     chosen = [options.case, *options.activity, options.time, options.start]
     order = sorted(range(len(preview.header)), key=lambda i: preview.header[i] not in chosen)
     columns = [
-        Column(preview.header[i], left=True, optional=(preview.header[i] not in chosen) * (1 + i))
+        Column(preview.header[i], left=True, optional=0 if preview.header[i] in chosen else 1 + i)
         for i in order
     ]
     return Table.of(columns, [[row[i][:32] for i in order] for row in preview.rows])

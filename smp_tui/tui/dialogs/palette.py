@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from smp_tui.report.layout import Column, Table
 from smp_tui.tui.commands import ALL_COMMANDS, Command
 from smp_tui.tui.widgets.frames import Dialog
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field
 
 
@@ -19,7 +19,7 @@ class Palette(Dialog):
 
     def __init__(self, perform: Callable[[str], object]) -> None:
         super().__init__("Commands", {"type": "to search", "enter": "run", "esc": "close"})
-        self._perform, self._field, self._grid = perform, Field(), Grid(header=False)
+        self._perform, self._field, self._grid = perform, Field(), TableView(header=False)
         self._found: list[Command] = []
 
     def body(self) -> ComposeResult:

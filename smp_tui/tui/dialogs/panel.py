@@ -12,9 +12,9 @@ from smp_tui.base.text import visible
 from smp_tui.report.layout import Table
 from smp_tui.report.sections import Section
 from smp_tui.tui.widgets.frames import Dialog
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
-from smp_tui.tui.work import Lane
+from smp_tui.tui.work import LatestJobRunner
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ class Panel(Dialog, Generic[T]):
     quick first answer to show meanwhile, so that those keys never act on an outdated one.
     """
 
-    AUTO_FOCUS = "Grid"
+    AUTO_FOCUS = "TableView"
 
     def __init__(
         self,
@@ -42,9 +42,9 @@ class Panel(Dialog, Generic[T]):
         )
         self._work, self._present, self._sketch = work, render, sketch
         self._answers: list[T] = []
-        self._grid, self._words = Grid(), Words(classes="optional")
+        self._grid, self._words = TableView(), Words(classes="optional")
         self._status, self._whole_name = Words(classes="optional"), Words(classes="about")
-        self._lane = Lane(self, self._status.say)
+        self._lane = LatestJobRunner(self, self._status.say)
 
     def body(self) -> ComposeResult:
         yield from (self._words, self._status, self._grid, self._whole_name)
@@ -65,9 +65,9 @@ class Panel(Dialog, Generic[T]):
         self._words.say("\n".join(section.words))
         self._grid.show(section.table or Table.of([], []))
         self.box.set_class(self._grid.table.length > self.app.size.height / 2, "-full")
-        self.call_after_refresh(self.on_grid_moved)
+        self.call_after_refresh(self.on_table_view_moved)
 
-    def on_grid_moved(self) -> None:
+    def on_table_view_moved(self) -> None:
         """Spell the selected row's name out, where the table has had to shorten it."""
         table = self._grid.table
         row = table.row(self._grid.cursor) if table.length else ()

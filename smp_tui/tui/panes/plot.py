@@ -15,12 +15,12 @@ from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import entitle
 
 
-class Plot(Widget, can_focus=True):
+class PlotPane(Widget, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left", "screen.perform('looking.pan_left')"),
-        Binding("right", "screen.perform('looking.pan_right')"),
-        Binding("up,k", "screen.perform('looking.zoom_in')"),
-        Binding("down,j", "screen.perform('looking.zoom_out')"),
+        Binding("left", "screen.perform('view.pan_left')"),
+        Binding("right", "screen.perform('view.pan_right')"),
+        Binding("up,k", "screen.perform('view.zoom_in')"),
+        Binding("down,j", "screen.perform('view.zoom_out')"),
     ]
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class Plot(Widget, can_focus=True):
     def _entitle(self) -> None:
         """As many remarks as fit, the most important first."""
         chart, picture = self._chart, self._picture
-        parts = [picture.title, *["stale"] * (self._stale and chart is not None)]
+        parts = [picture.title, "stale"] if self._stale and chart else [picture.title]
         if chart:
             extras = [plot.legend(chart), picture.method, *plot.remarks(chart), picture.fit]
             for extra in filter(None, extras):

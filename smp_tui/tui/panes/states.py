@@ -7,7 +7,7 @@ from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import counted
 from smp_tui.model.states import START_STATE
 from smp_tui.report.model_tables import sorted_states, state_table
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import entitle
 from smp_tui.workspace.study import Study
 
@@ -15,7 +15,7 @@ _ROOMY = 100
 """Narrower than this, the time remaining and the observations show only while they are in use."""
 
 
-class States(Grid):
+class StatesPane(TableView):
     def __init__(self) -> None:
         super().__init__(id="states")
         self.sort_key, self.containing = "impact", ""
@@ -35,7 +35,7 @@ class States(Grid):
             histories = np.append(histories, START_STATE)
         cursor = self._follow(study, histories)
         self._study, self._histories = study, histories
-        in_use = {self.sort_key, "remaining" * with_remaining}
+        in_use = {self.sort_key, "remaining"} if with_remaining else {self.sort_key}
         extras = [key for key in ("remaining", "seen") if key not in in_use]
         roomy = self.screen.size.width >= _ROOMY
         table = state_table(study, histories, () if roomy else extras, needed=in_use)

@@ -14,7 +14,7 @@ from smp_tui.workspace.study import Curves, Study
 from smp_tui.workspace.workspace import Workspace
 
 
-class Summary(Vertical):
+class SummaryPane(Vertical):
     def __init__(self) -> None:
         super().__init__()
         self._header, self._mean = Words(classes="line"), Words()
@@ -51,7 +51,7 @@ class Summary(Vertical):
         if study.scenarios.current != DEFAULT_NAME or len(study.scenarios.all) > 1:
             parts.append(f"'{study.scenarios.current}'")
         if study.scenarios.edits or unsaved:
-            parts.append(summary.edit_count(study) + ", unsaved" * unsaved)
+            parts.append(summary.edit_count(study) + (", unsaved" if unsaved else ""))
         name = charset(study.name)
         for spare in (1, 0):
             if cell_len(" · ".join([name, *parts])) > width:

@@ -5,12 +5,12 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from smp_tui.report.model_tables import rows_leaving, target_name, transition_table
-from smp_tui.tui.widgets.grid import Grid
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import entitle
 from smp_tui.workspace.study import Study
 
 
-class Transitions(Grid):
+class TransitionsPane(TableView):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "select_wait(False)"),
         Binding("right", "select_wait(True)"),

@@ -1,0 +1,1 @@
+"""Stage 1: a path → its format, and its bytes unpacked and in UTF-8."""

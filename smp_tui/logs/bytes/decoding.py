@@ -1,0 +1,133 @@
+"""Text in any encoding → UTF-8, block by block."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.logs.bytes.formats import marked_encoding
+from smp_tui.logs.event_log import Note
+
+_WESTERN = "cp1252"
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp932", "gb18030", "cp949", "cp950", "cp874", "cp850", "mac_roman"),
+)
+_FIX = "Name the file's encoding with --encoding, such as --encoding cp1252."
+# In the wrong code page, words come out with symbols or late capitals inside them.
+_GARBLED = re.compile(r"\ufffd|[^\W\d][¡-©«¬®-±³¶¸¹¼-¿×÷‚ƒ„†‡ˆ‰‹›˜™]+[^\W\d]|[a-z][À-ÞŠŽŒŸ][a-z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
+
+
+class Decoder:
+    """Goes by the user's choice, then a mark, then what the file declares, then the bytes."""
+
+    def __init__(
+        self,
+        head: bytes,
+        chosen: str | None,
+        declared: str | None = None,
+        familiar: Callable[[str], int] = lambda _: 0,
+    ) -> None:
+        """`familiar` counts the words that a reader knows in a line, to tell code pages apart."""
+        self._familiar = familiar
+        marked = marked_encoding(head)
+        self.notes: list[Note] = []
+        self._encoding = _known(chosen) if chosen else marked or (declared and _known(declared))
+        if chosen and marked and marked.startswith(self._encoding or ""):
+            # "utf-16" leaves the byte order open, and the file's own bytes settle it.
+            self._encoding = marked
+        self._lines = 0
+
+    def to_utf8(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
+        rest = iter(blocks)
+        if not self._encoding:
+            # ASCII reads the same in every candidate, so the choice waits for other bytes.
+            for block in rest:
+                if not block.isascii():
+                    block += next(rest, b"")
+                    self._encoding = self._detect(block)
+                    rest = chain([block], rest)
+                    break
+                self._lines += count_lines(block)
+                yield block
+        yield from self._recode(rest, self._encoding or "utf-8")
+
+    def _recode(self, blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            for block in blocks:
+                # Files that were joined end to end have byte-order marks in the middle too.
+                recoded = decoder.decode(block).replace("\ufeff", "").encode()
+                self._lines += count_lines(recoded)
+                yield recoded
+        except UnicodeError as error:
+            if isinstance(error, UnicodeDecodeError):
+                self._lines += error.object[: error.start].count(b"\n")
+            raise AmbiguousInputError(
+                f"Line {self._lines + 1:,} is not valid {encoding} text. If the file has another "
+                "encoding, name it, such as --encoding cp1252; if not, mend that line."
+            ) from error
+        if decoder.getstate()[0]:
+            # Half a character stays visible, so that the reader finds the file cut short.
+            yield "\ufffd".encode()
+
+    def _detect(self, sample: bytes) -> str:
+        text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+        broken = text.count("\ufffd") - sample.count("\ufffd".encode())
+        whole = len(text) - len(text.encode("ascii", "ignore")) - broken
+        # Text that is mostly UTF-8 is damaged UTF-8, and a code page would misread all of it.
+        if whole >= 2 * broken:
+            return "utf-8"
+        encoding = _code_page(sample, self._familiar)
+        self.notes.append(
+            Note(
+                f"The text is not UTF-8, and was read as {encoding}. If names look wrong, name "
+                "the right encoding with --encoding.",
+                warning=encoding != _WESTERN,
+            )
+        )
+        return encoding
+
+
+def count_lines(block: bytes) -> int:
+    """Several times faster than bytes.count, which matters since every byte of a log passes."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+
+
+def _known(name: str) -> str:
+    try:
+        # Decoding bytes also rules out the codecs that are not for text, such as base64.
+        b"    ".decode(name, "ignore")
+        return codecs.lookup(name).name.removesuffix("-sig")
+    except (LookupError, ValueError):
+        raise AmbiguousInputError(f"No encoding is called '{name}'. {_FIX}") from None
+
+
+def _code_page(sample: bytes, familiar: Callable[[str], int]) -> str:
+    lines = list(dict.fromkeys(line for line in sample.splitlines() if not line.isascii()))[:500]
+    telling = b"\n".join(lines)
+
+    def seldom_gives(pattern: re.Pattern[str], encoding: str) -> bool:
+        return len(pattern.findall(telling.decode(encoding, "replace"))) <= len(lines) / 20
+
+    plausible = [encoding for encoding in _CODE_PAGES if seldom_gives(_GARBLED, encoding)]
+    known = {
+        encoding: sum(familiar(line.decode(encoding, "replace")) for line in lines[:1])
+        for encoding in plausible
+    }
+    plausible = [encoding for encoding in plausible if known[encoding] == max(known.values())]
+    # Statistics go astray on a few short names, so the commonest code page gets the first say.
+    if _WESTERN in plausible and seldom_gives(_NOT_WESTERN, _WESTERN):
+        return _WESTERN
+    if len(plausible) == 1 and known[plausible[0]]:
+        return plausible[0]
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(telling, cp_isolation=plausible).best() if plausible else None
+    if best is None:
+        raise AmbiguousInputError(f"The text is not UTF-8, and its encoding is unclear. {_FIX}")
+    return best.encoding

@@ -1,0 +1,98 @@
+"""DataFrames and Parquet files, as tables of text. One reading of dates then serves them all."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.cells.library_calls import library_call
+from smp_tui.logs.cells.tables.header import distinct_names
+from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, Batch, CellTable, Row, text_series
+
+_BATCH_ROWS = 50_000
+_PYTHON_SPELLS = (pl.Binary, pl.Duration, pl.Object)
+
+
+def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progress) -> CellTable:
+    lazy = frame.lazy()
+
+    def collected(query: pl.LazyFrame, progress: Progress) -> pl.DataFrame:
+        return library_call(query.collect, what, progress)
+
+    def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
+        columns = collected(lazy.select(pl.nth(wanted)), progress).get_columns()
+        for start in progress.over(range(0, height, _BATCH_ROWS)):
+            yield texts([column.slice(start, _BATCH_ROWS) for column in columns], progress)
+
+    def texts(columns: Sequence[pl.Series], progress: Progress) -> Batch:
+        batch = library_call(lambda: list(map(_polars_texts, columns)), what, progress)
+        # A small file can repeat one long value without end.
+        size = sum(int(column.str.len_bytes().cast(pl.Int64).sum()) for column in batch)
+        limits.check_size(f"The text of {_BATCH_ROWS:,} rows", size, limits.UNSTREAMED_BYTES)
+        return batch
+
+    height: int = collected(lazy.select(pl.len()), progress).item()
+    limits.check_count("rows", height, limits.EVENTS)
+    top = collected(lazy.head(SAMPLE_ROWS), progress)
+    return CellTable(
+        distinct_names(top.columns), _rows(texts(top.get_columns(), progress)), batches
+    )
+
+
+def parquet_table(path: Path, progress: Progress) -> CellTable:
+    scan = pl.scan_parquet(path.absolute(), glob=False, hive_partitioning=False)
+    return polars_table(scan, "Parquet file", progress)
+
+
+def pandas_table(frame: Any) -> CellTable:
+    """Does without pyarrow, which polars would need to convert the frame."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+
+    def texts(wanted: Sequence[int], start: int, rows: int) -> Batch:
+        return [text_series(_pandas_texts(frame.iloc[start : start + rows, at])) for at in wanted]
+
+    def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
+        for start in progress.over(range(0, len(frame), _BATCH_ROWS)):
+            yield texts(wanted, start, _BATCH_ROWS)
+
+    sample = _rows(texts(range(frame.shape[1]), 0, SAMPLE_ROWS))
+    return CellTable(distinct_names([str(name) for name in frame.columns]), sample, batches)
+
+
+def _rows(batch: Batch) -> list[Row]:
+    return list(zip(*(column.to_list() for column in batch), strict=True))
+
+
+def _polars_texts(column: pl.Series) -> pl.Series:
+    if column.dtype.is_float() or column.dtype.is_nested() or column.dtype in _PYTHON_SPELLS:
+        return text_series(list(map(_text, column.to_list())))
+    if column.dtype == pl.Time:
+        column = column.dt.to_string("%H:%M:%S%.f")
+    return column.cast(pl.String).fill_null("")
+
+
+def _pandas_texts(column: Any) -> list[str]:
+    if column.dtype.kind == "M" and hasattr(column.dtype, "tz"):
+        # Spelling each cell's own offset would take pandas ten times as long.
+        return [text and text + "Z" for text in _pandas_texts(column.dt.tz_convert(None))]
+    if column.dtype.kind == "M" and isinstance(column.dtype, np.dtype):
+        cells = np.datetime_as_string(column.to_numpy(), unit="us").tolist()
+    else:
+        cells = column.tolist()
+    missing = column.isna().tolist()
+    return ["" if absent else _text(cell) for cell, absent in zip(cells, missing, strict=True)]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        # One missing value turns a column of whole numbers into floats.
+        return "" if cell != cell else str(int(cell)) if cell.is_integer() else str(cell)
+    if isinstance(cell, bytes):
+        return cell.decode(errors="backslashreplace")
+    # Python's text may hold lone surrogates, which UTF-8 cannot.
+    return "" if cell is None else str(cell).encode(errors="backslashreplace").decode()

@@ -1,0 +1,191 @@
+"""Guesses the case, activity and time columns from names and values together, or asks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from smp_tui.logs.cells.tables import vocabulary
+from smp_tui.logs.cells.tables.column_names import in_header_names, time_numbers
+from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.cells.tables.time_columns import best_starts, best_times, time_sources
+from smp_tui.logs.cells.tables.values import ColumnSample
+from smp_tui.logs.cells.tables.vocabulary import CLEAR, FAINT, LIKELY
+from smp_tui.logs.cells.text_columns import JOINER
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import either_option, listed
+from smp_tui.logs.options import ReadOptions
+
+# With fewer rows than this, an activity may well never repeat.
+_ROWS_TO_EXPECT_REPEATS = 30
+_BY_VALUES = "The {role} column was guessed from its values. --{role} changes it."
+
+
+@dataclass(frozen=True)
+class Roles:
+    options: ReadOptions
+    """The user's options, with the best guesses filled in under the header's own names."""
+    transition: str | None
+    question: str | None
+    """What the user must settle before the guesses can be trusted."""
+    notes: tuple[Note, ...]
+
+
+def guess_roles(table: CellTable, options: ReadOptions) -> Roles:
+    return _Guess(table, in_header_names(table.header, options)).roles()
+
+
+class _Guess:
+    def __init__(self, table: CellTable, given: ReadOptions) -> None:
+        self._given, self._header = given, table.header
+        self._columns = {
+            name: ColumnSample(name, [row[number] for row in table.sample])
+            for number, name in enumerate(table.header)
+        }
+        self._taken = {given.case, *given.activity}
+        for name in filter(None, (given.time, given.start)):
+            self._taken.update(table.header[at] for at in time_numbers(table.header, name, ""))
+        self._questions: list[str] = []
+        self._by_values: list[str] = []
+
+    def roles(self) -> Roles:
+        given = self._given
+        case = given.case or self._by_name("case", self._case_score)
+        sources = time_sources(self._free())
+        cases = self._columns[case] if case else None
+        time = given.time or self._settle("time", [s.name for s in best_times(sources, cases)])
+        start = given.start
+        if start is None and time:
+            starts = [source.name for source in best_starts(sources, time, cases)]
+            start = self._settle("start", starts) if starts else None
+        self._taken.update(part for source in sources for part in source.parts)
+        transition = self._transition()
+        activity = given.activity[0] if given.activity else None
+        activity = activity or self._by_name("activity", self._activity_score, cases)
+        if not (case and activity):
+            case, activity = self._by_elimination(case, activity)
+        options = replace(
+            given,
+            case=case,
+            activity=given.activity or ((activity,) if activity else ()),
+            time=time,
+            start=start,
+        )
+        return Roles(options, transition, self._question(), self._notes(options, transition))
+
+    def _free(self) -> list[ColumnSample]:
+        return [column for name, column in self._columns.items() if name not in self._taken]
+
+    @staticmethod
+    def _case_score(column: ColumnSample) -> int:
+        if vocabulary.names_case_or_step(column.name) and not column.holds_ids:
+            return FAINT
+        score = vocabulary.case_score(column.name)
+        if score and vocabulary.names_a_time(column.name) and column.holds_dates:
+            # Without its accent, the Czech for time is the French for case.
+            return 0
+        if score >= CLEAR or (score and column.repeats and not column.holds_dates):
+            return score
+        # An id that never repeats numbers the rows, unless the first rows are all of new cases.
+        return FAINT if score == LIKELY and column.filled else 0
+
+    @staticmethod
+    def _activity_score(column: ColumnSample) -> int:
+        score = vocabulary.activity_score(column.name)
+        few = 0 < len(column.filled) < _ROWS_TO_EXPECT_REPEATS
+        return score if score >= CLEAR or (score and (column.repeats or few)) else 0
+
+    def _by_name(
+        self, role: str, score: Callable[[ColumnSample], int], cases: ColumnSample | None = None
+    ) -> str | None:
+        """The column with the best name. Given the cases, one that changes within them."""
+        scores = {column: own for column in self._free() if (own := score(column)) > FAINT}
+        if cases:
+            # An export of changes repeats each ticket's present status in all of its rows.
+            scores = {
+                column: own
+                for column, own in scores.items()
+                if own >= CLEAR or not column.is_fixed_within(cases)
+            } or scores
+        if not scores:
+            return None
+        top = max(scores.values())
+        best = [column for column, own in scores.items() if own == top]
+        rivals = [column for column in best[1:] if not column.mirrors(best[0])]
+        return self._settle(role, [column.name for column in (best[0], *rivals)])
+
+    def _transition(self) -> str | None:
+        for column in self._free():
+            if vocabulary.names_lifecycle(column.name) or (
+                column.holds_transitions
+                # "Start" and "Complete" may be the only activities that there are.
+                and vocabulary.activity_score(column.name) < CLEAR
+                and len(self._free()) > (not self._given.activity)
+            ):
+                self._taken.add(column.name)
+                return column.name
+        return None
+
+    def _by_elimination(self, case: str | None, activity: str | None) -> tuple[str | None, ...]:
+        """Where names say too little: ids have digits and repeat, and activities are words."""
+        left = [
+            column
+            for column in self._free()
+            if column.holds_names
+            # Six digits are an id, unless a date has taken them for its time of day.
+            and (column.holds_numbers or not column.holds_clocks)
+            and not vocabulary.names_something_else(column.name)
+            and (column.repeats or len(column.filled) < _ROWS_TO_EXPECT_REPEATS)
+        ]
+        # A column that numbers the rows is no candidate beside any other.
+        left = [column for column in left if column.repeats or not column.holds_ids] or left
+        ids, words = [c for c in left if c.holds_ids], [c for c in left if not c.holds_ids]
+        if not case and not activity and len(ids) == len(words) == 1:
+            self._by_values += ["case", "activity"]
+            return ids[0].name, words[0].name
+        if len(left) == 1 and (case or activity):
+            self._by_values.append("activity" if case else "case")
+            return case or left[0].name, activity or left[0].name
+        case = case or self._ask("case", sorted(ids + words, key=self._case_score, reverse=True))
+        rest = [column for column in words + ids if column.name != case]
+        rest.sort(key=self._activity_score, reverse=True)
+        return case, activity or self._ask("activity", rest)
+
+    def _ask(self, role: str, candidates: Sequence[ColumnSample]) -> str | None:
+        names = [column.name for column in candidates]
+        options = either_option(role, names) or f"--{role} COLUMN"
+        cause = (
+            "No column seems to hold dates" if role == "time" else f"The {role} column is unclear"
+        )
+        self._questions.append(f"{cause}: give {options}.")
+        return names[0] if names else None
+
+    def _settle(self, role: str, names: Sequence[str]) -> str | None:
+        if not names:
+            return self._ask(role, ())
+        if len(names) > 1:
+            self._questions.append(
+                f"More than one column could be the {role}: give {either_option(role, names)}."
+            )
+        self._taken.add(names[0])
+        return names[0]
+
+    def _question(self) -> str | None:
+        if not self._questions:
+            return None
+        return (
+            f"{' '.join(self._questions)} A log has one row for each event, with a case, an "
+            f"activity and a time. The columns are {listed(self._header, most=30)}."
+        )
+
+    def _notes(self, options: ReadOptions, transition: str | None) -> tuple[Note, ...]:
+        chosen = {
+            "case": options.case,
+            "activity": JOINER.join(options.activity),
+            "time": options.time,
+            "start": options.start,
+            "lifecycle": None if options.start else transition,
+        }
+        spelled = ", ".join(f"{role} '{name}'" for role, name in chosen.items() if name)
+        return (
+            Note(f"Columns: {spelled}."),
+            *(Note(_BY_VALUES.format(role=role), warning=True) for role in self._by_values),
+        )

@@ -1,0 +1,39 @@
+"""What every kind of table looks like once it is open."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from smp_tui.base.progress import Progress
+from smp_tui.logs.event_log import Note
+
+SAMPLE_ROWS = 5000
+
+Row = Sequence[str]
+Batch = Sequence[pl.Series]
+"""Some rows' cells, as text without nulls, for each column that was asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class CellTable:
+    """Named columns of text."""
+
+    header: tuple[str, ...]
+    """No name is blank, and no two are alike."""
+    sample: Sequence[Row]
+    """The first rows, each as wide as the header."""
+    batches: Callable[[Sequence[int], Progress], Iterator[Batch]]
+    """Reads these columns of every row, empty rows included."""
+    first_row: int = 1
+    """The number by which the user knows the first row under the header."""
+    notes: list[Note] = field(default_factory=list)
+    """Grows while the batches are read."""
+
+
+def text_series(cells: Sequence[str]) -> pl.Series:
+    return pl.Series(cells, dtype=pl.String)
+
+
+def fitted(row: Row, width: int) -> Row:
+    return row if len(row) == width else [*row[:width], *[""] * (width - len(row))]

@@ -1,0 +1,151 @@
+"""Which columns hold an event's time and its start."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from smp_tui.logs.cells.tables.values import ColumnSample, dates_with_clocks
+from smp_tui.logs.cells.tables.vocabulary import (
+    CLEAR,
+    END,
+    FAINT,
+    LIKELY,
+    START,
+    names_a_duration,
+    names_a_plan,
+    names_a_time,
+    qualifiers,
+    time_score,
+    words_of,
+)
+from smp_tui.logs.cells.text_columns import JOINER
+
+_MOST_CANDIDATES = 12
+_DIGITS_SINCE_1970 = 10
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSource:
+    """A column of timestamps, or a column of dates joined to one of times of day."""
+
+    column: ColumnSample
+    parts: tuple[str, ...]
+    score: int
+
+    @property
+    def name(self) -> str:
+        return self.column.name
+
+    @property
+    def is_start(self) -> bool:
+        return bool(words_of(self.name) & START)
+
+
+def time_sources(columns: Sequence[ColumnSample]) -> list[TimeSource]:
+    """Everything that could be a time."""
+    dates = _likeliest(_date_columns(columns))
+    clocks = _likeliest(
+        [c for c in columns if c.holds_clocks and (names_a_time(c.name) or not c.holds_numbers)]
+    )
+    loose = [clock for clock in clocks if not any(_are_twins(date, clock) for date in dates)]
+    # A column called "Time" beside bare dates must not be passed over, whatever it holds.
+    numbers = [c for c in columns if c.holds_numbers and time_score(c.name) >= LIKELY]
+    doubtful = [clock for clock in loose if not names_a_duration(clock.name)]
+    doubtful += _likeliest([column for column in numbers if column not in dates + clocks])
+
+    sources = []
+    for date in dates:
+        alone = TimeSource(date, (date.name,), time_score(date.name))
+        own = [clock for clock in clocks if _are_twins(date, clock)]
+        if not own and not _side(date.name):
+            # "Date" serves both "Start time" and "End time".
+            own = [clock for clock in loose if not qualifiers(clock.name)]
+        if not date.lacks_clocks:
+            sources.append(alone)
+        elif own:
+            sources += [_joined(date, c, max(alone.score, time_score(c.name))) for c in own]
+        else:
+            # Equal scores make it a question.
+            sources += [alone, *(_joined(date, clock, alone.score) for clock in doubtful)]
+    return sources
+
+
+def _date_columns(columns: Sequence[ColumnSample]) -> list[ColumnSample]:
+    """Bare numbers count only by their name, or where nothing else could be a date."""
+    found = (
+        [c for c in columns if c.holds_dates or (c.could_hold_times and names_a_time(c.name))]
+        or [c for c in columns if time_score(c.name) >= LIKELY and not c.holds_clocks]
+        or [c for c in columns if c.could_hold_times and len(c.filled[0]) >= _DIGITS_SINCE_1970]
+    )
+    # These may be in a format of their own, or empty in the first rows.
+    named = [
+        column
+        for column in columns
+        if (time_score(column.name) >= CLEAR or words_of(column.name) & START)
+        and not qualifiers(column.name)
+        and column.has_room_for_dates
+        and not (column.holds_clocks or column.holds_numbers)
+    ]
+    return list(dict.fromkeys(found + named))
+
+
+def _likeliest(columns: list[ColumnSample]) -> list[ColumnSample]:
+    """A few of the columns with the plainest names, since dates and clocks are tried in pairs."""
+    return sorted(columns, key=lambda column: len(qualifiers(column.name)))[:_MOST_CANDIDATES]
+
+
+def _side(name: str) -> tuple[bool, ...]:
+    sides = bool(words_of(name) & START), bool(words_of(name) & END)
+    return sides if any(sides) else ()
+
+
+def _are_twins(date: ColumnSample, clock: ColumnSample) -> bool:
+    return _side(date.name) == _side(clock.name) and qualifiers(date.name) == qualifiers(clock.name)
+
+
+def _joined(date: ColumnSample, clock: ColumnSample, score: int) -> TimeSource:
+    cells = dates_with_clocks(date.cells, clock.cells)
+    return TimeSource(
+        ColumnSample(date.name + JOINER + clock.name, cells), (date.name, clock.name), score
+    )
+
+
+def best_times(sources: Sequence[TimeSource], cases: ColumnSample | None) -> list[TimeSource]:
+    """The equally good choices for the time of an event, or of its end."""
+    changing = [s for s in sources if s.score >= CLEAR or not _is_fixed(s, cases)] or sources
+    changing = [source for source in changing if not names_a_plan(source.name)] or changing
+
+    def score(source: TimeSource) -> int:
+        if source.is_start:
+            return 0 if qualifiers(source.name) else FAINT
+        is_end = words_of(source.name) & END and best_starts(changing, source.name, cases)
+        # Names that say little, such as "created" and "resolved", do not outrank each other.
+        return max(source.score if source.score >= LIKELY else FAINT, LIKELY if is_end else 0)
+
+    top = max(map(score, changing), default=0)
+    best = [source for source in changing if score(source) == top]
+    if top >= LIKELY and all(len(source.parts) == 1 for source in best):
+        best = [source for source in best if not source.column.lacks_clocks] or best
+    if best and all(source.column.lacks_clocks for source in best):
+        # Bare dates give way to the same dates with clocks, and any other timestamp is a rival.
+        timed = [s for s in changing if not (s.is_start or s.column.lacks_clocks or s in best)]
+        finer = [source for source in timed if source.column.adds_clocks_to(best[0].column)]
+        best = finer or best + (timed if top < CLEAR else [])
+    return [s for s in best if s is best[0] or s.column.cells != best[0].column.cells]
+
+
+def best_starts(
+    sources: Sequence[TimeSource], time: str, cases: ColumnSample | None
+) -> list[TimeSource]:
+    """The choices for the start that belongs to this time."""
+    return [
+        source
+        for source in sources
+        if source.is_start
+        and not words_of(time) & START
+        and qualifiers(source.name) <= qualifiers(time)
+        and (words_of(time) & END or not _is_fixed(source, cases))
+    ]
+
+
+def _is_fixed(source: TimeSource, cases: ColumnSample | None) -> bool:
+    return cases is not None and source.column.is_fixed_within(cases)

@@ -1,0 +1,145 @@
+"""What a column's first values say about its role."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from smp_tui.logs.dates.layouts import TO_SHAPE, layout_of
+from smp_tui.logs.events.lifecycle import PHASES, in_standard_words
+
+# Workbooks put a time of day on their day zero, and SAP writes it as six digits.
+_CLOCK = re.compile(
+    r"(?:(?:1899-12-3[01]|1900-01-01|1904-01-01)[ T]|0 days )?"
+    r"(\d\d?[:.h]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:Z|[-+]\d\d:?\d\d)?|\d{6})",
+    re.IGNORECASE,
+)
+# 17.06.22 could be a time of day too, but a whole column of such values holds dates.
+_DOTTED_DATE = re.compile(r"\d\d?\.(0\d|1[012])\.\d\d")
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_COUNT_LENGTHS = (5, 8, 9, 10, 12, 13, 14, 16, 17, 19)
+_LOOKED_AT = 200
+
+
+def is_written_date(cell: str) -> bool:
+    layout = layout_of(shape_of(cell))
+    return layout is not None and "number" not in layout.spans
+
+
+def could_be_time(cell: str) -> bool:
+    """Written as a date, or a number as long as a count of days or seconds would be."""
+    layout = layout_of(shape_of(cell))
+    if layout is None:
+        return False
+    return "number" not in layout.spans or len(layout.spans["number"]) in _COUNT_LENGTHS
+
+
+def shape_of(cell: str) -> bytes:
+    return cell[:200].encode(errors="replace").translate(TO_SHAPE)
+
+
+def dates_with_clocks(dates: Sequence[str], clocks: Sequence[str]) -> list[str]:
+    """Timestamps from a column of dates and one of times of day."""
+    clocks = [clock.strip() for clock in clocks]
+    # Numbers lose their leading zeros: 905 is 09:05 beside 1453, and 00:09:05 beside 145303.
+    digits = 6 if any(len(clock) > 4 and clock.isdigit() for clock in clocks) else 4
+
+    def joined(date: str, clock: str) -> str:
+        if clock.isdigit():
+            clock = clock.zfill(digits)
+        elif match := _CLOCK.fullmatch(clock):
+            clock = match[1]
+        return date and f"{date} {clock}"
+
+    days = {date: _MIDNIGHT.sub("", date.strip()) for date in set(dates)}
+    return list(map(joined, map(days.__getitem__, dates), clocks))
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnSample:
+    """A column's name and its first cells."""
+
+    name: str
+    cells: Sequence[str]
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell for cell in map(str.strip, self.cells) if cell]
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.filled)
+
+    @property
+    def repeats(self) -> bool:
+        return len(self.distinct) < len(self.filled)
+
+    @cached_property
+    def _numbered(self) -> list[str]:
+        """Cells with digits, from all over the sample. Others, such as NULL, mean "no date"."""
+        spread = self.filled[:: len(self.filled) // _LOOKED_AT + 1]
+        return [cell for cell in spread if b"0" in shape_of(cell)]
+
+    def _mostly(self, matching: int) -> bool:
+        return matching > len(self._numbered) / 2
+
+    @cached_property
+    def holds_clocks(self) -> bool:
+        clocks = [cell for cell in self._numbered if _CLOCK.fullmatch(cell)]
+        return self._mostly(len(clocks)) and not all(map(_DOTTED_DATE.fullmatch, clocks))
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        return self._mostly(sum(map(is_written_date, self._numbered))) and not self.holds_clocks
+
+    @cached_property
+    def could_hold_times(self) -> bool:
+        return self._mostly(sum(map(could_be_time, self._numbered))) and not self.holds_clocks
+
+    @property
+    def lacks_clocks(self) -> bool:
+        layouts = (layout_of(shape_of(_MIDNIGHT.sub("", cell))) for cell in self._numbered)
+        return not any(layout and layout.spans.keys() & {"hour", "fraction"} for layout in layouts)
+
+    @property
+    def holds_numbers(self) -> bool:
+        return self._mostly(sum(cell.replace(".", "").isdigit() for cell in self._numbered))
+
+    @property
+    def has_room_for_dates(self) -> bool:
+        """Empty so far, or with enough digits for dates in some format of its own."""
+        digits = [shape_of(cell).count(b"0") for cell in self._numbered]
+        return not self.filled or self._mostly(sum(count >= 6 for count in digits))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        """The distinct cells, without the lines that printed reports are ruled with."""
+        return [cell for cell in self.distinct if cell.strip("-=_+")]
+
+    @property
+    def holds_names(self) -> bool:
+        return bool(self._names)
+
+    @property
+    def holds_ids(self) -> bool:
+        return all(b"0" in shape_of(cell) for cell in self._names)
+
+    @property
+    def holds_transitions(self) -> bool:
+        values = set(in_standard_words(list(self.distinct)))
+        return {"start", "complete"} <= values <= {*PHASES, "unknown"}
+
+    def mirrors(self, other: "ColumnSample") -> bool:
+        """Whether the two tell the same rows apart, as an issue's key and its id do."""
+        pairs = set(zip(self.cells, other.cells, strict=True))
+        return self.repeats and len(pairs) == len(set(self.cells)) == len(set(other.cells))
+
+    def adds_clocks_to(self, dates: "ColumnSample") -> bool:
+        """Whether it holds the same dates, with their times of day."""
+        days = (_MIDNIGHT.sub("", cell.strip()) for cell in dates.cells)
+        return not self.lacks_clocks and all(map(str.startswith, map(str.strip, self.cells), days))
+
+    def is_fixed_within(self, cases: "ColumnSample") -> bool:
+        """Whether it is a fact about whole cases, such as the date when each was opened."""
+        pairs = [pair for pair in zip(cases.cells, self.cells, strict=True) if pair[1].strip()]
+        return len(pairs) > len(set(pairs)) == len({case for case, _ in pairs})

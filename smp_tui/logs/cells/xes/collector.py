@@ -1,0 +1,123 @@
+"""Gathers the wanted attributes of traces and events as the file goes by."""
+
+import re
+from collections.abc import Iterable, Sequence
+from enum import Enum
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.logs import limits
+from smp_tui.logs.cells.text_columns import (
+    BLANK,
+    LabelColumn,
+    Labels,
+    TextColumn,
+    concatenated,
+    pick,
+)
+
+TRACE_PREFIX = "case:"
+"""Put before a key, it names the trace's attribute rather than the event's."""
+_LONGEST_KEY_IN_WORDS = 6
+
+
+class Scope(Enum):
+    TRACE = "trace"
+    EVENT = "event"
+
+
+class _Values:
+    """The values of one key in one scope, and the trace or event that owns each."""
+
+    def __init__(self) -> None:
+        self.owners: list[Ints] = []
+        self.labels = LabelColumn()
+        self.stamps = TextColumn()
+
+
+class Collector:
+    """Traces and events are numbered from 0 in the order in which they open."""
+
+    def __init__(self, label_names: Iterable[str], time_names: Iterable[str]) -> None:
+        self.traces = 0
+        self.events = 0
+        self.keys: dict[Scope, dict[str, None]] = {scope: {} for scope in Scope}
+        """Every key that was seen, wanted or not."""
+        self.classifiers: dict[str, list[str]] = {}
+        self._label_keys = _keys_behind(label_names)
+        self._time_keys = _keys_behind(time_names)
+        self.wanted = self._label_keys | self._time_keys
+        self._event_traces: list[Ints] = []
+        self._values: dict[tuple[Scope, str], _Values] = {}
+
+    def add_classifier(self, name: str, keys: str) -> None:
+        words = ["".join(parts) for parts in re.findall(r"""'([^']*)'|"([^"]*)"|(\S+)""", keys)]
+        self.classifiers[name] = words
+        limits.check_count("classifiers", len(self.classifiers), limits.COLUMNS)
+        if name in self._label_keys:
+            self._label_keys.update(key for at in range(len(words)) for key in _runs(words[at:]))
+            self.wanted |= self._label_keys
+
+    def add_key(self, scope: Scope, key: str) -> None:
+        self.keys[scope][key] = None
+        limits.check_count("keys", len(self.keys[scope]), limits.COLUMNS)
+
+    def add_events(self, traces: Ints) -> None:
+        """Count events, given the trace of each, or BLANK for one outside any."""
+        self._event_traces.append(traces)
+        self.events += len(traces)
+        limits.check_count("events", max(self.events, self.traces), limits.EVENTS)
+
+    def add_values(self, scope: Scope, key: str, owners: Ints, values: Sequence[str]) -> None:
+        gathered = self._values.setdefault((scope, key), _Values())
+        gathered.owners.append(owners)
+        if key in self._label_keys:
+            gathered.labels.add(values)
+        if key in self._time_keys:
+            gathered.stamps.add(values)
+
+    def repeated_keys(self) -> list[str]:
+        """The wanted keys that some trace or event has twice, which the standard forbids."""
+        return [
+            key
+            for (_, key), values in self._values.items()
+            if not np.diff(concatenated(values.owners)).all()
+        ]
+
+    def event_traces(self) -> Ints:
+        return concatenated(self._event_traces)
+
+    def classifier_keys(self, name: str) -> list[str]:
+        """A classifier's keys. Many files do not quote the ones that have spaces in them."""
+        words, keys = self.classifiers[name], []
+        while words:
+            runs = _runs(words)
+            known = [length for length, key in enumerate(runs) if key in self.keys[Scope.EVENT]]
+            keys.append(runs[max(known, default=0)])
+            words = words[max(known, default=0) + 1 :]
+        return keys
+
+    def labels(self, scope: Scope, key: str) -> Labels:
+        """The key's value for each event."""
+        labels = self._values.get((scope, key), _Values()).labels.labels()
+        return Labels(labels.values, pick(labels.codes, self._cells(scope, key)))
+
+    def stamps(self, scope: Scope, key: str) -> tuple[TextColumn, Ints]:
+        """The key's values, and each event's position among them."""
+        return self._values.get((scope, key), _Values()).stamps, self._cells(scope, key)
+
+    def _cells(self, scope: Scope, key: str) -> Ints:
+        owners = concatenated(self._values.get((scope, key), _Values()).owners)
+        cells = np.full(self.events if scope is Scope.EVENT else self.traces, BLANK)
+        np.maximum.at(cells, owners, np.arange(len(owners)))
+        return cells if scope is Scope.EVENT else pick(cells, self.event_traces())
+
+
+def _keys_behind(names: Iterable[str]) -> set[str]:
+    return {key for name in names for key in (name, name.removeprefix(TRACE_PREFIX))}
+
+
+def _runs(words: Sequence[str]) -> list[str]:
+    """The first word, the first two, and so on."""
+    return [" ".join(words[:n]) for n in range(1, min(len(words), _LONGEST_KEY_IN_WORDS) + 1)]

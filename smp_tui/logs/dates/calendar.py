@@ -1,0 +1,70 @@
+"""Calendar arithmetic on arrays. A time is a count of microseconds since 1970."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+
+SECOND_MICROS = 10**6
+MINUTE_MICROS = 60 * SECOND_MICROS
+HOUR_MICROS = 60 * MINUTE_MICROS
+DAY_MICROS = 24 * HOUR_MICROS
+YEAR_MICROS = 365 * DAY_MICROS
+NO_TIME = int(np.iinfo(np.int64).min)
+
+EPOCH = datetime(1970, 1, 1)
+_MONTH_NAMES = "JanFebMarAprMayJunJulAugSepOctNovDec"
+
+
+def micros_of(moment: datetime) -> int:
+    """What the moment's own clock shows, whatever its zone."""
+    return (moment.replace(tzinfo=None) - EPOCH) // timedelta(microseconds=1)
+
+
+EARLIEST = micros_of(datetime.min)
+LATEST = micros_of(datetime.max)
+
+
+def moment_of(micros: int) -> datetime:
+    return EPOCH + timedelta(microseconds=min(max(int(micros), EARLIEST), LATEST))
+
+
+def spelled(micros: int) -> str:
+    """A time that nobody can misread, such as 1 Jun 2022 14:53:03, whatever the locale."""
+    moment = moment_of(micros)
+    month = _MONTH_NAMES[3 * moment.month - 3 : 3 * moment.month]
+    return f"{moment.day} {month} {moment.year} {moment:%H:%M:%S}"
+
+
+def midnights(year: Ints, month: Ints | int, day: Ints | int) -> Ints:
+    """When each date begins, or NO_TIME where the calendar has no such date."""
+    months = (year - 1970) * 12 + month - 1
+    days = _first_day(months) + day - 1
+    real = (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1) & (days < _first_day(months + 1))
+    return np.where(real, days * DAY_MICROS, NO_TIME)
+
+
+def ordinal_midnights(year: Ints, day_of_year: Ints) -> Ints:
+    days = _first_day((year - 1970) * 12) + day_of_year - 1
+    real = (year >= 1) & (day_of_year >= 1) & (days < _first_day((year - 1969) * 12))
+    return np.where(real, days * DAY_MICROS, NO_TIME)
+
+
+def week_midnights(year: Ints, week: Ints, weekday: Ints) -> Ints:
+    """ISO weeks: the first holds 4 January, and Monday is day 1."""
+    fourth = _first_day((year - 1970) * 12) + 3
+    days = fourth - (fourth + 3) % 7 + (week - 1) * 7 + weekday - 1
+    real = (year >= 1) & (week >= 1) & (week <= 53) & (weekday >= 1) & (weekday <= 7)
+    return np.where(real, days * DAY_MICROS, NO_TIME)
+
+
+def _first_day(months: Ints) -> Ints:
+    """Days from 1970 to the first of each month, the months counted from January 1970."""
+    if len(months) == 0:
+        return months
+    # numpy converts slowly, and a column's dates fall in few months.
+    low = months.min()
+    table = np.arange(low, months.max() + 1).astype("datetime64[M]").astype("datetime64[D]")
+    firsts: Ints = table.astype(np.int64)[months - low]
+    return firsts

@@ -1,0 +1,180 @@
+"""Reads a column of timestamps. Its format is decided by all of its cells together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smp_tui.base.arrays import Bools, Ints
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.numbers import counted
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.dates.calendar import DAY_MICROS, HOUR_MICROS, NO_TIME
+from smp_tui.logs.dates.day_order import day_order
+from smp_tui.logs.dates.pieces import EXCEL, NO_DATE, PLAIN, UNITS, Piece, pieces_of
+from smp_tui.logs.dates.placeholders import placeholders
+from smp_tui.logs.dates.zones import offsets_in, zone_named
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import quoted
+from smp_tui.logs.options import ReadOptions
+
+_TOLERABLE_SHARE_UNREADABLE = 0.2
+_CELLS_LOOKED_AT = 100_000
+
+
+class Fault(IntEnum):
+    NONE = 0
+    MISSING = 1
+    UNREADABLE = 2
+    PLACEHOLDER = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """For each cell, the time, or the reason why it gives none."""
+
+    utc: Ints
+    clocks: Ints
+    """What the clock on the wall showed."""
+    faults: NDArray[np.int8]
+    notes: tuple[Note, ...] = ()
+
+    def take(self, cells: Ints) -> "Times":
+        """The times of these cells. The position -1 stands for a cell that is not there."""
+        if len(cells) == len(self.utc) and np.array_equal(cells, np.arange(len(cells))):
+            return self
+        return Times(
+            np.append(self.utc, NO_TIME)[cells],
+            np.append(self.clocks, NO_TIME)[cells],
+            np.append(self.faults, np.int8(Fault.MISSING))[cells],
+        )
+
+
+def read_times(column: TextColumn, options: ReadOptions, progress: Progress = SILENT) -> Times:
+    pieces = list(pieces_of(column, options.date_format, progress))
+    orders = {
+        mark: day_order([p for p in pieces if p.mark == mark], column, options.day_first)
+        for mark in sorted({piece.mark for piece in pieces} - {""})
+    }
+    size = len(column)
+    clocks, offsets = np.full(size, NO_TIME), np.zeros(size, np.int64)
+    faults, zoned = np.full(size, Fault.UNREADABLE, np.int8), np.zeros(size, bool)
+    for piece in pieces:
+        progress.check()
+        way = orders.get(piece.mark) or next(iter(piece.readings))
+        clocks[piece.positions] = piece.readings[way]
+        if way == NO_DATE:
+            faults[piece.positions] = Fault.MISSING
+        if piece.offsets is not None:
+            offsets[piece.positions], zoned[piece.positions] = piece.offsets, True
+    faults[clocks != NO_TIME] = Fault.NONE
+    faults[placeholders(clocks)] = Fault.PLACEHOLDER
+    _judge_unreadable(column, faults, options, progress)
+    good = faults == Fault.NONE
+    notes = [
+        *_format_notes(pieces, set(orders.values()), good, options),
+        *_mixture_notes(pieces, good, column),
+        *_half_day_notes(clocks, good),
+        *_apply_zone(clocks, offsets, good & zoned, good & ~zoned, options.timezone, progress),
+    ]
+    clocks[~good], offsets[~good] = NO_TIME, 0
+    return Times(clocks - offsets, clocks, faults, tuple(notes))
+
+
+def _judge_unreadable(
+    column: TextColumn, faults: NDArray[np.int8], options: ReadOptions, progress: Progress
+) -> None:
+    """Marks zeros such as 0000-00-00 as placeholders, and refuses if much else is unreadable."""
+    done = 0
+    for size, data in column.batches:
+        progress.check()
+        suspects = np.flatnonzero(faults[done : done + size] == Fault.UNREADABLE)
+        cells = data.split(column.END) if len(suspects) else []
+        zeros = [cell for cell in suspects.tolist() if not cells[cell].strip(b"0-/.:+TZ ")]
+        faults[done + np.array(zeros, np.int64)] = Fault.PLACEHOLDER
+        done += size
+    unreadable = np.flatnonzero(faults == Fault.UNREADABLE)
+    read = np.count_nonzero(faults == Fault.NONE)
+    if len(unreadable) > _TOLERABLE_SHARE_UNREADABLE * (len(unreadable) + read):
+        how = f"with --date-format '{options.date_format}'" if options.date_format else "as dates"
+        raise AmbiguousInputError(
+            f"{len(unreadable):,} of {counted(len(unreadable) + read, 'timestamp')} cannot be read "
+            f"{how}, such as {quoted(column[int(unreadable[0])])}. Give their format, such as "
+            "--date-format '%d/%m/%Y %H:%M' or for plain numbers --date-format seconds, "
+            "or name another column with --time."
+        )
+
+
+def _format_notes(
+    pieces: Sequence[Piece], orders: set[str], good: Bools, options: ReadOptions
+) -> Iterator[Note]:
+    if options.day_first is None:
+        yield from (Note(f"Dates were read with the {order}.") for order in sorted(orders))
+    elif not orders:
+        given = "--day-first" if options.day_first else "--month-first"
+        yield Note(f"{given} changed nothing: the dates' format already settles the order.")
+    units = {way for piece in pieces if good[piece.positions].any() for way in piece.readings}
+    for unit in sorted(units & UNITS.keys()):
+        meaning = "a spreadsheet's day numbers" if unit == EXCEL else f"{unit} since 1970"
+        yield Note(f"Numbers in the time column were read as {meaning}.")
+
+
+def _mixture_notes(pieces: Sequence[Piece], good: Bools, column: TextColumn) -> Iterator[Note]:
+    """The traces that a spreadsheet, or a cut, leaves in a column."""
+    plain = [p.readings[PLAIN][good[p.positions]] for p in pieces if PLAIN in p.readings]
+    if plain and any(piece.mark and good[piece.positions].any() for piece in pieces):
+        days = (np.concatenate(plain) // DAY_MICROS).astype("datetime64[D]")
+        if len(days) and (days - days.astype("datetime64[M]")).astype(np.int64).max() < 12:
+            yield Note(
+                "The dates come in two formats, and those in one all fall on days 1 to 12. A "
+                "spreadsheet may have swapped their day and month: check them against the source.",
+                warning=True,
+            )
+    bare = [piece.positions[good[piece.positions]] for piece in pieces if not piece.has_clock]
+    if 0 < (count := sum(map(len, bare))) < np.count_nonzero(good):
+        yield Note(
+            f"Midnight was assumed for {counted(count, 'date')} without a time of day.",
+            f"For example {quoted(column[int(np.concatenate(bare).min())])}.",
+        )
+
+
+def _half_day_notes(clocks: Ints, good: Bools) -> Iterator[Note]:
+    hours = set((clocks[:_CELLS_LOOKED_AT][good[:_CELLS_LOOKED_AT]] // HOUR_MICROS % 24).tolist())
+    # Work that runs from the small hours to noon, and never past it, is rarer than a lost PM.
+    if hours <= set(range(1, 13)) and 12 in hours and len(hours & {1, 2, 3, 4, 5}) > 1:
+        yield Note(
+            "Every hour is from 1 to 12, with no AM or PM. If the clock had 12 hours, the "
+            "afternoons were read as mornings: export the log again with 24.",
+            warning=True,
+        )
+
+
+def _apply_zone(
+    clocks: Ints, offsets: Ints, zoned: Bools, zoneless: Bools, name: str | None, progress: Progress
+) -> list[Note]:
+    """Fills in the offsets of the times that state none."""
+    if name is None:
+        if not (zoneless.any() and offsets[zoned].any()):
+            return []
+        text = (
+            f"UTC was assumed for {counted(zoneless.sum(), 'time')} without an offset, though the "
+            "others have one. --timezone names their zone."
+        )
+        return [Note(text, warning=True)]
+    zone = zone_named(name)
+    if not zoneless.any():
+        return [Note("--timezone changed no time: each states its own offset.")]
+    local = offsets_in(zone, clocks[zoneless], progress)
+    offsets[zoneless] = local.before
+    return [
+        Note(
+            f"The clocks of {name} {verb} the hour of {counted(cells.sum(), 'time')}. Each was "
+            "read as before the change, so a wait beside it may be an hour off.",
+            warning=True,
+        )
+        for verb, cells in (("skip", local.skipped), ("repeat", local.repeated))
+        if cells.any()
+    ]

@@ -1,0 +1,115 @@
+"""Where the parts of a timestamp stand.
+
+A timestamp's shape is its text with every digit turned to 0. A column of millions has only a few
+shapes, so each is matched once, and its digits are then read from all its cells together.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from smp_tui.logs.dates.names import ZONE_HOURS, is_weekday, month_number
+
+TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")
+_LONGEST = 100
+
+_WORD = r"[^\W\d_]+"
+_WEEKDAY = rf"(?:(?P<weekday>{_WORD})\.?,?\s+)?"
+_NAME = rf"(?P<name>{_WORD})\.?"
+_DAY = r"(?P<day>00?)(?:st|nd|rd|th|er|\.)?"
+_YEAR = r"(?P<year>0000|00)(?!0)"
+_GAP = r"(?:\sde\s|\sof\s|[-/,\s]*)"
+_DATES = (
+    r"(?P<year>0000)[-/.年년\s]\s?(?P<month>00?)[-/.月월\s]\s?(?P<day>00?)[日일.]?",
+    rf"(?P<first>00?)(?P<mark>[-/.\s])\s?(?P<second>00?)(?P=mark)\s?{_YEAR}\.?",
+    r"(?P<year>0000)(?P<month>00)(?P<day>00)",
+    rf"(?P<first>00)(?P<mark>[-/]){_NAME}(?P=mark)(?P<year>00)(?!0)",
+    rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YEAR}",
+    rf"{_NAME}[-/\s]*{_DAY}[-/,\s]+{_YEAR}",
+    rf"(?P<year>0000)[-/\s]{_NAME}[-/\s]{_DAY}",
+    r"(?P<year>0000)-?w(?P<week>00)-?(?P<day>0)",
+    r"(?P<year>0000)-(?P<ordinal>000)",
+)
+_FRACTION = r"(?:[.,:](?P<fraction>0+))?"
+_HALF = r"(?:\s*(?P<half>[ap])\.?\s?m\.?)?(?:\s*uhr)?"
+_CLOCKS = (
+    rf"(?P<hour>00?)[:.h](?P<minute>00?)(?:[:.](?P<seconds>00?){_FRACTION})?{_HALF}",
+    rf"(?P<hour>00)(?P<minute>00)(?:(?P<seconds>00){_FRACTION})?",
+    r"(?P<hour>00?)\s*(?P<half>[ap])\.?m\.?",
+    r"(?<=t)(?P<hour>00)",
+    r"(?P<hour>00?)[時时시]\s?(?P<minute>00?)[分분](?:\s?(?P<seconds>00?)[秒초])?",
+    r"(?P<half>오전|오후|午前|午後|上午|下午)\s?(?P<hour>00?):(?P<minute>00)(?::(?P<seconds>00))?",
+)
+_OFFSET = r"(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
+_ZONE = (
+    rf"(?:\s*(?P<zone>{'|'.join(ZONE_HOURS)}))?"
+    # A zone's name after its offset adds nothing: +02:00[Europe/Paris], +0200 (CEST), +0000 UTC.
+    rf"(?:\s*{_OFFSET}(?:\s*[\[(][^\])]*[\])]|\s+[a-z]{{3,5}})?)?"
+)
+_BETWEEN = r"(?:t|[_:-]|,?\s+(?:(?:at|um|om|à|às|a las|alle|klo|kl\.?|@|-)\s+)?|,)"
+_NUMBER = r"(?P<number>0{1,19})(?:[.,](?P<fraction>0*))?"
+_AFTERNOON = ("p", "오후", "午後", "下午")
+_WORDS = ("weekday", "name", "mark", "half", "zone", "sign")
+
+
+@dataclass(frozen=True)
+class StampLayout:
+    """What one shape of timestamp says, and which bytes hold each of its numbers."""
+
+    spans: Mapping[str, range]
+    month: int | None = None
+    """Where a name gives it."""
+    mark: str = ""
+    """The separator of a date whose parts could stand in more than one order."""
+    afternoon: bool | None = None
+    """None on a clock of 24 hours."""
+    zone_hours: int | None = None
+    """The hours ahead of UTC that the zone's name or Z stands for; None without any zone."""
+    zone_sign: int = 1
+
+
+@cache
+def _patterns() -> list[str]:
+    clocks = [f"{clock}{_ZONE}" for clock in _CLOCKS]
+    return [
+        *(f"{_WEEKDAY}{date}{_BETWEEN}{clock}" for clock in clocks for date in _DATES),
+        _NUMBER,
+        *(f"{_WEEKDAY}{date}" for date in _DATES),
+        rf"(?P<year>0000)-(?P<month>00)-(?P<day>00){_ZONE}",
+        *(rf"{clocks[0]},?\s+{date}" for date in _DATES),
+        rf"{_WEEKDAY}{_NAME}\s+{_DAY}\s+{clocks[0]}\s+(?P<year>0000)",
+    ]
+
+
+@lru_cache(maxsize=4096)
+def layout_of(shape: bytes) -> StampLayout | None:
+    """The layout of a shape, or None if it is no timestamp."""
+    if len(shape) > _LONGEST or b"0" not in shape:
+        return None
+    text = shape.decode()
+    for pattern in _patterns():
+        # The padding includes what exports put around a date to keep spreadsheets off it.
+        match = re.fullmatch(rf"[\s'=\"]*+(?:{pattern})[\s'\"]*", text, re.IGNORECASE)
+        if match and (layout := _layout(match)):
+            return layout
+    return None
+
+
+def _layout(match: re.Match[str]) -> StampLayout | None:
+    found = {name: text.lower() for name, text in match.groupdict().items() if text}
+    month = month_number(found["name"]) if "name" in found else None
+    if ("name" in found and not month) or not is_weekday(found.get("weekday", "mon")):
+        return None
+    spans = {}
+    for name in found.keys() - _WORDS:
+        start = len(match.string[: match.start(name)].encode())
+        spans[name] = range(start, start + len(found[name]))
+    return StampLayout(
+        spans,
+        month,
+        found.get("mark", ""),
+        found["half"] in _AFTERNOON if "half" in found else None,
+        0 if "sign" in found else ZONE_HOURS.get(found.get("zone", "")),
+        1 if found.get("sign", "+") == "+" else -1,
+    )

@@ -1,0 +1,164 @@
+"""Records → an EventLog: reads the times, leaves out what cannot be used, and sorts."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Ints, offsets_of
+from smp_tui.base.errors import AmbiguousInputError, InputError
+from smp_tui.base.numbers import counted
+from smp_tui.base.progress import Progress
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.text_columns import BLANK, Labels
+from smp_tui.logs.dates.calendar import SECOND_MICROS
+from smp_tui.logs.dates.column import Fault, Times, read_times
+from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
+from smp_tui.logs.events.lifecycle import Points, event_points, interval_points, steps_of
+from smp_tui.logs.events.quality_warnings import (
+    footer_warnings,
+    lookalikes,
+    reversed_ties,
+    time_warnings,
+)
+from smp_tui.logs.message_parts import quoted
+from smp_tui.logs.options import ReadOptions
+
+_POSITION_BITS = 32
+_CASES_PER_SORT = 1000
+_FAULTS = {
+    Fault.MISSING: "without a timestamp",
+    Fault.UNREADABLE: "with a timestamp that cannot be read",
+    Fault.PLACEHOLDER: "with a placeholder for a date",
+}
+
+
+def assemble(records: Records, options: ReadOptions, progress: Progress) -> EventLog:
+    stamps = read_times(records.stamps, options, progress.part(0, 0.6))
+    ends = stamps.take(records.time_cells)
+    notes = [*records.notes, *stamps.notes]
+    starts = None
+    if records.start_cells is not None and options.lifecycle in ("auto", "split"):
+        starts = stamps.take(records.start_cells)
+    elif records.start_cells is not None:
+        notes.append(Note(f"--lifecycle {options.lifecycle} left the start times out."))
+    del stamps
+    usable, left_out = _usable(records, ends, starts)
+    progress(0.7)
+    if starts is None:
+        points = event_points(records, usable, ends.utc, options.lifecycle)
+    else:
+        points = interval_points(records, usable, starts.utc, ends.utc)
+    progress(0.8)
+    case_of = _case_numbers(records, points)
+    points, offsets = _in_order(points, case_of[points.records], progress)
+    progress(0.9)
+    firsts = offsets[:-1]
+    gaps = np.ediff1d(points.times, to_begin=0) / SECOND_MICROS
+    gaps[firsts] = 0
+    steps, codes = steps_of(records.activities, points)
+    progress(0.95)
+    notes += [*left_out, *points.notes, *time_warnings(records, points, gaps)]
+    notes += [
+        *footer_warnings(records, usable),
+        *reversed_ties(points, codes, gaps, offsets),
+        *lookalikes(records.activities, "activities"),
+    ]
+    progress(1)
+    return EventLog(
+        steps,
+        codes,
+        gaps,
+        offsets,
+        np.bincount(case_of + 1)[1:],
+        tuple(notes),
+        Origin(
+            points.times[firsts] / SECOND_MICROS,
+            records.columns,
+            {name: _attribute(labels, case_of) for name, labels in records.attributes.items()},
+            _clocks(points.records[firsts], points.times[firsts], ends, starts) / SECOND_MICROS,
+        ),
+    )
+
+
+def _usable(records: Records, ends: Times, starts: Times | None) -> tuple[Ints, list[Note]]:
+    """The records that have a case, an activity and a time, and notes that count the others."""
+    faults = ends.faults if starts is None else ends.faults * (starts.faults != Fault.NONE)
+    no_case, no_activity = records.cases == BLANK, records.activities.codes == BLANK
+    left = ~(no_case & no_activity & (faults == Fault.MISSING))
+    filled = np.count_nonzero(left)
+    if not filled:
+        raise InputError("The file has no events. Export the log again.")
+    notes = []
+    if filled < len(left):
+        notes.append(Note(f"Skipped {counted(len(left) - filled, f'empty {records.noun}')}."))
+    lacks: list[tuple[Bools, str, str]] = [
+        (no_case, "without a case", "--case"),
+        (no_activity, "without an activity", "--activity"),
+        *((faults == fault, reason, "--time") for fault, reason in _FAULTS.items()),
+    ]
+    for lacking, reason, flag in lacks:
+        lacking &= left
+        if not lacking.any():
+            continue
+        left &= ~lacking
+        count, first = counted(lacking.sum(), records.noun), int(np.argmax(lacking))
+        example = _example(records, first)
+        # Most rows without a case are cells merged in a spreadsheet, or the wrong column.
+        if not left.any() or (lacking is no_case and lacking.sum() > filled / 2):
+            raise AmbiguousInputError(
+                f"Too little can be used: the log has {count} {reason}. {example} "
+                f"Fill the gaps, or name another column with {flag}."
+            )
+        notes.append(Note(f"Left out {count} {reason}.", example, warning=True))
+    return np.flatnonzero(left), notes
+
+
+def _example(records: Records, record: int) -> str:
+    cell = int(records.time_cells[record])
+    stamp = "" if cell == BLANK else records.stamps[cell]
+    return f"First: {records.locate(record)}{f', dated {quoted(stamp)}' if stamp else ''}."
+
+
+def _case_numbers(records: Records, points: Points) -> Ints:
+    """Each record's case among those that have any points, or BLANK if it was left out."""
+    used = np.zeros(len(records.cases), bool)
+    used[points.records] = True
+    cases = records.cases + 1
+    cases[~used] = 0
+    has_points = np.bincount(cases)[1:] > 0
+    return np.append(BLANK, np.cumsum(has_points) - 1)[cases]
+
+
+def _in_order(points: Points, cases: Ints, progress: Progress) -> tuple[Points, Ints]:
+    """The points by case, then by time, with ties as they stand; and the cases' offsets."""
+    offsets = offsets_of(np.bincount(cases))
+    # Sorting values is much faster than a stable argsort, so each carries its position.
+    order = cases << _POSITION_BITS
+    order |= np.arange(len(cases))
+    order.sort()
+    order &= 2**_POSITION_BITS - 1
+    times = points.times[order]
+    falls = times[1:] < times[:-1]
+    falls[offsets[1:-1] - 1] = False
+    # Most files are in order of time within each case. Others are sorted some cases at a time.
+    bounds = [*offsets[:-1:_CASES_PER_SORT].tolist(), len(times)]
+    for start, stop in pairwise(bounds):
+        progress.check()
+        if falls[start:stop].any():
+            moves = start + np.lexsort((times[start:stop], cases[order[start:stop]]))
+            order[start:stop], times[start:stop] = order[moves], times[moves]
+    return Points(points.records[order], times, points.phases[order], points.notes), offsets
+
+
+def _clocks(records: Ints, times: Ints, ends: Times, starts: Times | None) -> Ints:
+    """What the clock showed at these times of these records."""
+    if starts is None:
+        return ends.clocks[records]
+    return np.where(starts.utc[records] == times, starts.clocks[records], ends.clocks[records])
+
+
+def _attribute(labels: Labels, case_of: Ints) -> Attribute:
+    known = (case_of != BLANK) & (labels.codes != BLANK)
+    width = max(1, len(labels.values))
+    cases, codes = np.divmod(np.unique(case_of[known] * width + labels.codes[known]), width)
+    return Attribute(labels.values, cases, codes)

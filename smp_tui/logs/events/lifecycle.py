@@ -1,0 +1,141 @@
+"""Working and waiting: turns records into points in time, each with its step."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Ints
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.numbers import counted
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.text_columns import Labels
+from smp_tui.logs.dates.calendar import NO_TIME
+from smp_tui.logs.event_log import Note, Step
+from smp_tui.logs.options import Lifecycle
+
+_SYNONYMS = {
+    **dict.fromkeys(("started", "begin"), "start"),
+    **dict.fromkeys(("completed", "end", "ended", "finish", "finished", "stop"), "complete"),
+}
+PHASES = (
+    *("", "start", "complete", "schedule", "assign", "reassign", "suspend", "resume"),
+    *("withdraw", "ate_abort", "pi_abort", "autoskip", "manualskip"),
+)
+"""The transitions of the XES standard. Any other value is no phase at all."""
+_NONE, _START, _COMPLETE = range(3)
+_SPLIT = (
+    "An activity's start and its completion are separate states, which tells working from "
+    "waiting. --lifecycle complete keeps only the completions."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Points in time. Of two at the same time in a case, the earlier here comes first."""
+
+    records: Ints
+    times: Ints
+    phases: Ints
+    """Indices in PHASES."""
+    notes: tuple[Note, ...] = ()
+
+
+def event_points(records: Records, usable: Ints, times: Ints, lifecycle: Lifecycle) -> Points:
+    """A point for each record, in the phase that its transition names."""
+    phases = _phases(records.transitions, usable)
+    has_both = bool((phases == _START).any() and (phases == _COMPLETE).any())
+    notes = []
+    if lifecycle == "complete":
+        done = (phases == _COMPLETE) | (phases == _NONE)
+        if not done.any():
+            raise AmbiguousInputError(
+                "No event is a completion, so --lifecycle complete leaves nothing. "
+                "Give --lifecycle ignore."
+            )
+        left_out = counted(np.count_nonzero(~done), records.noun)
+        notes.append(Note(f"--lifecycle complete left out {left_out} in other phases."))
+        usable = usable[done]
+    elif lifecycle == "split" or (lifecycle == "auto" and has_both):
+        if np.ptp(phases):
+            return Points(usable, times[usable], phases, (Note(_SPLIT),))
+        notes.append(
+            Note("--lifecycle split changed nothing: the log has no phases and no start times.")
+        )
+    return Points(usable, times[usable], np.zeros(len(usable), np.int64), tuple(notes))
+
+
+def interval_points(records: Records, usable: Ints, starts: Ints, ends: Ints) -> Points:
+    """A point for each record's start and one for its end, as far as it has them."""
+    starts, ends = starts[usable], ends[usable]
+    notes = tuple(_interval_notes(records, usable, starts, ends))
+    # Where one piece of work ends just as the next begins, the end must come first.
+    order = np.lexsort(
+        (np.where(ends == NO_TIME, starts, ends), np.where(starts == NO_TIME, ends, starts))
+    )
+    usable, starts, ends = usable[order], starts[order], ends[order]
+    activities = records.activities.codes[usable]
+    takes_time = np.bincount(activities, (starts != ends) & (starts != NO_TIME)) > 0
+    starts[~takes_time[activities]] = NO_TIME
+    times = np.column_stack([starts, ends]).ravel()
+    known = times != NO_TIME
+    phases = np.tile([_START, _COMPLETE], len(usable))
+    if takes_time.any():
+        notes = (Note(_SPLIT), *notes)
+    return Points(np.repeat(usable, 2)[known], times[known], phases[known], notes)
+
+
+def steps_of(activities: Labels, points: Points) -> tuple[tuple[Step, ...], Ints]:
+    """The steps, sorted, and each point's. An activity with one phase goes by its bare name."""
+    pairs = activities.codes[points.records] * len(PHASES) + points.phases
+    occurring = np.flatnonzero(np.bincount(pairs))
+    names, phases = np.divmod(occurring, len(PHASES))
+    phases[np.bincount(names)[names] == 1] = _NONE
+    steps = [
+        Step(activities.values[name], PHASES[phase])
+        for name, phase in zip(names.tolist(), phases.tolist(), strict=True)
+    ]
+    order = sorted(range(len(steps)), key=steps.__getitem__)
+    rank = np.zeros(occurring[-1] + 1, np.int64)
+    rank[occurring[order]] = np.arange(len(steps))
+    return tuple(steps[index] for index in order), rank[pairs]
+
+
+def in_standard_words(transitions: Sequence[str]) -> list[str]:
+    """In lower case, and as "start" and "complete" where they are just two words for those."""
+    words = [transition.lower() for transition in transitions]
+    meant = [_SYNONYMS.get(word, word) for word in words]
+    return meant if set(meant) == {"start", "complete"} else words
+
+
+def _phases(transitions: Labels | None, usable: Ints) -> Ints:
+    if transitions is None:
+        return np.zeros(len(usable), np.int64)
+    numbers = {phase: number for number, phase in enumerate(PHASES)}
+    known = [numbers.get(word, _NONE) for word in in_standard_words(transitions.values)]
+    # The standard takes an event without a transition for a completion.
+    return np.array([*known, _COMPLETE])[transitions.codes[usable]]
+
+
+def _interval_notes(records: Records, usable: Ints, starts: Ints, ends: Ints) -> Iterator[Note]:
+    both = (starts != NO_TIME) & (ends != NO_TIME)
+    backwards = both & (starts > ends)
+    if np.count_nonzero(backwards) > np.count_nonzero(both) / 2:
+        raise AmbiguousInputError(
+            f"Most {records.noun}s end before they start, such as "
+            f"{records.locate(int(usable[np.argmax(backwards)]))}. Name the end with --time and "
+            "the start with --start, or give --start '' if there is none."
+        )
+    oddities: list[tuple[Bools, str, bool]] = [
+        (
+            starts == NO_TIME,
+            "Only the completion counts for {} without a usable start time.",
+            False,
+        ),
+        (ends == NO_TIME, "Only the start counts for {} without a usable end time.", True),
+        (backwards, "The end comes before the start in {}. Both times were kept.", True),
+    ]
+    for odd, text, warning in oddities:
+        if odd.any():
+            where = records.locate(int(usable[np.argmax(odd)]))
+            yield Note(text.format(counted(odd.sum(), records.noun)), f"First: {where}.", warning)

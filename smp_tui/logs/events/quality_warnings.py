@@ -1,0 +1,107 @@
+"""Warnings about what was read as it stands, but is more likely a mistake."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.numbers import counted
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.text_columns import Labels
+from smp_tui.logs.dates.calendar import spelled
+from smp_tui.logs.dates.placeholders import strays
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.events.lifecycle import Points
+from smp_tui.logs.message_parts import quoted
+
+_POINTS_LOOKED_AT = 100_000
+_FEWEST_ROWS_FOR_FOOTER = 6
+_ODD_IDS = {
+    r"\d(?:[.,]\d{1,5})?E\+\d\d": (
+        "A spreadsheet seems to have rounded long case ids, which merges different cases. "
+        "Export the log again with its ids as text."
+    ),
+    r"NULL|null|None|nan|NaN|\\N|#?N/A|-": (
+        "A case id seems to stand for a missing value, but its rows were read as one case. "
+        "If they belong to none, remove them."
+    ),
+}
+
+
+def time_warnings(records: Records, points: Points, gaps: Floats) -> Iterator[Note]:
+    if (stray := strays(points.times)).any():
+        first = int(np.argmax(stray))
+        yield Note(
+            f"Kept {counted(stray.sum(), 'timestamp')} many years away from all the others. "
+            "If that is a placeholder or a mistyped year, it distorts every figure.",
+            f"First: {records.locate(int(points.records[first]))}, {spelled(points.times[first])}.",
+            warning=True,
+        )
+    if not gaps.any():
+        yield Note(
+            "No case takes any time. If that is wrong, name other columns with --case or --time.",
+            warning=True,
+        )
+
+
+def lookalikes(labels: Labels, what: str) -> Iterator[Note]:
+    """Names that a person would take for one. Merging them could join what really differs."""
+    # Simplified as one text, since there may be a million names.
+    joined = unicodedata.normalize("NFKC", "\0".join([*labels.values, ""])).casefold()
+    plain = "".join(joined.split()).replace(".\0", "\0").split("\0")[:-1]
+    if len(set(plain)) == len(plain):
+        return
+    spellings: dict[str, str] = {}
+    for name, simplified in zip(labels.values, plain, strict=False):
+        if (other := spellings.setdefault(simplified, name)) != name:
+            yield Note(
+                f"Some {what} differ only in capitals, spaces or a full stop, and were kept apart.",
+                f"For example {quoted(other)} and {quoted(name)}.",
+                warning=True,
+            )
+            return
+
+
+def id_warnings(cases: Labels) -> Iterator[Note]:
+    """Ids that probably join different cases, or part one."""
+    yield from lookalikes(cases, "case ids")
+    lines = "\n".join(["", *cases.values, ""])
+    for pattern, text in _ODD_IDS.items():
+        if odd := re.search(f"\n({pattern})\n", lines):
+            yield Note(text, f"For example {quoted(odd[1])}.", warning=True)
+    if 0 < lines.count(".0\n") < len(cases.values):
+        ids = set(cases.values)
+        if twin := next((name for name in cases.values if f"{name}.0" in ids), None):
+            text = "Some case ids differ only in a trailing .0, and were kept apart."
+            yield Note(text, f"For example {quoted(twin)}.", warning=True)
+
+
+def footer_warnings(records: Records, usable: Ints) -> Iterator[Note]:
+    """A report's last line, such as "Exported by, Ann" and a date, can pass for an event."""
+    last = int(usable[-1])
+    columns = (records.cases, records.activities.codes)
+    is_alone = all(np.count_nonzero(codes == codes[last]) == 1 for codes in columns)
+    if records.noun == "row" and is_alone and len(usable) >= _FEWEST_ROWS_FOR_FOOTER:
+        yield Note(
+            "The last row shares neither its case nor its activity with any other, and was read "
+            "as an event. If it is a footer or a total, remove it.",
+            f"It is {records.locate(last)}.",
+            warning=True,
+        )
+
+
+def reversed_ties(points: Points, codes: Ints, gaps: Floats, offsets: Ints) -> Iterator[Note]:
+    """Ties keep the file's order, which is the wrong one in a file that runs newest first."""
+    looked_at = min(len(gaps), _POINTS_LOOKED_AT)
+    inside = ~np.isin(np.arange(1, looked_at), offsets[:looked_at])
+    moves, waits = np.diff(points.records[:looked_at])[inside], gaps[1:looked_at][inside]
+    backwards = moves[(waits > 0) & (moves != 0)] < 0
+    matters = (waits == 0) & (moves != 0) & (np.diff(codes[:looked_at])[inside] != 0)
+    if len(backwards) > 1 and backwards.all() and matters.any():
+        yield Note(
+            "The file runs newest first, but events at the same time were taken in the file's "
+            "order. If that reverses them, sort the file oldest first.",
+            warning=True,
+        )

@@ -1,0 +1,1 @@
+"""Stage 5: an EventLog → the cases that the user has chosen."""

@@ -1,1 +1,0 @@
-"""Timestamps as people write them → microseconds since 1970 UTC."""
