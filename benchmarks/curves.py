@@ -7,8 +7,8 @@ from statistics import geometric_mean
 from benchmarks.measure import Row, public_log, run_python
 from benchmarks.models import PAPER_LOGS, simulation_time, time_on_fresh
 from benchmarks.paper_way import hourly_total
-from smp_tui.analysis.settings import Method
 from smp_tui.analysis.total_time import TotalTime
+from smp_tui.base.option_table import Method
 
 
 def method_time(name: str, order: int, method: str, repeats: int) -> float:

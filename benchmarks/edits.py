@@ -12,12 +12,12 @@ from textual.events import Key
 
 from benchmarks.measure import Row, best_time, public_log
 from benchmarks.models import log_of, simulation_time
+from smp_tui.base.option_table import Settings
 from smp_tui.model.edits import ProbabilityEdit
 from smp_tui.report.chart import curves_for
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.panes.summary import SummaryPane
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Curves, Study
 from smp_tui.workspace.workspace import Workspace
 

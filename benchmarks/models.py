@@ -5,8 +5,8 @@ from functools import cache
 
 from benchmarks.measure import best_time, public_log
 from smp_tui.analysis.simulation import simulate
+from smp_tui.base.option_table import ModelSpec, ReadOptions
 from smp_tui.logs.event_log import EventLog
-from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.reading import read_log
 from smp_tui.model.discovery import discover
 from smp_tui.model.model import Model
@@ -21,7 +21,7 @@ def log_of(name: str) -> EventLog:
 
 def time_on_fresh(name: str, order: int, work: Callable[[Model], object], repeats: int) -> float:
     """Each repeat gets a newly discovered model, so that nothing is cached."""
-    models = [discover(log_of(name), order) for _ in range(repeats)]
+    models = [discover(log_of(name), ModelSpec(order)) for _ in range(repeats)]
     return best_time(lambda: work(models.pop()), repeats)
 
 

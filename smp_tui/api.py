@@ -4,20 +4,22 @@ A duration is a text such as "2d 4h", a `timedelta`, or a number of seconds.
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
+from smp_tui import api_keywords
 from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
-from smp_tui.base.durations import parse_duration
-from smp_tui.base.errors import InvalidValueError, SmpError, suggest
+from smp_tui.base.errors import InvalidValueError, SmpError
 from smp_tui.base.files import typed_path
-from smp_tui.base.numbers import parse_probability, parse_whole
-from smp_tui.logs.options import CaseFilter, Lifecycle, ReadOptions
+from smp_tui.base.numbers import parse_probability
+from smp_tui.base.option import naming
+from smp_tui.base.option_kinds import DURATION, SWITCH, duration_text, text_of
+from smp_tui.base.option_table import OPTIONS, SETTINGS
 from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report import summary
 from smp_tui.report.document import document, state_records, transition_records
@@ -25,86 +27,70 @@ from smp_tui.report.exports.writing import export
 from smp_tui.report.report import Report
 from smp_tui.report.text import text_report
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.settings import SETTING_NAMES
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace
 
 __all__ = ["Analysis", "SmpError", "State", "Transition", "load"]
 
 Duration: TypeAlias = str | float | timedelta
-Texts: TypeAlias = str | Iterable[str]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class State:
-    """A row of the ranking."""
+    """A row of the ranking. Wherever a state's name is wanted, it can stand for its own."""
 
     name: str
+    """An activity, or at a higher order a history such as "A > B"."""
     activities: list[str]
+    """The activities in the name, the earliest first."""
     pi: float
+    """The limiting probability: this state's share of all steps."""
     visits: float
+    """How often a case is here, on average."""
     mean_seconds: float
+    """The mean wait, from the state's event until the case's next one."""
     impact_seconds: float
+    """visits × mean_seconds. The impacts add up to the mean of a case."""
     share: float
+    """The impact as a share of the mean of a case."""
     remaining_seconds: float
+    """The mean time from entering the state until the case ends."""
     observations: int
+    """How often the log shows the state."""
     thin: bool
+    """Whether that is too seldom to rely on."""
 
 
 @dataclass(frozen=True)
 class Transition:
+    """A route from one state to the next."""
+
     source: str
     target: str
     probability: float
+    """Of taking this route, for a case in the source."""
     mean_seconds: float
+    """The mean wait of the cases that take it."""
     lever_seconds: float | None
-    """How far the mean of a case moves for each unit of probability."""
+    """How far the mean of a case moves for each unit of probability; None for an only route."""
     observations: int
+    """How often the log shows the route."""
 
 
-def load(
-    source: str | os.PathLike[str] | object,
-    *,
-    case: str | None = None,
-    activity: Texts = (),
-    time: str | None = None,
-    start: str | None = None,
-    day_first: bool | None = None,
-    date_format: str | None = None,
-    timezone: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    object_type: str | None = None,
-    lifecycle: Lifecycle = "auto",
-    where: Mapping[str, Texts] | None = None,
-    ends_with: Texts = (),
-    since: str | None = None,
-    until: str | None = None,
-    auto: bool = False,
-    scenario: str | None = None,
-    **settings: Any,
-) -> "Analysis":
-    """Open a log, a saved model, a DataFrame, or an event log or OCEL of pm4py's.
+def load(source: str | os.PathLike[str] | object, **settings: Any) -> "Analysis":
+    """Open a log or a saved model, and return its analysis.
 
-    The arguments are the command line's options; `settings` are those of `Analysis.with_settings`.
+    An option that can be repeated takes one value or a list. `where` takes a mapping from columns
+    to values, and `since` and `until` take dates too. An unusable value raises `SmpError`.
+
+    Args:
+        source: A path, a pandas or polars DataFrame, or an event log or OCEL of pm4py's.
     """
     if isinstance(source, str | os.PathLike):
-        source = typed_path(source)
-    reading = ReadOptions(
-        *(case, _texts(activity), time, start, day_first, date_format),
-        *(timezone, encoding, sheet, object_type, lifecycle),
-    )
-    conditions = tuple((c, v) for c, values in (where or {}).items() for v in _texts(values))
-    request = Request(
-        source=source,
-        name=source.name if isinstance(source, Path) else type(source).__name__,
-        reading=reading,
-        cases=CaseFilter(conditions, _texts(ends_with), since, until),
-        settings=_settings(settings),
-        auto=auto,
-        scenario=scenario,
-    )
-    workspace = Workspace.open(request)
+        source = _argument("source", source, _path)
+    name = source.name if isinstance(source, Path) else type(source).__name__
+    workspace = Workspace.open(Request.of(source, name, api_keywords.given_to_load(settings)))
     return Analysis(workspace, workspace.study)
 
 
@@ -120,10 +106,12 @@ class Analysis:
 
     @property
     def mean_seconds(self) -> float:
+        """The mean time of a case, with the edits applied."""
         return self._study.after.mean
 
     @property
     def std_seconds(self) -> float:
+        """The standard deviation of a case's time, with the edits applied."""
         return self._study.after.deviation
 
     @property
@@ -133,6 +121,7 @@ class Analysis:
 
     @property
     def transitions(self) -> list[Transition]:
+        """Every route that a case can take, and last [end] → [start]."""
         return [Transition(*record.values()) for record in transition_records(self._study)]
 
     @property
@@ -142,101 +131,177 @@ class Analysis:
 
     @property
     def scenarios(self) -> list[str]:
+        """The names of the scenarios."""
         return self._study.scenarios.names
 
-    def quantile(self, probability: float, *, state: str | None = None) -> float:
-        """Seconds by which this share of cases is done; from `state` on, if one is named."""
-        if not 0 < probability < 1:
-            raise InvalidValueError("A quantile takes a probability between 0 and 1, such as 0.9.")
-        return self._total(state).at(quantiles=[probability]).curve.quantile(probability)
+    def quantile(self, probability: float, *, state: str | State | None = None) -> float:
+        """The seconds by which a share of the cases is done.
 
-    def chance_within(self, deadline: Duration, *, state: str | None = None) -> float:
-        """The probability of finishing by then; from `state` on, if one is named."""
-        seconds = _seconds(deadline)
+        Args:
+            probability: The share, between 0 and 1.
+            state: Count from the moment a case enters this state, not from its start.
+        """
+        share = _argument("probability", probability, _inner_probability)
+        return self._total(state).at(quantiles=[share]).curve.quantile(share)
+
+    def chance_within(self, deadline: Duration, *, state: str | State | None = None) -> float:
+        """The probability that a case finishes in time.
+
+        Args:
+            deadline: The time allowed. A case that finishes just then is in time.
+            state: Count from the moment a case enters this state, not from its start.
+        """
+        seconds = _argument("deadline", deadline, DURATION.from_python)
         return float(self._total(state).at([seconds]).curve.cdf(seconds))
 
     def seek(self, goal: str) -> dict[str, float | None]:
-        """For a goal such as "p90=20d", each state's factor that reaches it, or None."""
-        return seek_goal(self._study.model, Goal.parse(goal)).factors
+        """For each state, the factor on its wait that reaches a goal, or None where none does.
 
-    def with_mean(self, state: str, change: Duration) -> Self:
-        """Change a state's mean wait: "36h", "x0.5", "-20%" or "+2h"."""
-        return self._with_edit(MeanEdit(state, Change.parse(_text(change))))
+        Args:
+            goal: Such as "mean=9d", "median=5d" or "p90=20d".
+        """
+        return seek_goal(self._study.model, _argument("goal", goal, _goal)).factors
 
-    def with_probability(self, source: str, target: str, probability: float | str) -> Self:
-        """Set a branch's probability. 0 removes the branch; one that the log lacks is added."""
-        return self._with_edit(ProbabilityEdit(source, target, parse_probability(str(probability))))
+    def with_mean(self, state: str | State, change: Duration) -> Self:
+        """With a state's mean wait changed.
 
-    def with_wait(self, source: str, target: str, wait: Duration) -> Self:
-        """Change a transition's mean wait, or reshape its waits: "cap 2d", "exponential 4h"."""
-        return self._with_edit(WaitEdit(source, target, parse_wait(_text(wait))))
+        Args:
+            state: An activity, or a history such as "A > B".
+            change: The new mean, or "x0.5", "-20%" or "+2h".
+        """
+        typed = _argument("change", change, lambda given: Change.parse(duration_text(given)))
+        return self._with_edit(MeanEdit(_name("state", state), typed))
+
+    def with_probability(
+        self, source: str | State, target: str | State, probability: float | str
+    ) -> Self:
+        """With a branch's probability set. The source's other branches make room.
+
+        Args:
+            source: The state that the branch leaves.
+            target: The activity that it leads to. A branch that the log lacks is added.
+            probability: Such as 0.1 or "10%". 0 removes the branch.
+        """
+        share = _argument("probability", probability, _probability)
+        names = _name("source", source), _name("target", target)
+        return self._with_edit(ProbabilityEdit(*names, share))
+
+    def with_wait(self, source: str | State, target: str | State, wait: Duration) -> Self:
+        """With one transition's waits changed.
+
+        Args:
+            source: The state that the transition leaves.
+            target: The activity that it leads to.
+            wait: A change as for `with_mean`, or a shape such as "cap 2d" or "exponential 4h".
+        """
+        typed = _argument("wait", wait, lambda given: parse_wait(duration_text(given)))
+        return self._with_edit(WaitEdit(_name("source", source), _name("target", target), typed))
 
     def with_scenario(self, name: str) -> Self:
-        """Switch to this scenario, or begin it without edits."""
-        now = self._study.scenarios
+        """With another scenario as the current one.
+
+        Args:
+            name: One of `scenarios`, or the name of a new one, which begins without edits.
+        """
+        now, name = self._study.scenarios, _argument("name", name, text_of)
         scenarios = now.switched(name) if name in now.names else now.begun(name)
         return replace(self, _study=self._study.with_scenarios(scenarios))
 
     def with_settings(self, **settings: Any) -> Self:
-        """Any of order, age_bands, hold_means, method, step, loop_threshold, weight_threshold,
-        bandwidth, cases, seed, deadlines and kl_range."""
-        changed = self._study.settings.changed(**_settings(settings))
+        """With some settings changed. None restores a setting's default.
+
+        Args:
+        """
+        changed = self._study.settings.changed(**api_keywords.checked(settings, SETTINGS))
         return replace(self, _study=self._study.with_settings(changed))
 
     def report(self, *, goal: str | None = None, intervals: bool = False) -> str:
-        """The text of `smp-tui report`."""
+        """The text of `smp-tui report`.
+
+        Args:
+            goal: Also say what would reach this goal, such as "p90=20d".
+            intervals: Also give 95% intervals, by a bootstrap over cases.
+        """
         return text_report(self._report(goal, intervals))
 
     def to_dict(self, *, goal: str | None = None, intervals: bool = False) -> dict[str, Any]:
-        """The object of `smp-tui report --json`."""
+        """The object of `smp-tui report --json`.
+
+        Args:
+            goal: Also say what would reach this goal, such as "p90=20d".
+            intervals: Also give 95% intervals, by a bootstrap over cases.
+        """
         return document(self._report(goal, intervals))
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Save the model with its scenarios. `force` replaces another file, but never a log."""
-        self._workspace.write(self._study, typed_path(path), replace=force)
-        self._workspace.mark_saved(self._study, typed_path(path))
+        """Save the model with its settings and scenarios.
+
+        Args:
+            path: Where to, usually NAME.smp.json.
+            force: Replace a file that is in the way, though never a log.
+        """
+        target = _argument("path", path, _path)
+        self._workspace.write(self._study, target, replace=_switch("force", force))
+        self._workspace.mark_saved(self._study, target)
 
     def export(self, path: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
-        """Export in the format that the extension names, and return the files written."""
-        report, log = self._report(None, False), self._workspace.log_path
-        return export(report, typed_path(path), log, replace=force, refresh=True)
+        """Write an export, and return the files that it made.
+
+        Args:
+            path: Where to. The extension picks the format.
+            force: Replace a file that is in the way, though never a log.
+        """
+        target, log = _argument("path", path, _path), self._workspace.log_path
+        replacing = _switch("force", force)
+        return export(self._report(None, False), target, log, replace=replacing, refresh=True)
 
     def _with_edit(self, edit: Edit) -> Self:
         return replace(self, _study=self._study.with_edit(edit))
 
     def _report(self, goal: str | None, intervals: bool) -> Report:
-        return Report.of(self._study, Goal.parse(goal) if goal else None, intervals=intervals)
+        target = _argument("goal", goal, _goal) if goal else None
+        return Report.of(self._study, target, intervals=_switch("intervals", intervals))
 
-    def _total(self, state: str | None) -> TotalTime:
+    def _total(self, state: str | State | None) -> TotalTime:
         study = self._study
         if state is None:
             return study.after.total_time(study.settings.method, study.fits)
-        return study.remaining(study.model.states.find(state))
+        return study.remaining(study.model.states.find(_name("state", state)))
 
 
-def _texts(texts: Texts) -> tuple[str, ...]:
-    return (texts,) if isinstance(texts, str) else tuple(map(str, texts))
+api_keywords.name_keywords(load, [option for option in OPTIONS if option not in SETTINGS])
+api_keywords.document(load, OPTIONS)
+api_keywords.document(Analysis.with_settings, SETTINGS)
 
 
-def _text(duration: Duration) -> str:
-    if isinstance(duration, str):
-        return duration
-    return f"{duration.total_seconds() if isinstance(duration, timedelta) else duration}s"
+def _argument(name: str, value: object, convert: Callable[[object], T]) -> T:
+    with naming(name, value):
+        return convert(value)
 
 
-def _seconds(duration: Duration) -> float:
-    return parse_duration(_text(duration))
+def _name(argument: str, state: object) -> str:
+    return state.name if isinstance(state, State) else _argument(argument, state, text_of)
 
 
-def _settings(given: dict[str, Any]) -> dict[str, Any]:
-    settings = dict(given)
-    for name, value in given.items():
-        if name not in SETTING_NAMES:
-            raise TypeError(f"'{name}' is not a setting. {suggest(name, sorted(SETTING_NAMES))}")
-        if name in ("step", "bandwidth", "kl_range") and value is not None:
-            settings[name] = _seconds(value)
-        elif name == "deadlines":
-            settings[name] = tuple(map(_seconds, [value] if isinstance(value, Duration) else value))
-        elif name in ("order", "age_bands", "cases", "seed") and value is not None:
-            settings[name] = parse_whole(str(value))
-    return settings
+def _switch(argument: str, value: object) -> bool:
+    return value is not None and bool(_argument(argument, value, SWITCH.from_python))
+
+
+def _goal(value: object) -> Goal:
+    return Goal.parse(text_of(value))
+
+
+def _probability(value: object) -> float:
+    return parse_probability(text_of(value))
+
+
+def _inner_probability(value: object) -> float:
+    if not 0 < (share := _probability(value)) < 1:
+        raise InvalidValueError("A quantile takes a probability between 0 and 1, such as 0.9.")
+    return share
+
+
+def _path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InvalidValueError("Pass a path.")
+    return typed_path(value)

@@ -9,8 +9,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from smp_tui.base.arrays import offsets_of
+from smp_tui.base.option_table import ModelSpec, ReadOptions
 from smp_tui.logs.event_log import EventLog, Step
-from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.reading import read_log
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
@@ -98,7 +98,7 @@ def wait(source, target, text):
 
 
 def edited(log, *edits, order=1, bands=1, hold_means=False):
-    result = Edited(discover(log, order, bands), hold_means)
+    result = Edited(discover(log, ModelSpec(order, bands)), hold_means)
     for edit in edits:
         result = result.then(edit)
     return result.model

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.cli import main
-from smp_tui.logs.options import ReadOptions
 from smp_tui.workspace.preferences import remember_choices
 from tests.builders import ROOT, THREE_CASES, TICKETS, awkward_log, write_csv
 

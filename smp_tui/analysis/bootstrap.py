@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from smp_tui.analysis.express import StateTable, mean_time
 from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover, trace_histories
@@ -48,7 +49,7 @@ class Intervals:
 def bootstrap(
     log: EventLog,
     edited: Edited,
-    age_bands: int = 1,
+    spec: ModelSpec = ModelSpec(),
     seed: int = 0,
     progress: Progress = SILENT,
     resamples: int = RESAMPLES,
@@ -58,11 +59,11 @@ def bootstrap(
     draws = (rng.integers(log.cases, size=log.cases) for _ in progress.over(range(resamples)))
     saving = None
     if edited.edits:
-        results = list(_edited_impacts(log, edited, age_bands, draws))
+        results = list(_edited_impacts(log, edited, spec, draws))
         impacts = np.array([impacts for impacts, _ in results])
         saving = Interval.of(np.array([saved for _, saved in results]))
     else:
-        spent = _time_by_history(log, edited.model.states.order, len(edited.model.states.paths))
+        spent = _time_by_history(log, spec.order, len(edited.model.states.paths))
         impacts = np.array([spent @ np.bincount(d, minlength=log.cases) for d in draws]) / log.cases
 
     names, ranked = edited.model.states.names, StateTable.of(edited.model).ranked[:-2]
@@ -83,7 +84,7 @@ def _time_by_history(log: EventLog, order: int, histories: int) -> csr_array:
 
 
 def _edited_impacts(
-    log: EventLog, edited: Edited, age_bands: int, draws: Iterator[Ints]
+    log: EventLog, edited: Edited, spec: ModelSpec, draws: Iterator[Ints]
 ) -> Iterator[tuple[Floats, float]]:
     """For each resample, the impacts after the edits and what the edits save.
 
@@ -92,7 +93,7 @@ def _edited_impacts(
     states = edited.model.states
     place = {name: history for history, name in enumerate(states.names)}
     for cases in draws:
-        before = discover(log.take(cases), states.order, age_bands)
+        before = discover(log.take(cases), spec)
         after = Edited(before, edited.hold_means).then_all(edited.edits).model
         impacts = np.zeros(len(place))
         for name, impact in zip(after.states.names, StateTable.of(after).impacts, strict=True):

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from smp_tui.base.arrays import Floats
+from smp_tui.base.arrays import Floats, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +23,15 @@ class Curve:
         return cls(np.repeat(times, 2), np.column_stack([before, cumulative]).ravel())
 
     @classmethod
-    def of_sample(cls, durations: Floats) -> Self:
+    def of_sample(cls, durations: Floats, weights: Floats | None = None) -> Self:
         # A sum of gaps carries rounding errors, which must not split cases of equal length.
-        times, counts = np.unique(np.round(durations, 6), return_counts=True)
-        return cls.of_atoms(times, np.cumsum(counts) / len(durations))
+        rounded = np.round(durations, 6)
+        if weights is None:
+            times, counts = np.unique(rounded, return_counts=True)
+            return cls.of_atoms(times, np.cumsum(counts) / len(durations))
+        times, groups = np.unique(rounded, return_inverse=True)
+        reached = np.cumsum(sum_by(groups, weights))
+        return cls.of_atoms(times, reached / reached[-1])
 
     def cdf(self, times: ArrayLike) -> Floats:
         """P(T ≤ t), for times in seconds. Rounding never puts a jump at t after it."""

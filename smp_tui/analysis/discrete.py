@@ -13,13 +13,13 @@ from scipy import fft
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import chance_of_zero, deviation, mean_time
-from smp_tui.analysis.settings import Method
 from smp_tui.analysis.solver import Solver, choose_strategy
 from smp_tui.analysis.spectra import DAMPING, TimeGrid
 from smp_tui.analysis.sweeps import TOLERANCE
 from smp_tui.base.arrays import Floats
 from smp_tui.base.durations import format_duration
 from smp_tui.base.errors import LimitError
+from smp_tui.base.option_table import Method
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample
@@ -146,9 +146,10 @@ class Discrete:
             return 0.0
         plain = live[~waits.has_shape[live]]
         # A few waits are enough to rule out most logs.
-        if _divisor(waits.values[waits.observed.offsets[plain]], self._top) < 0:
+        firsts = waits.observed.values[waits.observed.offsets[plain]]
+        if _divisor(waits.scale[plain] * firsts + waits.shift[plain], self._top) < 0:
             return 0.0
-        values = waits.values[np.isin(waits.observed.transition, plain)]
+        values = waits.values_of(plain)
         return max(_divisor(np.concatenate([values, *samples]), self._top), 0)
 
     def _joined(self, rungs: list[int]) -> Curve:

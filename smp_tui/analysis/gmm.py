@@ -9,10 +9,11 @@ from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
 from smp_tui.analysis.mixture_fit import fit_mixture
 from smp_tui.analysis.reduction import EliminationPlan, eliminate
-from smp_tui.analysis.settings import Method
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.analysis.wait_curves import curve_of_shape
 from smp_tui.base.arrays import Floats
+from smp_tui.base.caches import BoundedCache
+from smp_tui.base.option_table import Method
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Normal, Sample, Shape
@@ -24,7 +25,9 @@ COMPONENTS = 16
 MOST_PRODUCTS = 40_000
 """The limit is low because multiplying two mixtures takes 100 times as long as two spectra."""
 
+_SHAPES_KEPT = 256
 _MOST_GRID_POINTS = 2**16
+_QUANTILES_FOR_WEIGHTS = 20_000
 _MARGIN = 5
 """The density's grid reaches so many bandwidths past the sample."""
 
@@ -38,16 +41,20 @@ class MixtureFits:
     def __init__(self, discovered: Model, bandwidth: float | None = None) -> None:
         self._bandwidth = bandwidth
         self._widest = mean_time(discovered) / 400
-        self._known: dict[int | Shape, Mixture] = {}
+        self._observed: dict[int, Mixture] = {}
+        self._shaped: BoundedCache[Shape, Mixture] = BoundedCache(_SHAPES_KEPT)
         self.widened = False
         """Whether some transition spans too many bandwidths for the one that was asked for."""
 
     def of(self, model: Model, transition: int) -> Mixture:
         waits = model.waits
-        key = waits.shapes.get(transition, transition)
-        if key not in self._known:
-            self._known[key] = self._fit(waits.unscaled(transition))
-        return self._known[key].stretched(waits.scale[transition], waits.shift[transition])
+        if shape := waits.shapes.get(transition):
+            fitted = self._shaped.get_or_make(shape, lambda: self._fit(shape))
+        elif transition in self._observed:
+            fitted = self._observed[transition]
+        else:
+            fitted = self._observed[transition] = self._fit(waits.unscaled(transition))
+        return fitted.stretched(waits.scale[transition], waits.shift[transition])
 
     def _fit(self, shape: Shape) -> Mixture:
         mean = shape.mean()
@@ -57,7 +64,7 @@ class MixtureFits:
             return fit_mixture(curve_of_shape(shape), mean, COMPONENTS)
         if np.ptp(shape.values) <= 1e-9 * mean:
             return Mixture.point(mean)
-        density = kernel_density(shape.values, self._bandwidth_for(shape.values))
+        density = kernel_density(shape, self._bandwidth_for(shape.values))
         return fit_mixture(density, mean, COMPONENTS)
 
     def _bandwidth_for(self, values: Floats) -> float:
@@ -71,10 +78,15 @@ class MixtureFits:
         return float(max(min(silverman / 4, self._widest or silverman), 4 * finest))
 
 
-def kernel_density(values: Floats, bandwidth: float) -> Curve:
+def kernel_density(sample: Sample, bandwidth: float) -> Curve:
     """The Gaussian kernel density estimate, on a grid whose step is under half the bandwidth."""
     from statsmodels.nonparametric.kde import KDEUnivariate
 
+    values = sample.values
+    if sample.weights is not None:
+        # statsmodels takes weights only without its FFT, so evenly spaced quantiles stand in.
+        levels = (np.arange(_QUANTILES_FOR_WEIGHTS) + 0.5) / _QUANTILES_FOR_WEIGHTS
+        values = values[np.searchsorted(np.cumsum(sample.weights[:-1]), levels)]
     points = 2 ** math.ceil(math.log2(2 * (np.ptp(values) / bandwidth + 2 * _MARGIN) + 2))
     estimate = KDEUnivariate(values)
     estimate.fit(bw=bandwidth, gridsize=max(points, 64), cut=_MARGIN)

@@ -12,6 +12,7 @@ from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.solver import Solver, choose_strategy
 from smp_tui.analysis.spectra import TimeGrid
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.edits import Change, MeanEdit
 from smp_tui.model.model import Model
 
 _LARGEST_FACTOR = 1e6
@@ -28,6 +29,13 @@ class GoalAnswer:
 
     Above 1 where the goal is met already: the wait could grow by that much.
     """
+
+    @property
+    def edits(self) -> list[MeanEdit]:
+        """The edits that reach the goal, the smallest change first. Rounding never misses it."""
+        reaching = [(state, f) for state, f in self.factors.items() if f is not None]
+        reaching.sort(key=lambda pair: abs(pair[1] - 1))
+        return [MeanEdit(state, Change("scale", int(f * 1e5) / 1e5)) for state, f in reaching]
 
 
 def seek_goal(model: Model, goal: Goal, progress: Progress = SILENT) -> GoalAnswer:

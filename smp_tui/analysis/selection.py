@@ -11,6 +11,7 @@ from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.fit import CLOSE, JUDGED, quantile_gaps, wasserstein_distance
 from smp_tui.base.arrays import Floats
 from smp_tui.base.errors import LimitError
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
@@ -30,8 +31,7 @@ _MOST_CASES = 50_000
 
 @dataclass(frozen=True)
 class Candidate:
-    order: int
-    age_bands: int
+    spec: ModelSpec
     states: int
     distance: float
     """The Wasserstein distance in seconds to the cases left out, averaged over both halves."""
@@ -56,7 +56,7 @@ def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> S
     Where none does both, the quantiles decide; and where none is close, the distance.
     """
     if log.cases < FEWEST_CASES:
-        plain = Candidate(1, 1, len(discover(log).states), 0.0, 0.0)
+        plain = Candidate(ModelSpec(), len(discover(log).states), 0.0, 0.0)
         return Selection((), plain, 0.0)
     rng = np.random.default_rng(seed)
     if log.cases > _MOST_CASES:
@@ -67,16 +67,16 @@ def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> S
 
     whole = Curve.of_sample(log.durations)
     candidates: list[Candidate] = []
-    for model, bands in progress.part(0.1, 1).over(_models(log, progress.part(0, 0.1))):
+    for model, spec in progress.part(0.1, 1).over(_models(log, progress.part(0, 0.1))):
         is_quick = len(model.routes.source) <= QUICK_TRANSITIONS
         if not is_quick and any(candidate.gap <= CLOSE for candidate in candidates):
             break
         try:
-            candidates.append(_score(model, bands, whole, halves, span, progress.quietly()))
+            candidates.append(_score(model, spec, whole, halves, span, progress.quietly()))
         except LimitError:
             if not candidates:
                 raise
-    candidates.sort(key=lambda c: (c.states, c.order, c.age_bands))
+    candidates.sort(key=lambda c: (c.states, c.spec.order, c.spec.age_bands))
 
     noise = _noise(log.durations[shuffled], span, rng)
     best = min(candidate.distance for candidate in candidates)
@@ -85,32 +85,36 @@ def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> S
     return Selection(tuple(candidates), (close or equals)[0], noise)
 
 
-def _models(log: EventLog, progress: Progress) -> list[tuple[Model, int]]:
-    """The models to try, each with its number of bands, by their number of transitions."""
-    models = [(discover(log), 1)]
-    for order, bands in progress.over(list(product(ORDERS, BANDS))[1:]):
+def _models(log: EventLog, progress: Progress) -> list[tuple[Model, ModelSpec]]:
+    """The models to try, each with its specification, by their number of transitions."""
+    models = [(discover(log), ModelSpec())]
+    for spec in progress.over([ModelSpec(*size) for size in product(ORDERS, BANDS)][1:]):
         with suppress(LimitError):
-            model = discover(log, order, bands, progress.quietly())
+            model = discover(log, spec, progress.quietly())
             if len(model.routes.source) <= MOST_TRANSITIONS:
-                models.append((model, bands))
+                models.append((model, spec))
     return sorted(models, key=lambda pair: len(pair[0].routes.source))
 
 
 def _score(
-    model: Model, bands: int, whole: Curve, halves: list[EventLog], span: float, progress: Progress
+    model: Model,
+    spec: ModelSpec,
+    whole: Curve,
+    halves: list[EventLog],
+    span: float,
+    progress: Progress,
 ) -> Candidate:
-    order = model.states.order
     gaps = quantile_gaps(whole, Discrete(model).curve(JUDGED, (), progress))
     distances = [
         wasserstein_distance(
             Curve.of_sample(unseen.durations),
-            Discrete(discover(seen, order, bands)).curve((), [span], progress),
+            Discrete(discover(seen, spec)).curve((), [span], progress),
             span,
         )
         for seen, unseen in (halves, halves[::-1])
     ]
     worst = max(abs(gap) for gap in gaps.values())
-    return Candidate(order, bands, len(model.states), float(np.mean(distances)), worst)
+    return Candidate(spec, len(model.states), float(np.mean(distances)), worst)
 
 
 def _noise(durations: Floats, span: float, rng: np.random.Generator) -> float:

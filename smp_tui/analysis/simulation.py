@@ -29,7 +29,7 @@ class _Moves:
         self._model, self._rng = model, rng
         logged = np.argsort(routes.source[: len(waits.observed.counts)], kind="stable")
         slots, _ = gather_runs(waits.observed.offsets, logged)
-        self._waits = waits.values[slots]
+        self._waits = waits.values_of(logged)
         self._targets = routes.target[waits.observed.transition[slots]]
         self._counts = sum_by(routes.source, waits.counts, routes.size)
         self._firsts = 1.0 * offsets_of(self._counts.astype(np.int64))[:-1]
@@ -37,6 +37,9 @@ class _Moves:
         as_logged = np.isclose(routes.probability * self._counts[routes.source], waits.counts)
         self._edited = np.zeros(routes.size, dtype=bool)
         self._edited[routes.source[~as_logged | waits.has_shape]] = True
+        weights = waits.observed.weights
+        self._summed_weights = None if weights is None else np.append(0, np.cumsum(weights))
+        self._edited |= weights is not None
         self._any_edited = self._edited.any()
         self._branches = routes.live[np.argsort(routes.source[routes.live], kind="stable")]
         self._bounds = np.cumsum(routes.probability[self._branches])
@@ -63,12 +66,20 @@ class _Moves:
         shaped = waits.has_shape[branches]
         plain = branches[~shaped]
         drawn = np.empty(len(branches))
-        picks = waits.observed.offsets[plain] + self._rng.integers(waits.counts[plain])
-        drawn[~shaped] = waits.values[picks]
+        observed = waits.observed.values[self._observation(plain)]
+        drawn[~shaped] = waits.scale[plain] * observed + waits.shift[plain]
         for branch, takers in _groups(branches, shaped):
             unscaled = waits.shapes[branch].draw(self._rng, len(takers))
             drawn[takers] = waits.scale[branch] * unscaled + waits.shift[branch]
         return drawn
+
+    def _observation(self, branches: Ints) -> Ints:
+        observed, summed = self._model.waits.observed, self._summed_weights
+        first, stop = observed.offsets[branches], observed.offsets[branches + 1]
+        if summed is None:
+            return first + self._rng.integers(stop - first)
+        found = np.searchsorted(summed, summed[first] + self._rng.random(len(first)), "right") - 1
+        return np.asarray(np.clip(found, first, stop - 1))
 
 
 def _groups(keys: Ints, among: Bools) -> Iterator[tuple[int, Ints]]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from smp_tui.analysis.reduction import repeats_kept
-from smp_tui.base.arrays import Complexes, Floats, Ints, gather_runs
+from smp_tui.base.arrays import Complexes, Floats, Ints
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Shape
 
@@ -74,8 +74,8 @@ def _binned(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Itera
     waits, probability = model.waits, model.routes.probability[transitions]
     plain = ~waits.has_shape[transitions]
     counts = waits.counts[transitions[plain]]
-    values = waits.values[gather_runs(waits.observed.offsets, transitions[plain])[0]]
-    weight = np.repeat(probability[plain] / counts, counts)
+    values = waits.values_of(transitions[plain])
+    weight = waits.observed.weights_of(transitions[plain], probability[plain])
     width = grids[0].points + 2
     row_starts = np.repeat(np.flatnonzero(plain) * width, counts)
 

@@ -12,11 +12,12 @@ from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.reduction import plan_elimination
-from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES, Method
+from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES
 from smp_tui.analysis.simulation import simulate
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.base.durations import format_duration
 from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.option_table import Method
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
 

@@ -11,7 +11,7 @@ from smp_tui.model.shapes import Sample, Shape
 def curve_of_shape(shape: Shape) -> Curve:
     """P(X ≤ t) is 1 plus the slope of the shape's excess."""
     if isinstance(shape, Sample):
-        return Curve.of_sample(shape.values)
+        return Curve.of_sample(shape.values, shape.weights)
     mean, second_moment, zero = shape.summary
     spread = math.sqrt(max(second_moment - mean**2, 0))
     if spread <= 1e-6 * mean:

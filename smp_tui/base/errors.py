@@ -1,5 +1,6 @@
 """Errors that a user can mend. Each message names the cause and the fix."""
 
+import errno
 import os
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -42,6 +43,14 @@ class WouldReplaceError(OutputError):
         self.path = path
 
 
+def is_system_failure(error: BaseException) -> bool:
+    """Whether the machine failed, as with a lack of memory or a disk error, and not the input."""
+    if isinstance(error, OSError):
+        # Decompressors report damage without a number, or by seeking to a place that cannot be.
+        return error.errno not in (None, errno.EINVAL)
+    return isinstance(error, MemoryError | ImportError)
+
+
 def fault_message(error: BaseException | None) -> str:
     return f"A fault in smp-tui: {error!r}. Set SMP_TUI_DEBUG=1 to see where."
 
@@ -52,6 +61,11 @@ def explained(error: BaseException) -> SmpError:
         return error
     if isinstance(error, MemoryError):
         return LimitError("There is not enough memory. Choose fewer cases, or a lower order.")
+    if isinstance(error, ImportError):
+        return SmpError(f"A library cannot be loaded ({error}). Install smp-tui again.")
+    if isinstance(error, OSError) and error.strerror:
+        where = f" for {error.filename}" if error.filename else ""
+        return SmpError(f"The system reports '{error.strerror}'{where}. Mend that, and try again.")
     if os.environ.get("SMP_TUI_DEBUG"):
         raise error
     return SmpError(fault_message(error))

@@ -1,13 +1,13 @@
-"""The event log, cut down to what the analysis needs."""
+"""The event log: each case's steps and the gaps between them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints, gather_runs
+from smp_tui.logs.origin import Origin
 
 
 class Step(NamedTuple):
@@ -36,29 +36,6 @@ class Note:
 
 
 @dataclass(frozen=True, eq=False)
-class Attribute:
-    """The values that one column takes in each case, as pairs of a case and a value's index."""
-
-    values: tuple[str, ...]
-    cases: Ints
-    codes: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """What only the file knows about its cases. It serves to choose them, and is never saved."""
-
-    starts: Floats
-    """When each case began, in seconds since 1970 UTC."""
-    columns: tuple[str, ...] = ()
-    """The columns or XES keys that cases can be chosen by."""
-    attributes: Mapping[str, Attribute] = field(default_factory=dict)
-    """Those of the columns that the reader was asked to keep."""
-    clocks: Floats | None = None
-    """`starts` as the file's own clocks showed them, if that is known."""
-
-
-@dataclass(frozen=True, eq=False)
 class EventLog:
     """Cases laid end to end, each in order of time. There is at least one, and none is empty."""
 
@@ -74,6 +51,7 @@ class EventLog:
     """Each case's events as the file counts them: a row with a start and an end is one."""
     notes: tuple[Note, ...] = ()
     origin: Origin | None = None
+    """The cases' ids, times and other columns. A saved model and a simulation have none."""
 
     @property
     def cases(self) -> int:
@@ -93,7 +71,7 @@ class EventLog:
         return np.add.reduceat(self.gaps, self.offsets[:-1])
 
     def take(self, cases: Ints) -> Self:
-        """A log of these cases, in this order, without an origin. A case may be taken twice."""
+        """A log of these cases, in this order. A case may be taken twice."""
         points, offsets = gather_runs(self.offsets, cases)
         codes = self.codes[points]
         occurs = np.bincount(codes, minlength=len(self.steps)) > 0
@@ -104,5 +82,5 @@ class EventLog:
             gaps=self.gaps[points],
             offsets=offsets,
             case_events=self.case_events[cases],
-            origin=None,
+            origin=self.origin and self.origin.take(cases),
         )

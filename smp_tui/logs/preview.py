@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.bytes.formats import Format
 from smp_tui.logs.bytes.unpacking import Content, opened
@@ -16,7 +17,6 @@ from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.dates.calendar import spelled
 from smp_tui.logs.dates.column import Fault, Times, read_times
 from smp_tui.logs.dates.day_order import DayOrderError
-from smp_tui.logs.options import ReadOptions
 
 _ROWS = 20
 _DATES = 4

@@ -4,10 +4,12 @@ import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import get_args
+from typing import TypeGuard
 
 from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.bytes.formats import Format
 from smp_tui.logs.bytes.unpacking import Content, opened
@@ -16,7 +18,7 @@ from smp_tui.logs.cells.xes.reader import read_xes
 from smp_tui.logs.dates.zones import zone_named
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.events.assembly import assemble
-from smp_tui.logs.options import Lifecycle, ReadOptions
+from smp_tui.logs.origin import FileCases
 
 _DETECT_EVERYTHING = ReadOptions()
 _BINARY = (Format.WORKBOOK, Format.PARQUET, Format.OCEL_SQLITE)
@@ -31,27 +33,38 @@ def read_log(
 ) -> EventLog:
     """Read a file, a pandas or polars DataFrame, or a pm4py EventLog or OCEL.
 
-    `keep` names the columns or XES keys by which cases will be chosen. What a reading option would
-    settle raises AmbiguousInputError, and whatever else is unusable InputError or LimitError.
+    `keep` names columns or XES keys to read in the same pass; any other is read when it is wanted.
+    What a reading option would settle raises AmbiguousInputError, and whatever else is unusable
+    InputError or LimitError.
     """
     _check(options)
     records = _records(source, options, keep, progress.part(0, _SHARE_READING))
-    return assemble(records, options, progress.part(_SHARE_READING, 1))
+    again = partial(_read_again, Path(source).absolute() if _is_path(source) else source, options)
+    return assemble(records, options, again, progress.part(_SHARE_READING, 1))
+
+
+def _is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(source, str | os.PathLike)
+
+
+def _read_again(
+    source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
+) -> FileCases:
+    origin = read_log(source, options, keep, progress).origin
+    assert origin is not None
+    return origin.file
 
 
 def _check(options: ReadOptions) -> None:
     """Refuses a mistyped option before a long read, not after."""
     if options.timezone is not None:
         zone_named(options.timezone)
-    if options.lifecycle not in get_args(Lifecycle):
-        choices = ", ".join(get_args(Lifecycle))
-        raise AmbiguousInputError(f"--lifecycle takes one of {choices}, not '{options.lifecycle}'.")
 
 
 def _records(
     source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
-    if not isinstance(source, str | os.PathLike):
+    if not _is_path(source):
         return _table_records(source, options, keep, progress)
     with opened(Path(source), progress) as content:
         if content.format is not Format.XES:

@@ -1,9 +1,12 @@
 """Discovery: count a log's transitions between histories, and keep their waits."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from smp_tui.base.arrays import Ints, offsets_of, sum_by
+from smp_tui.base.arrays import Floats, Ints, offsets_of, sum_by
 from smp_tui.base.errors import LimitError
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.model import Model, Routes
@@ -15,13 +18,20 @@ MOST_TRANSITIONS = 150_000
 
 
 def discover(
-    log: EventLog, order: int = 1, age_bands: int = 1, progress: Progress = SILENT
+    log: EventLog,
+    spec: ModelSpec = ModelSpec(),
+    progress: Progress = SILENT,
+    weights: Floats | None = None,
 ) -> Model:
-    """The model whose states are a case's last `order` steps, in one of `age_bands` bands of age.
+    """The model whose states are a case's last few steps, within a band of its age.
 
     A transition's probability is its share of the departures from its source, and its waits are
     the times from one event to the next. Waits out of start and into end are zero.
+
+    `weights` says how much each move counts, above 0: first the move into each of the log's points,
+    then each case's move into end. Without them, all count alike.
     """
+    order, age_bands = spec.order, spec.age_bands
     history = trace_histories(log, order, progress.part(0, 0.6))
     band = _age_bands(log, age_bands)
     state = _numbered(history * age_bands + band) if age_bands > 1 else history
@@ -37,19 +47,21 @@ def discover(
     transition = _numbered(pairs)
     counts = np.bincount(transition)
     if size > MOST_STATES or len(counts) > MOST_TRANSITIONS:
-        raise _too_large(log, order, age_bands, progress)
+        raise _too_large(log, spec, progress)
     progress(0.8)
 
     source, target = np.divmod(pairs[_examples(transition)], size)
-    probability = counts / sum_by(source, counts, size)[source]
+    flows = counts if weights is None else sum_by(transition, weights)
+    probability = flows / sum_by(source, flows, size)[source]
     # Numpy sorts 16-bit keys by radix, several times faster than wider ones.
     by_transition = np.argsort(transition.astype(np.min_scalar_type(len(counts))), kind="stable")
     waits = np.append(log.gaps, np.zeros(log.cases))[by_transition]
+    shares = None if weights is None else (weights / flows[transition])[by_transition]
     example = _examples(state)
     return Model(
         States.of(log.steps, _paths(log, history, order), history[example], band[example]),
         Routes(size, source, target, probability),
-        Waits.as_observed(Observations(waits, offsets_of(counts))),
+        Waits.as_observed(Observations(waits, offsets_of(counts), shares)),
     )
 
 
@@ -61,7 +73,7 @@ def trace_histories(log: EventLog, order: int, progress: Progress = SILENT) -> I
         before[log.offsets[:-1]] = 0
         history = _numbered(before * len(log.steps) + log.codes)
         if history.max() + 3 > MOST_STATES:
-            raise _too_large(log, lower + 1, 1, progress)
+            raise _too_large(log, ModelSpec(lower + 1), progress)
     return history
 
 
@@ -97,17 +109,17 @@ def _paths(log: EventLog, history: Ints, order: int) -> Ints:
     return np.where(events >= first[:, None], log.codes[np.maximum(events, 0)], -1)
 
 
-def _too_large(log: EventLog, order: int, age_bands: int, progress: Progress) -> LimitError:
+def _too_large(log: EventLog, spec: ModelSpec, progress: Progress) -> LimitError:
     fix = "Check that the activity column holds activities, not ids or free text (--activity)."
-    lower = [(order, 1)] * (age_bands > 1) + [(k, 1) for k in range(order - 1, 0, -1)]
-    for smaller in lower:
+    has_bands = spec.age_bands > 1
+    for order in range(spec.order if has_bands else spec.order - 1, 0, -1):
         try:
-            discover(log, *smaller, progress.quietly())
+            discover(log, replace(spec, order=order, age_bands=1), progress.quietly())
         except LimitError:
             continue
-        fix = f"Order {smaller[0]}{' without age bands' * (age_bands > 1)} would fit."
+        fix = f"Order {order}{' without age bands' if has_bands else ''} would fit."
         break
     return LimitError(
-        f"At order {order} the model has over {MOST_STATES:,} states or {MOST_TRANSITIONS:,} "
+        f"At order {spec.order} the model has over {MOST_STATES:,} states or {MOST_TRANSITIONS:,} "
         f"transitions, which is the limit. {fix}"
     )

@@ -61,30 +61,43 @@ class Shape(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Sample(Shape):
-    """Equally likely values, in ascending order."""
+    """Values in ascending order."""
 
     values: Floats
+    weights: Floats | None = None
+    """Their probabilities; None where all are equally likely."""
+
+    @classmethod
+    def of(cls, values: Floats, weights: Floats | None = None) -> "Sample":
+        """From values in any order, and weights of any sum."""
+        if weights is None:
+            return cls(np.sort(values))
+        order = np.argsort(values)
+        return cls(values[order], weights[order] / weights.sum())
 
     def excess(self, t: Floats) -> Floats:
+        weights = np.ones(len(self.values)) if self.weights is None else self.weights
+        sums, counts = (
+            np.append(np.cumsum(x[::-1])[::-1], 0) for x in (weights * self.values, weights)
+        )
         above = np.searchsorted(self.values, t)
-        sums = np.append(np.cumsum(self.values[::-1])[::-1], 0)
-        excess: Floats = (sums[above] - t * (len(self.values) - above)) / len(self.values)
+        excess: Floats = (sums[above] - t * counts[above]) / counts[0]
         return excess
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
-        return self.values[rng.integers(len(self.values), size=size)]
+        return rng.choice(self.values, size, p=self.weights)
 
     def second_moment(self) -> float:
-        return float(np.mean(self.values**2))
+        return float(np.average(self.values**2, weights=self.weights))
 
     def chance_of_zero(self) -> float:
-        return float(np.mean(self.values == 0))
+        return float(np.average(self.values == 0, weights=self.weights))
 
     def stretched(self, scale: float, shift: float) -> "Sample":
-        return Sample(scale * self.values + shift)
+        return Sample(scale * self.values + shift, self.weights)
 
     def capped(self, cap: float) -> "Sample":
-        return Sample(np.minimum(self.values, cap))
+        return Sample(np.minimum(self.values, cap), self.weights)
 
 
 def fixed(seconds: float) -> Sample:

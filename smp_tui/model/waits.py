@@ -18,6 +18,8 @@ class Observations:
     values: Floats
     offsets: Ints
     """Transition e saw values[offsets[e]:offsets[e + 1]], which is never empty."""
+    weights: Floats | None = None
+    """Each value's probability within its transition; None where all are equally likely."""
 
     @cached_property
     def counts(self) -> Ints:
@@ -32,10 +34,22 @@ class Observations:
     def summary(self) -> Floats:
         """Three rows over the transitions: E[X], E[X²] and P(X = 0)."""
         rows = (self.values, self.values**2, (self.values == 0).astype(float))
+        if self.weights is not None:
+            return np.array(
+                [np.add.reduceat(row * self.weights, self.offsets[:-1]) for row in rows]
+            )
         return np.array([np.add.reduceat(row, self.offsets[:-1]) / self.counts for row in rows])
 
     def sample(self, transition: int) -> Sample:
-        return Sample(np.sort(self.values[self.offsets[transition] : self.offsets[transition + 1]]))
+        own = slice(self.offsets[transition], self.offsets[transition + 1])
+        return Sample.of(self.values[own], None if self.weights is None else self.weights[own])
+
+    def weights_of(self, transitions: Ints, totals: Floats) -> Floats:
+        """A weight for each value of these transitions, adding up to each one's total."""
+        counts = self.counts[transitions]
+        if self.weights is None:
+            return np.repeat(totals / counts, counts)
+        return np.repeat(totals, counts) * self.weights[gather_runs(self.offsets, transitions)[0]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +109,19 @@ class Waits:
         flags: Bools = self.has_shape | scaled | (self.shift != 0)
         return flags
 
-    @cached_property
-    def values(self) -> Floats:
-        """Every observed wait, scaled and shifted. Those of a transition with a shape are void."""
-        known = len(self.observed.counts)
-        scale, shift = self.scale[:known], self.shift[:known]
-        if (scale == 1).all() and not shift.any():
-            return self.observed.values
-        counts = self.observed.counts
-        return np.repeat(scale, counts) * self.observed.values + np.repeat(shift, counts)
+    def values_of(self, transitions: Ints) -> Floats:
+        """The waits of these transitions, scaled and shifted, laid end to end.
+
+        They are the observed ones, whatever shape has replaced them. The copy is not kept, since
+        every edit would then hold one of all the log's waits.
+        """
+        values = self.observed.values[gather_runs(self.observed.offsets, transitions)[0]]
+        scale, shift = self.scale[transitions], self.shift[transitions]
+        if (scale != 1).any() or shift.any():
+            counts = self.observed.counts[transitions]
+            values *= np.repeat(scale, counts)
+            values += np.repeat(shift, counts)
+        return values
 
     def unscaled(self, transition: int) -> Shape:
         return self.shapes.get(transition) or self.observed.sample(transition)
@@ -118,9 +136,11 @@ class Waits:
         parts = [self.of(transition) for transition in shaped]
         weights = np.maximum(self.counts[shaped], 1)
         if len(shaped) < len(transitions):
-            seen, _ = gather_runs(self.observed.offsets, np.setdiff1d(transitions, shaped))
-            parts.append(Sample(np.sort(self.values[seen])))
-            weights = np.append(weights, len(seen))
+            plain, shares = np.setdiff1d(transitions, shaped), None
+            if self.observed.weights is not None:
+                shares = self.observed.weights_of(plain, self.counts[plain].astype(float))
+            parts.append(Sample.of(self.values_of(plain), shares))
+            weights = np.append(weights, self.counts[plain].sum())
         return parts[0] if len(parts) == 1 else Blend(weights / weights.sum(), tuple(parts))
 
     def stretched(self, transitions: Ints, scale: float | Floats, shift: float | Floats) -> Self:

@@ -155,10 +155,13 @@ def _intervals(intervals: Intervals) -> dict[str, Any]:
 
 
 def _candidate(study: Study, candidate: Candidate) -> dict[str, Any]:
-    fields = asdict(candidate)
-    fields["distance_seconds"] = fields.pop("distance")
-    size = study.settings.order, study.settings.age_bands
-    return fields | {"chosen": (candidate.order, candidate.age_bands) == size}
+    return {
+        **asdict(candidate.spec),
+        "states": candidate.states,
+        "gap": candidate.gap,
+        "distance_seconds": candidate.distance,
+        "chosen": candidate.spec == study.settings.spec,
+    }
 
 
 def _plain(value: Any) -> Any:

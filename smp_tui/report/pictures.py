@@ -15,7 +15,7 @@ from smp_tui.report.chart import PlotView, series_of
 from smp_tui.report.summary import QUANTILE_NAMES, fit_words
 from smp_tui.workspace.study import Curves, Study
 
-NO_CURVE = "The express method computes no curve. Press m for the next method."
+NO_CURVE = "The express method computes no curve."
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
-"""A chart drawn in characters, by plotext. Its figure is global, so draw from one thread only."""
+"""A chart drawn in characters, by plotext."""
 
 import math
+from threading import Lock
 
 import numpy as np
 from rich.text import Text
@@ -12,6 +13,9 @@ from smp_tui.report.chart import Chart
 
 LABELS = 6
 """Cells to the left of the bars, for the heights and the axis."""
+
+_FIGURE = Lock()
+"""plotext has one global figure, and exports draw from a worker while the screen does too."""
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _BAR, _DOT, _SHADE, _MARK, _CUT = "█", "•", "░", "┊", "▲"
@@ -87,6 +91,11 @@ def _cells(chart: Chart, rows: int) -> dict[tuple[int, int], str]:
 
 def draw(chart: Chart, height: int, charset: Charset) -> Text:
     """The plot in so many lines, with a cell for each bin and `LABELS` more to the left."""
+    with _FIGURE:
+        return _draw(chart, height, charset)
+
+
+def _draw(chart: Chart, height: int, charset: Charset) -> Text:
     import plotext
 
     columns, rows = len(chart.edges) - 1, max(height - 1, 1)

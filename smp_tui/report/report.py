@@ -8,10 +8,16 @@ from smp_tui.analysis.levers import rank_levers
 from smp_tui.analysis.settings import QUANTILES, Goal
 from smp_tui.base.durations import format_duration
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.report import sections, summary
+from smp_tui.report import summary
 from smp_tui.report.chart import curves_for
 from smp_tui.report.model_tables import EXPLANATION, sorted_states, state_table
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
+from smp_tui.report.sections.components import components_section
+from smp_tui.report.sections.goal import goal_section
+from smp_tui.report.sections.intervals import intervals_section
+from smp_tui.report.sections.levers import levers_section
+from smp_tui.report.sections.scenarios import edits_section, scenarios_section
+from smp_tui.report.sections.selection import selection_section
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.study import Curves, Study
 
@@ -61,25 +67,23 @@ class Report:
         """The sections after the opening and the plot, with at most so many rows in long tables."""
         study, found = self.study, []
         if study.scenarios.edits:
-            found.append(sections.edits_section(study))
+            found.append(edits_section(study))
         if len(study.scenarios.all) > 1:
-            found.append(sections.scenarios_section(study, compare_scenarios(study, progress)))
+            found.append(scenarios_section(study, compare_scenarios(study, progress)))
         ranked = sorted_states(study)
         words = [EXPLANATION]
         if most and len(ranked) > most:
             words.append(f"The top {most} of {len(ranked):,}; the JSON and the CSV have all.")
         found.append(Section("States, by impact π·μ", words, state_table(study, ranked[:most])))
-        found.append(
-            sections.levers_section(rank_levers(study.edited, _LEVERS, progress.quietly()))
-        )
+        found.append(levers_section(rank_levers(study.edited, _LEVERS, progress.quietly())))
         if self.goal:
-            found.append(sections.goal_section(study, self.goal))
+            found.append(goal_section(study, self.goal))
         if self.intervals:
-            found.append(sections.intervals_section(study, self.intervals, most))
+            found.append(intervals_section(study, self.intervals, most))
         if study.selection:
-            found.append(sections.selection_section(study.selection))
+            found.append(selection_section(study.selection))
         if self.curves and (mixture := self.curves.current.components):
-            found.append(sections.components_section(mixture, most=24))
+            found.append(components_section(mixture, most=24))
         if notes := summary.notes(study, self.curves):
             found.append(Section("Notes", notes))
         return found
@@ -87,4 +91,4 @@ class Report:
 
 def intervals_of(study: Study, progress: Progress = SILENT) -> Intervals:
     settings = study.settings
-    return bootstrap(study.log, study.edited, settings.age_bands, settings.method.seed, progress)
+    return bootstrap(study.log, study.edited, settings.spec, settings.method.seed, progress)

@@ -8,7 +8,7 @@ from smp_tui.report.charset import Charset
 from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.layout import table_lines
 from smp_tui.report.report import Report
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
 
 MOST_ROWS = 40
 _PLOT_HEIGHT = 13

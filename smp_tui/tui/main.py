@@ -11,6 +11,7 @@ from textual.containers import Horizontal
 
 from smp_tui.base.errors import SmpError, explained
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import Settings
 from smp_tui.report import summary
 from smp_tui.tui.commands import ALL_COMMANDS
 from smp_tui.tui.panes.plot import PlotPane
@@ -23,7 +24,6 @@ from smp_tui.tui.widgets.frames import WIDE, Page
 from smp_tui.tui.widgets.words import Words, hints
 from smp_tui.tui.work import LatestJobRunner
 from smp_tui.workspace.request import StartupTasks
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace
 

@@ -12,8 +12,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from smp_tui.base.errors import AmbiguousInputError, SmpError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
-from smp_tui.logs.options import ReadOptions
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words, hints

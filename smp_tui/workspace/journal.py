@@ -10,24 +10,24 @@ import uuid
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from filelock import BaseFileLock, FileLock, Timeout
 
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.files import atomic_writer, explained_failure, state_folder
-from smp_tui.logs.options import CaseFilter
+from smp_tui.base.option_table import CaseFilter, Settings
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.records import (
     EditRecord,
     Record,
     ScenariosRecord,
-    SettingsRecord,
     edit_of,
     record_of,
 )
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.settings import settings_of, settings_record
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class JournalEntry:
 
 class _EntryRecord(Record, frozen=True):
     version: int
-    settings: SettingsRecord
+    settings: dict[str, Any]
     scenarios: ScenariosRecord
     saved: ScenariosRecord
     given: list[EditRecord]
@@ -86,8 +86,8 @@ class Journal:
     def write(self, entry: JournalEntry) -> None:
         """Raises `OutputError` where the disk refuses."""
         record = _EntryRecord(
-            1,
-            SettingsRecord.of(entry.settings),
+            2,
+            settings_record(entry.settings),
             ScenariosRecord.of(entry.scenarios),
             ScenariosRecord.of(entry.saved),
             list(map(record_of, entry.given)),
@@ -130,5 +130,9 @@ class Journal:
 def _decode(content: bytes) -> JournalEntry:
     record = msgspec.json.decode(content, type=_EntryRecord)
     given = tuple(map(edit_of, record.given))
-    values = record.settings.value(), record.scenarios.value(), record.saved.value()
+    values = (
+        settings_of(record.settings, record.version),
+        record.scenarios.value(),
+        record.saved.value(),
+    )
     return JournalEntry(*values, given, record.cases)

@@ -12,20 +12,12 @@ from typing import Any
 
 from smp_tui.base.errors import OutputError
 from smp_tui.base.files import atomic_writer, state_folder
-from smp_tui.logs.options import ReadOptions
+from smp_tui.base.option import options_of
+from smp_tui.base.option_table import ReadOptions
 
 _MOST_RECENT = 8
 _MOST_HEADERS = 200
-REMEMBERED = (
-    "case",
-    "activity",
-    "time",
-    "start",
-    "day_first",
-    "date_format",
-    "timezone",
-    "lifecycle",
-)
+REMEMBERED = [option.attribute for option in options_of(ReadOptions) if option.remembered]
 
 
 def _read(name: str) -> list[Any]:

@@ -1,16 +1,15 @@
-"""Settings and scenarios as JSON holds them, in saved models and journals alike.
+"""Scenarios as JSON holds them, in saved models and journals alike.
 
 These classes are the format. They stand apart from the program's own so that those may change.
 """
 
+import re
 from typing import Annotated, Self, TypeAlias
 
 from msgspec import Meta, Struct, field
 
-from smp_tui.analysis.settings import Method
 from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.workspace.scenarios import Scenario, Scenarios
-from smp_tui.workspace.settings import Settings
 
 
 class Record(Struct, forbid_unknown_fields=True, frozen=True):
@@ -76,53 +75,7 @@ class ScenariosRecord(Record, frozen=True):
         return Scenarios(tuple(scenarios), self.current)
 
 
-class SettingsRecord(Record, frozen=True):
-    order: int
-    age_bands: int
-    hold_means: bool
-    method: str
-    step_seconds: float | None
-    loop_threshold: float
-    weight_threshold: float
-    bandwidth_seconds: float | None
-    cases: int | None
-    seed: int
-    deadlines_seconds: list[float]
-    kl_range_seconds: float | None
-
-    @classmethod
-    def of(cls, settings: Settings) -> Self:
-        method = settings.method
-        return cls(
-            order=settings.order,
-            age_bands=settings.age_bands,
-            hold_means=settings.hold_means,
-            method=method.name,
-            step_seconds=method.step,
-            loop_threshold=method.loop_threshold,
-            weight_threshold=method.weight_threshold,
-            bandwidth_seconds=method.bandwidth,
-            cases=method.cases,
-            seed=method.seed,
-            deadlines_seconds=list(settings.deadlines),
-            kl_range_seconds=settings.kl_range,
-        )
-
-    def value(self) -> Settings:
-        method = Method(
-            name=self.method,
-            step=self.step_seconds,
-            loop_threshold=self.loop_threshold,
-            weight_threshold=self.weight_threshold,
-            bandwidth=self.bandwidth_seconds,
-            cases=self.cases,
-            seed=self.seed,
-        )
-        return Settings(
-            order=self.order,
-            age_bands=self.age_bands,
-            hold_means=self.hold_means,
-            method=method,
-            deadlines=tuple(self.deadlines_seconds),
-            kl_range=self.kl_range_seconds,
-        )
+def unknown_field(error: Exception) -> str | None:
+    """The field that a record was refused for, if that is all that is wrong with it."""
+    match = re.match(r"Object contains unknown field `(.*?)`", str(error))
+    return match[1] if match else None

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from smp_tui.base.errors import SmpError
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import CaseFilter, Settings
 from smp_tui.base.progress import Progress
-from smp_tui.logs.options import CaseFilter
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.journal import JournalEntry
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.sources import Source
 
 

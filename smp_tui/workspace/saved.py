@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 import numpy as np
@@ -14,14 +14,15 @@ from smp_tui.base.arrays import offsets_of
 from smp_tui.base.durations import LONGEST
 from smp_tui.base.errors import InputError, InvalidValueError
 from smp_tui.base.files import atomic_writer
+from smp_tui.base.option_table import Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note, Step
-from smp_tui.workspace.records import Record, ScenariosRecord, SettingsRecord
+from smp_tui.workspace.records import Record, ScenariosRecord, unknown_field
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import Settings
+from smp_tui.workspace.settings import settings_of, settings_record
 from smp_tui.workspace.targets import FORMAT
 
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 2**31
 
 _CASES_AT_ONCE = 5000
@@ -58,7 +59,7 @@ class _Trace(Record, frozen=True, omit_defaults=True, gc=False):
 class _Document(Record, frozen=True):
     format: str
     version: int
-    settings: SettingsRecord
+    settings: dict[str, Any]
     scenarios: ScenariosRecord
     notes: list[_Note]
     steps: list[_Step]
@@ -71,7 +72,7 @@ def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> N
     document = _Document(
         FORMAT,
         VERSION,
-        SettingsRecord.of(saved.settings),
+        settings_record(saved.settings),
         ScenariosRecord.of(saved.scenarios),
         [_Note(note.text, note.warning) for note in log.notes],
         [_Step(*step) for step in log.steps],
@@ -104,13 +105,21 @@ def read_model(path: Path) -> SavedModel:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    version = 0
     try:
         # An editor may have added a byte-order mark, or saved the file as UTF-16.
         text = content.decode(json.detect_encoding(content))
-        _check_stamp(path, msgspec.json.decode(text, type=_Stamp))
+        version = _version_of(path, msgspec.json.decode(text, type=_Stamp))
         document = msgspec.json.decode(text, type=_Document)
-        return SavedModel(_log_of(document), document.settings.value(), document.scenarios.value())
+        settings = settings_of(document.settings, version)
+        return SavedModel(_log_of(document), settings, document.scenarios.value())
     except (msgspec.DecodeError, InvalidValueError, UnicodeError, RecursionError) as error:
+        # Version 2 gains fields without a new number, and version 1 never does.
+        if version > 1 and (name := unknown_field(error)):
+            raise InputError(
+                f"{path.name} seems to have been saved by a newer smp-tui: this one does not know "
+                f"its field '{name}'. Upgrade smp-tui to open it, or mend the field's name."
+            ) from error
         cause = str(error).rstrip(".").replace("Input data was truncated", "it is cut short")
         raise InputError(
             f"{path.name} is a damaged saved model: {cause}. "
@@ -118,7 +127,7 @@ def read_model(path: Path) -> SavedModel:
         ) from error
 
 
-def _check_stamp(path: Path, stamp: _Stamp) -> None:
+def _version_of(path: Path, stamp: _Stamp) -> int:
     if stamp.format != FORMAT or stamp.version < 1:
         raise InvalidValueError(f"its format is not '{FORMAT}' of version 1 or later")
     if stamp.version > VERSION:
@@ -126,6 +135,7 @@ def _check_stamp(path: Path, stamp: _Stamp) -> None:
             f"{path.name} was saved by a newer smp-tui: its format is version {stamp.version}, "
             f"and this one reads up to version {VERSION}. Upgrade smp-tui to open it."
         )
+    return stamp.version
 
 
 def _log_of(document: _Document) -> EventLog:

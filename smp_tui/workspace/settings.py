@@ -1,50 +1,46 @@
-"""What the user has chosen about the model and the questions put to it."""
+"""Settings as saved models and journals hold them. The table of options gives the fields."""
 
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, Self
+from typing import Any
 
-from smp_tui.analysis.settings import Method
-from smp_tui.base.durations import LONGEST
 from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.option_table import SETTINGS, Settings
 
-MOST_ORDER = 20
-MOST_BANDS = 64
+SETTING_NAMES = {option.name for option in SETTINGS}
 
-
-@dataclass(frozen=True)
-class Settings:
-    order: int = 1
-    age_bands: int = 1
-    hold_means: bool = False
-    method: Method = Method()
-    deadlines: tuple[float, ...] = ()
-    kl_range: float | None = None
-    """In seconds; by default the log's P99."""
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.order <= MOST_ORDER:
-            raise InvalidValueError(f"The order must be from 1 to {MOST_ORDER}.")
-        if not 1 <= self.age_bands <= MOST_BANDS:
-            raise InvalidValueError(f"The number of age bands must be from 1 to {MOST_BANDS}.")
-        if not all(0 <= deadline <= LONGEST for deadline in self.deadlines):
-            raise InvalidValueError("A deadline must be a duration of 0 or more, such as 14d.")
-        if self.kl_range is not None and not 0 < self.kl_range <= LONGEST:
-            raise InvalidValueError("The KL range must be a duration above 0, such as 1200h.")
-
-    def by_name(self) -> dict[str, Any]:
-        """Every setting, as `changed` takes them."""
-        values = asdict(self.method) | {name: getattr(self, name) for name in _OWN}
-        values["method"] = values.pop("name")
-        return values
-
-    def changed(self, **changes: Any) -> Self:
-        """With these settings replaced. The method's own go by their names, and it by `method`."""
-        own = {name: changes.pop(name) for name in _OWN & set(changes)}
-        if "method" in changes:
-            changes["name"] = changes.pop("method")
-        return replace(self, method=replace(self.method, **changes), **own)
+_VERSION_1 = {
+    *("order", "age_bands", "hold_means", "method", "step_seconds", "loop_threshold"),
+    *("weight_threshold", "bandwidth_seconds", "cases", "seed"),
+    *("deadlines_seconds", "kl_range_seconds"),
+}
+"""Version 1 has all of these and no other. Any later setting has a default to stand in for it."""
 
 
-_OWN = {field.name for field in fields(Settings)} - {"method"}
+def settings_record(settings: Settings) -> dict[str, Any]:
+    """A later setting is left out while it has its default, so that older releases can read on."""
+    values = settings.by_name()
+    return {
+        option.saved_name: values[option.name]
+        for option in SETTINGS
+        if option.saved_name in _VERSION_1 or values[option.name] != option.default
+    }
 
-SETTING_NAMES = set(Settings().by_name())
+
+def settings_of(record: dict[str, Any], version: int) -> Settings:
+    """Raises msgspec's `ValidationError` or `InvalidValueError` for a record that is not right."""
+    import msgspec
+
+    if version == 1:
+        record = _from_version_1(record)
+    fields = [(option.saved_name, option.annotation, option.default) for option in SETTINGS]
+    checked = msgspec.convert(
+        record, msgspec.defstruct("settings", fields, forbid_unknown_fields=True)
+    )
+    return Settings().changed(**{own.name: getattr(checked, own.saved_name) for own in SETTINGS})
+
+
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    for name in sorted(record.keys() ^ _VERSION_1):
+        fault = "have the unknown field" if name in record else "lack the field"
+        raise InvalidValueError(f"its settings {fault} `{name}`")
+    # The API that wrote version 1 stored whatever was passed for this, and went by its truth.
+    return record | {"hold_means": bool(record["hold_means"])}

@@ -7,16 +7,15 @@ from typing import Self
 
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.filters.open_cases import OpenCases, open_cases
-from smp_tui.logs.options import CaseFilter, ReadOptions
 from smp_tui.logs.reading import read_log
 from smp_tui.workspace import preferences
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.targets import is_saved_model
 
 _RECALLED = Note(
@@ -54,11 +53,10 @@ class Source:
         return cls(replace(request, reading=reading), log)
 
     def choosing(self, cases: CaseFilter, progress: Progress = SILENT) -> Self:
-        """With another filter. The file is read again only for a column that was not kept."""
-        request, origin = replace(self.request, cases=cases), self.whole.origin
-        if origin is None or set(cases.columns) <= set(origin.attributes):
-            return replace(self, request=request)
-        return self.read(request, progress)
+        """With another filter. The file is read again only for a column that is not at hand."""
+        if self.whole.origin:
+            self.whole.origin.file.attributes(cases.columns, progress)
+        return replace(self, request=replace(self.request, cases=cases))
 
     @cached_property
     def open_cases(self) -> OpenCases | None:

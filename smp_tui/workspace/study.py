@@ -14,9 +14,9 @@ from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mea
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.selection import Selection, select_model
-from smp_tui.analysis.settings import Method
 from smp_tui.analysis.total_time import Distribution, TotalTime
 from smp_tui.base.arrays import Ints
+from smp_tui.base.option_table import Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
@@ -24,7 +24,6 @@ from smp_tui.model.editing import Edited
 from smp_tui.model.edits import Edit
 from smp_tui.model.model import Model
 from smp_tui.workspace.scenarios import Scenarios, appended
-from smp_tui.workspace.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +90,7 @@ class Study:
         scenarios: Scenarios = Scenarios(),
         progress: Progress = SILENT,
     ) -> Self:
-        model = discover(log, settings.order, settings.age_bands, progress)
+        model = discover(log, settings.spec, progress)
         trail = (Edited(model, settings.hold_means),)
         log_curve = Curve.of_sample(log.durations)
         study = cls(name, log, log_curve, settings, Scenarios(), ModelResults(model), trail)
@@ -133,7 +132,7 @@ class Study:
 
     def with_settings(self, settings: Settings, progress: Progress = SILENT) -> Self:
         old = self.settings
-        if (settings.order, settings.age_bands) != (old.order, old.age_bands):
+        if settings.spec != old.spec:
             return self.of(self.name, self.log, settings, self.scenarios, progress)
         if settings.hold_means == old.hold_means:
             return replace(self, settings=settings)
@@ -143,8 +142,7 @@ class Study:
     def fitted(self, progress: Progress = SILENT) -> Self:
         """With the order and the age bands that fit unseen cases best for their size."""
         selection = select_model(self.log, self.settings.method.seed, progress.part(0, 0.9))
-        chosen = selection.chosen
-        settings = self.settings.changed(order=chosen.order, age_bands=chosen.age_bands)
+        settings = self.settings.with_spec(selection.chosen.spec)
         return replace(self.with_settings(settings, progress.part(0.9, 1)), selection=selection)
 
     @property

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from smp_tui.base.errors import OutputError
+from smp_tui.base.option_table import Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.targets import SUFFIX, check_target

@@ -9,12 +9,13 @@ from smp_tui.analysis import solver
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import deviation, mean_time
-from smp_tui.analysis.settings import QUANTILES, Method
+from smp_tui.analysis.settings import QUANTILES
 from smp_tui.analysis.simulation import simulate, simulate_log
 from smp_tui.analysis.solver import Solver, choose_strategy, sweeping_strategy
 from smp_tui.analysis.spectra import TimeGrid
 from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS
 from smp_tui.base.errors import LimitError
+from smp_tui.base.option_table import Method, ModelSpec
 from smp_tui.base.progress import Cancelled, Progress
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
@@ -48,7 +49,7 @@ def assert_agrees_with_simulation(model, cases=100_000):
 @given(logs, sizes, edit_lists)
 @settings(max_examples=80)
 def test_the_curve_agrees_with_simulation(log, size, edits):
-    assert_agrees_with_simulation(Edited(discover(log, *size)).then_all(edits).model)
+    assert_agrees_with_simulation(Edited(discover(log, ModelSpec(*size))).then_all(edits).model)
 
 
 def test_a_dense_model_is_swept_and_agrees_with_simulation():
@@ -102,7 +103,7 @@ def test_an_answer_does_not_depend_on_what_else_was_asked():
 @given(logs, sizes)
 @settings(max_examples=15)
 def test_sweeps_and_any_order_of_elimination_and_blocks_all_agree(log, size):
-    model = discover(log, *size)
+    model = discover(log, ModelSpec(*size))
     grids, usual = [TimeGrid(mean_time(model) / 20, 128)], choose_strategy(model)
     order = np.random.default_rng(0).permutation(usual.plan.order).tolist()
     shuffled = replace(usual, plan=replace(usual.plan, order=order))
@@ -125,7 +126,7 @@ def test_work_past_the_limits_is_refused(monkeypatch):
         Discrete(discover(read(TICKETS)), Method(step=1)).curve(QUANTILES, ())
     monkeypatch.setattr(solver, "MOST_PRODUCTS", 1000)
     with pytest.raises(LimitError, match="order 1"):
-        Discrete(discover(random_log(5, cases=3000, activities=25), 2))
+        Discrete(discover(random_log(5, cases=3000, activities=25), ModelSpec(2)))
     with pytest.raises(LimitError, match="--cases"):
         simulate(edited(log_of(["A", 1, "A"]), prob("A", "A", 0.999999)), 1_000_000)
 

@@ -4,6 +4,7 @@ from hypothesis import given
 
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.levers import rank_levers, route_levers
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
 from tests.builders import (
@@ -49,12 +50,14 @@ def test_the_papers_what_ifs(edits, hold_means, seconds):
 
 @given(logs, sizes)
 def test_the_models_mean_is_the_logs(log, size):
-    assert mean_time(discover(log, *size)) == pytest.approx(log.durations.mean(), rel=1e-10)
+    assert mean_time(discover(log, ModelSpec(*size))) == pytest.approx(
+        log.durations.mean(), rel=1e-10
+    )
 
 
 @given(logs, sizes, edit_lists)
 def test_the_tables_add_up(log, size, edits):
-    model = Edited(discover(log, *size)).then_all(edits).model
+    model = Edited(discover(log, ModelSpec(*size))).then_all(edits).model
     states, transitions = StateTable.of(model), TransitionTable.of(model)
     assert states.impacts.sum() == pytest.approx(mean_time(model))
     assert states.remaining[0] == pytest.approx(mean_time(model))
@@ -69,7 +72,7 @@ def test_the_deviation_of_a_geometric_loop():
 
 
 def test_starting_in_a_state_gives_its_time_remaining():
-    model = discover(read(TICKETS), 1, 4)
+    model = discover(read(TICKETS), ModelSpec(1, 4))
     triage = model.states.find("Triage")
     assert mean_time(model.starting_in(triage)) == pytest.approx(
         StateTable.of(model).remaining[triage[0]]
@@ -78,7 +81,7 @@ def test_starting_in_a_state_gives_its_time_remaining():
 
 @pytest.mark.parametrize(("seed", "order", "bands"), [(1, 1, 1), (2, 2, 1), (3, 1, 3)])
 def test_levers_agree_with_finite_differences(seed, order, bands):
-    start = Edited(discover(random_log(seed, cases=400), order, bands))
+    start = Edited(discover(random_log(seed, cases=400), ModelSpec(order, bands)))
     table, names = TransitionTable.of(start.model), start.model.states.names
     levers = route_levers(start.model, table)
     assert np.isfinite(levers).sum() > 20

@@ -6,8 +6,8 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import deviation, mean_time
 from smp_tui.analysis.fit import kl_divergence, ks_distance, wasserstein_distance
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
-from smp_tui.analysis.settings import METHODS, Method
 from smp_tui.analysis.total_time import TotalTime
+from smp_tui.base.option_table import METHODS, Method, ModelSpec
 from smp_tui.model.discovery import discover
 from tests.builders import DEGENERATE, SHAPES, TICKETS, edited, mean, prob, read, wait
 
@@ -50,7 +50,7 @@ def test_every_method_takes_every_kind_of_edit(name, edits):
 @pytest.mark.parametrize("name", CURVED)
 def test_degenerate_logs(name, log):
     durations = DEGENERATE[log].durations
-    quantiles = distribution(discover(DEGENERATE[log], 1, 4), name).quantiles
+    quantiles = distribution(discover(DEGENERATE[log], ModelSpec(1, 4)), name).quantiles
     slack = 1e-6 if log != "mostly instant" or name in ("discrete", "simulate") else 0.1
     assert quantiles[0.5] == pytest.approx(
         np.median(durations), abs=slack * durations.mean() + 1e-9

@@ -10,9 +10,10 @@ from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mea
 from smp_tui.analysis.fit import Fit, kl_divergence
 from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.levers import route_levers
-from smp_tui.analysis.settings import Goal, Method
+from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
 from smp_tui.base.durations import HOUR_SECONDS
+from smp_tui.base.option_table import Method, ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.workspace.study import Study
 from tests.builders import edited, mean, prob, public
@@ -30,7 +31,7 @@ MODELS = {
 
 @pytest.mark.parametrize(("name", "order"), MODELS)
 def test_counts_moments_and_quantiles(name, order):
-    model, expected = discover(public(name), order), MODELS[name, order]
+    model, expected = discover(public(name), ModelSpec(order)), MODELS[name, order]
     assert len(model.states) == expected["states"]
     assert len(model.routes.source) + 1 == expected["transitions"]
     assert mean_time(model) == pytest.approx(expected["mean_seconds"], rel=1e-6)
@@ -43,7 +44,10 @@ def test_counts_moments_and_quantiles(name, order):
 @pytest.mark.parametrize("order", range(1, 6))
 @pytest.mark.parametrize("name", PAPER_LOGS)
 def test_kl_of_each_method(name, order):
-    model, observed = discover(public(name), order), Curve.of_sample(public(name).durations)
+    model, observed = (
+        discover(public(name), ModelSpec(order)),
+        Curve.of_sample(public(name).durations),
+    )
     for method, tolerance in {"discrete": 0.003, "gmm": 0.01, "hybrid": 0.02}.items():
         result = TotalTime(model, Method(method)).at([1200 * HOUR_SECONDS])
         kl = kl_divergence(observed, result.curve, 1200 * HOUR_SECONDS)

@@ -73,7 +73,7 @@ def test_ranks_that_cannot_be_told_apart():
 
 def test_auto_keeps_the_plain_model_where_that_is_the_truth():
     chosen = select_model(read(TICKETS)).chosen
-    assert (chosen.order, chosen.age_bands) == (1, 1)
+    assert (chosen.spec.order, chosen.spec.age_bands) == (1, 1)
 
 
 def test_auto_takes_bands_where_cases_close_at_a_set_age():
@@ -83,7 +83,7 @@ def test_auto_takes_bands_where_cases_close_at_a_set_age():
     )
     selection = select_model(log)
     assert selection.candidates[0].gap > 0.3
-    assert selection.chosen.age_bands > 1
+    assert selection.chosen.spec.age_bands > 1
     assert selection.chosen.gap < 0.1
 
 
@@ -91,7 +91,7 @@ def test_auto_takes_bands_where_cases_close_at_a_set_age():
 def test_degenerate_logs(name):
     log = DEGENERATE[name].take(np.arange(40) % DEGENERATE[name].cases)
     model = discover(log)
-    assert select_model(log).chosen.order == 1
+    assert select_model(log).chosen.spec.order == 1
     low, high = bootstrap(log, Edited(model), resamples=50).mean
     assert low - 1e-9 <= log.durations.mean() <= high + 1e-9
     assert set(seek_goal(model, Goal.parse("p90=1m")).factors) == set(log.activities)

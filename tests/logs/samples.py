@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 from hypothesis import strategies as st
 
-from smp_tui.logs.options import ReadOptions
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.reading import read_log
 
 INPUTS = Path(__file__).with_name("inputs")

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from smp_tui.base.errors import AmbiguousInputError
-from smp_tui.logs.options import ReadOptions
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.preview import preview
 from tests.logs.samples import (
     EVENTS,
@@ -115,7 +115,7 @@ def test_a_missing_column_is_not_replaced_by_another(read, header, kinds, flag):
 def test_named_columns(read):
     text = table("Case,Activity,Who,Time", "cawt")
     assert "Claim + Ann" in read(text, activity=("Activity", "Who")).activities
-    assert read(text, keep=["who"]).origin.attributes["who"].values == ("Ann", "Bo")
+    assert read(text, keep=["who"]).origin.attributes(["who"])["who"].values == ("Ann", "Bo")
     with pytest.raises(AmbiguousInputError, match="Did you mean 'Case'"):
         read(text, case="Cse")
 

@@ -177,4 +177,4 @@ def test_mixed_or_unknown_encodings_are_questions(read):
 def test_cases_keep_the_order_in_which_they_appear(read):
     cases = [number * 7919 % 100_003 for number in range(60_000)]
     rows = [(case, "A", 1_600_000_000 + row) for row, case in enumerate(cases)]
-    assert (np.diff(read(csv_text(rows)).origin.starts) == 1).all()
+    assert (np.diff(read(csv_text(rows)).origin.starts()) == 10**6).all()

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from smp_tui.base.errors import InputError
+from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.filters.open_cases import open_cases
-from smp_tui.logs.options import CaseFilter
 from smp_tui.logs.reading import read_log
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -44,7 +44,7 @@ def test_whole_cases_stay_or_go(log, case_filter, hours):
     chosen = choose_cases(log, case_filter)
     assert (chosen.durations / 3600).tolist() == hours
     assert chosen.notes[-1].text == f"{len(hours)} of 3 cases stay."
-    assert len(chosen.origin.starts) == len(hours)
+    assert len(chosen.origin.starts()) == len(hours)
 
 
 def test_dates_follow_the_time_zone(log):

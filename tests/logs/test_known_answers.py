@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from smp_tui.base.errors import InputError
-from smp_tui.logs.options import ReadOptions
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.reading import read_log
 from tests.logs.samples import INPUTS, notes_of
 from tests.public_logs import EXPECTED, FOLDER, needs_public_logs

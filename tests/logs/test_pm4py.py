@@ -9,9 +9,9 @@ from pm4py.objects.log.obj import Event, EventLog, Trace
 from pm4py.objects.ocel.obj import OCEL
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.pm4py_bridge import write_dfg
 from smp_tui.logs.cells.xes.writer import write_xes
-from smp_tui.logs.options import ReadOptions
 from smp_tui.logs.preview import preview
 from smp_tui.logs.reading import read_log
 from tests.logs.samples import EVENTS, HEADER, INPUTS, expected_traces, notes_of, traces_of

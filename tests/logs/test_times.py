@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.dates.calendar import HOUR_MICROS, micros_of, moment_of
 from smp_tui.logs.dates.column import Fault, read_times
-from smp_tui.logs.options import ReadOptions
 from tests.logs.samples import EVENTS, csv_text, expected_traces, notes_of, traces_of
 
 

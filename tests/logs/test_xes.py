@@ -183,8 +183,8 @@ def test_keys_and_classifiers_name_activities(read):
 def test_kept_keys_come_from_traces_or_events(read):
     origin = read(xes_text(), keep=["number", "concept:name"]).origin
     assert origin.columns == ("number", "concept:name", "time:timestamp")
-    assert origin.attributes["number"].values == ("0", "1", "2")
-    assert len(origin.attributes["concept:name"].cases) == 10
+    assert origin.attributes(["number"])["number"].values == ("0", "1", "2")
+    assert len(origin.attributes(["concept:name"])["concept:name"].cases) == 10
     with pytest.raises(InputError, match="Did you mean 'number'"):
         read(xes_text(), keep=["numbr"])
 

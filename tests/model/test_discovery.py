@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import EditError, LimitError
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.model import discovery
 from smp_tui.model.discovery import discover
 from tests.builders import AWKWARD_NAMES, awkward_log, log_of, logs, random_log
@@ -20,7 +21,7 @@ def test_it_agrees_with_a_walk_through_each_case(log, order):
         for pair, gap in zip(pairwise([*names, "[end]"]), [*log.gaps[first:stop], 0], strict=True):
             expected[pair].append(gap)
 
-    model = discover(log, order)
+    model = discover(log, ModelSpec(order))
     names, routes = model.states.names, model.routes
     found = {
         (names[routes.source[e]], names[routes.target[e]]): list(model.waits.of(e).values)
@@ -33,14 +34,14 @@ def test_it_agrees_with_a_walk_through_each_case(log, order):
 def test_each_name_finds_its_own_state(order):
     clashing = log_of(["a", 1, "b", 1, "a > b", 1, "[end]", 1, '"[end]"', 1, "x>y"])
     for log in clashing, awkward_log():
-        states = discover(log, order).states
+        states = discover(log, ModelSpec(order)).states
         assert len(set(states.names)) == len(states.names)
         for history, name in enumerate(states.names[2:], start=2):
             assert states.find(name).tolist() == [history]
 
 
 def test_an_activity_stands_for_every_state_that_ends_in_it():
-    states = discover(log_of(["A", 1, "B", 1, "A"], ["C", 1, "A"]), 2).states
+    states = discover(log_of(["A", 1, "B", 1, "A"], ["C", 1, "A"]), ModelSpec(2)).states
     assert {states.names[h] for h in states.find("A")} == {"[start] > A", "B > A", "C > A"}
 
 
@@ -53,4 +54,4 @@ def test_an_unknown_name_gets_the_nearest():
 def test_a_model_past_the_limit_names_the_order_that_fits(monkeypatch, limit):
     monkeypatch.setattr(discovery, limit, 30 if limit == "MOST_STATES" else 120)
     with pytest.raises(LimitError, match="Order 2 would fit"):
-        discover(random_log(1), 6)
+        discover(random_log(1), ModelSpec(6))

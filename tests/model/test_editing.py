@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 from smp_tui.analysis.express import StateTable, TransitionTable, mean_time
 from smp_tui.base.errors import EditError
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.logs.event_log import Step
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
@@ -40,7 +41,7 @@ def state_mean(model, name):
 @given(logs, sizes, edit_lists)
 @settings(max_examples=150)
 def test_any_edits_leave_a_model(log, size, edits):
-    model = Edited(discover(log, *size)).then_all(edits).model
+    model = Edited(discover(log, ModelSpec(*size))).then_all(edits).model
     sums = np.delete(model.routes.average(np.ones(len(model.routes.source))), 1)
     assert sums == pytest.approx(1)
     assert (model.routes.probability >= 0).all()

@@ -3,7 +3,7 @@ from importlib import import_module
 
 import pytest
 
-from smp_tui.analysis.settings import Method
+from smp_tui.base.option_table import Method
 from smp_tui.tui.commands import ALL_COMMANDS
 from tests.builders import DEGENERATE, TICKETS, awkward_log, random_log, write_csv
 from tests.tui.driver import NAMED, running

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from smp_tui.base.errors import EditError, InvalidValueError
-from smp_tui.logs.options import CaseFilter
+from smp_tui.base.option_table import CaseFilter
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios

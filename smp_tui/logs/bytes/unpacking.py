@@ -15,7 +15,7 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from smp_tui.base.errors import InputError
+from smp_tui.base.errors import InputError, is_system_failure
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.formats import HEAD_BYTES, Format, Packing, format_of, packing_of
@@ -87,6 +87,8 @@ def refusing_damage() -> Iterator[None]:
     except EOFError as error:
         raise InputError("The compressed file is cut short. Download or copy it again.") from error
     except _DAMAGE as error:
+        if is_system_failure(error):
+            raise
         raise InputError(
             f"The file is damaged or cut short ({error}). Download or copy it again."
         ) from error

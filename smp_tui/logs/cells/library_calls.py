@@ -1,12 +1,13 @@
 """Calls into libraries that cannot be interrupted, and that fail in their own ways."""
 
+import re
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from threading import Thread
 from typing import TypeVar
 
-from smp_tui.base.errors import InputError, SmpError
-from smp_tui.base.progress import Progress
+from smp_tui.base.errors import InputError, SmpError, is_system_failure
+from smp_tui.base.progress import Cancelled, Progress
 
 T = TypeVar("T")
 
@@ -26,10 +27,12 @@ def library_call(work: Callable[[], T], what: str, progress: Progress) -> T:
     while not wait([outcome], timeout=0.05).done:
         progress.check()
     error = outcome.exception()
-    if error is None or isinstance(error, SmpError):
+    if error is None or isinstance(error, SmpError | Cancelled) or is_system_failure(error):
         return outcome.result()
     cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
+    if re.search("password|encrypt", cause, re.IGNORECASE):
+        raise InputError(f"The {what} has a password. Save it without one, or as CSV.") from error
     raise InputError(
-        f"The {what} cannot be read ({cause}). It may be damaged, cut short or protected by a "
-        "password: export it again, or save it as CSV."
+        f"The {what} cannot be read ({cause}). If it is damaged or cut short, export it again; "
+        "if it opens elsewhere, save it from there as CSV."
     ) from error

@@ -14,6 +14,8 @@ class Records:
 
     cases: Ints
     """Any numbering from 0, and BLANK for none."""
+    case_ids: TextColumn
+    """The id behind each of those numbers."""
     activities: Labels
     stamps: TextColumn
     """The text of all timestamps. Starts and ends share it, since they share a format."""

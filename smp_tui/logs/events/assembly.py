@@ -1,18 +1,21 @@
 """Records → an EventLog: reads the times, leaves out what cannot be used, and sorts."""
 
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import AmbiguousInputError, InputError
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells.records import Records
 from smp_tui.logs.cells.text_columns import BLANK, Labels
 from smp_tui.logs.dates.calendar import SECOND_MICROS
 from smp_tui.logs.dates.column import Fault, Times, read_times
-from smp_tui.logs.event_log import Attribute, EventLog, Note, Origin
+from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.events.lifecycle import Points, event_points, interval_points, steps_of
 from smp_tui.logs.events.quality_warnings import (
     footer_warnings,
@@ -21,7 +24,7 @@ from smp_tui.logs.events.quality_warnings import (
     time_warnings,
 )
 from smp_tui.logs.message_parts import quoted
-from smp_tui.logs.options import ReadOptions
+from smp_tui.logs.origin import Attribute, FileCases, Origin
 
 _POSITION_BITS = 32
 _CASES_PER_SORT = 1000
@@ -32,7 +35,13 @@ _FAULTS = {
 }
 
 
-def assemble(records: Records, options: ReadOptions, progress: Progress) -> EventLog:
+def assemble(
+    records: Records,
+    options: ReadOptions,
+    read_again: Callable[[Sequence[str], Progress], FileCases],
+    progress: Progress,
+) -> EventLog:
+    """`read_again` is how the log will get at the columns that `records` does not hold."""
     stamps = read_times(records.stamps, options, progress.part(0, 0.6))
     ends = stamps.take(records.time_cells)
     notes = [*records.notes, *stamps.notes]
@@ -64,20 +73,18 @@ def assemble(records: Records, options: ReadOptions, progress: Progress) -> Even
         *lookalikes(records.activities, "activities"),
     ]
     progress(1)
-    return EventLog(
-        steps,
-        codes,
-        gaps,
+    file = FileCases(
+        records.case_ids,
+        records.cases[points.records[firsts]],
+        points.times,
+        _utc_offsets(points, ends, starts),
         offsets,
-        np.bincount(case_of + 1)[1:],
-        tuple(notes),
-        Origin(
-            points.times[firsts] / SECOND_MICROS,
-            records.columns,
-            {name: _attribute(labels, case_of) for name, labels in records.attributes.items()},
-            _clocks(points.records[firsts], points.times[firsts], ends, starts) / SECOND_MICROS,
-        ),
+        records.columns,
+        {name: _attribute(labels, points, offsets) for name, labels in records.attributes.items()},
+        read_again,
     )
+    origin = Origin(file, np.arange(len(firsts)))
+    return EventLog(steps, codes, gaps, offsets, np.bincount(case_of + 1)[1:], tuple(notes), origin)
 
 
 def _usable(records: Records, ends: Times, starts: Times | None) -> tuple[Ints, list[Note]]:
@@ -150,15 +157,23 @@ def _in_order(points: Points, cases: Ints, progress: Progress) -> tuple[Points, 
     return Points(points.records[order], times, points.phases[order], points.notes), offsets
 
 
-def _clocks(records: Ints, times: Ints, ends: Times, starts: Times | None) -> Ints:
-    """What the clock showed at these times of these records."""
-    if starts is None:
-        return ends.clocks[records]
-    return np.where(starts.utc[records] == times, starts.clocks[records], ends.clocks[records])
+def _utc_offsets(points: Points, ends: Times, starts: Times | None) -> NDArray[np.int32] | None:
+    """The seconds by which the file's clock is ahead at each point, unless it never is."""
+    if all(np.array_equal(times.clocks, times.utc) for times in (ends, starts) if times):
+        return None
+    clocks = ends.clocks[points.records]
+    if starts is not None:
+        is_start = starts.utc[points.records] == points.times
+        clocks[is_start] = starts.clocks[points.records[is_start]]
+    clocks -= points.times
+    clocks //= SECOND_MICROS
+    return clocks.astype(np.int32)
 
 
-def _attribute(labels: Labels, case_of: Ints) -> Attribute:
-    known = (case_of != BLANK) & (labels.codes != BLANK)
-    width = max(1, len(labels.values))
-    cases, codes = np.divmod(np.unique(case_of[known] * width + labels.codes[known]), width)
-    return Attribute(labels.values, cases, codes)
+def _attribute(labels: Labels, points: Points, offsets: Ints) -> Attribute:
+    codes = labels.codes[points.records]
+    cases = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    filled = np.flatnonzero(codes != BLANK)
+    pairs = cases[filled] * len(labels.values) + codes[filled]
+    firsts = filled[np.sort(np.unique(pairs, return_index=True)[1])]
+    return Attribute(labels.values, cases[firsts], codes[firsts], firsts - offsets[cases[firsts]])

@@ -8,11 +8,11 @@ import numpy as np
 from smp_tui.base.arrays import Bools, Ints
 from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import Lifecycle
 from smp_tui.logs.cells.records import Records
 from smp_tui.logs.cells.text_columns import Labels
 from smp_tui.logs.dates.calendar import NO_TIME
 from smp_tui.logs.event_log import Note, Step
-from smp_tui.logs.options import Lifecycle
 
 _SYNONYMS = {
     **dict.fromkeys(("started", "begin"), "start"),

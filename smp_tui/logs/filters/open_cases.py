@@ -10,6 +10,7 @@ import numpy as np
 
 from smp_tui.base.arrays import Bools, Floats, Ints, ratio
 from smp_tui.base.numbers import counted
+from smp_tui.logs.dates.calendar import SECOND_MICROS
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.message_parts import option
 
@@ -40,7 +41,7 @@ def open_cases(log: EventLog) -> OpenCases | None:
     number = {name: position for position, name in enumerate(names)}
     activities = np.array([number[step.activity] for step in log.steps])[log.codes]
     last = activities[log.offsets[1:] - 1]
-    settled = _settled(log, log.origin.starts)
+    settled = _settled(log, log.origin.starts() / SECOND_MICROS)
     if settled.all() or not settled.any():
         return None
     is_ending = _endings(activities, last, settled, len(names))

@@ -6,7 +6,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report.charset import Charset
 from smp_tui.report.report import Report
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
 from smp_tui.report.text import plot_lines
 
 SIGNATURE = "<!-- Exported by smp-tui -->"

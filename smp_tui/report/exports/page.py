@@ -10,7 +10,7 @@ from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.layout import Table
 from smp_tui.report.plot import remarks
 from smp_tui.report.report import Report
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
 
 SIGNATURE = '<meta name="generator" content="smp-tui">'
 

@@ -4,21 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from textual.suggester import SuggestFromList
-
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import CaseFilter, ReadOptions, values_of
 from smp_tui.base.progress import Progress
-from smp_tui.logs.options import CaseFilter, ReadOptions
 from smp_tui.tui.actions.modelling import adopt
-from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.importing import Import
+from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.main import MainScreen, prepare
-from smp_tui.workspace.request import parse_condition
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Study
-
-_AND = "; "
 
 
 def _reload(
@@ -41,45 +36,26 @@ def _reload(
 
 def choose_cases(main: MainScreen) -> None:
     source = main.workspace.source
-    now, whole, latest = source.request.cases, source.whole, [source]
+    now, whole = source.request.cases, source.whole
 
-    def filter_of(values: list[str]) -> CaseFilter:
-        where, ends = ([p.strip() for p in text.split(";") if p.strip()] for text in values[:2])
-        return CaseFilter(
-            tuple(map(parse_condition, where)), tuple(ends), values[2] or None, values[3] or None
-        )
+    def count(values: Values, progress: Progress) -> str:
+        return source.choosing(CaseFilter(**values), progress).staying
 
-    def count(values: list[str], progress: Progress) -> str:
-        # The file is read once for a new column, however many of its values are tried.
-        latest[0] = latest[0].choosing(filter_of(values), progress)
-        return latest[0].staying
-
-    def submit(values: list[str]) -> None:
-        cases = filter_of(values)
-        _reload(main, lambda progress: latest[0].choosing(cases, progress), lambda new: new.staying)
+    def submit(values: Values) -> None:
+        cases = CaseFilter(**values)
+        _reload(main, lambda progress: source.choosing(cases, progress), lambda new: new.staying)
 
     columns = whole.origin.columns if whole.origin else ()
-    about, ends_with = "Whole cases stay or go. Put ; between several values.", now.ends_with
+    about = "Whole cases stay or go. Put ; between several values."
     if columns:
         about += f" Columns: {', '.join(columns[:12])}{' …' if len(columns) > 12 else ''}"
-    if source.open_cases and not ends_with:
+    if source.open_cases and not now.ends_with:
         about += "\nSome cases seem still open, so the activities that end a case are filled in."
-        ends_with = source.open_cases.ends_with
-    entries = [
-        FormField(
-            "Column=value",
-            _AND.join("=".join(pair) for pair in now.where),
-            SuggestFromList([f"{column}=" for column in columns], case_sensitive=False),
-        ),
-        FormField(
-            "Last activity",
-            _AND.join(ends_with),
-            SuggestFromList(whole.activities, case_sensitive=False),
-        ),
-        FormField("Began on or after", now.since or ""),
-        FormField("Began on or before", now.until or ""),
-    ]
-    main.app.push_screen(Form("Choose cases", about, entries, submit, count))
+        now = replace(now, ends_with=source.open_cases.ends_with)
+    suggestions = {"where": [f"{column}=" for column in columns], "ends_with": whole.activities}
+    main.app.push_screen(
+        option_form("cases", "Choose cases", about, values_of(now), submit, count, suggestions)
+    )
 
 
 def import_again(main: MainScreen) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from smp_tui.base.errors import EditError
 from smp_tui.base.numbers import counted
 from smp_tui.model.edits import Edit, MeanEdit
-from smp_tui.report.sections import Section, edits_section, scenarios_section
+from smp_tui.report.section import Section
+from smp_tui.report.sections.scenarios import edits_section, scenarios_section
 from smp_tui.tui.actions.editing import selected_state
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel

@@ -1,30 +1,18 @@
 """Changing the model's settings. What needs a new discovery runs in a worker."""
 
-from collections.abc import Callable
 from typing import Any
 
-from smp_tui.analysis.settings import METHODS
-from smp_tui.base.durations import parse_duration, spell_duration
 from smp_tui.base.errors import SmpError
-from smp_tui.base.numbers import counted, parse_probability, parse_whole
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import METHODS, Settings
 from smp_tui.base.progress import Progress
-from smp_tui.report.sections import Section, selection_section
+from smp_tui.report.section import Section
+from smp_tui.report.sections.selection import selection_section
 from smp_tui.tui.actions.view import following
-from smp_tui.tui.dialogs.form import Form, FormField
+from smp_tui.tui.dialogs.option_form import option_form
 from smp_tui.tui.dialogs.panel import Panel
 from smp_tui.tui.main import MainScreen, prepare
-from smp_tui.workspace.settings import Settings
 from smp_tui.workspace.study import Study
-
-_FIELDS: dict[str, tuple[str, Callable[[str], object], Callable[[Any], str]]] = {
-    "step": ("Step (discrete, hybrid)", parse_duration, spell_duration),
-    "loop_threshold": ("Loop threshold", parse_probability, str),
-    "weight_threshold": ("Weight threshold (gmm)", parse_probability, str),
-    "bandwidth": ("Bandwidth (gmm)", parse_duration, spell_duration),
-    "cases": ("Cases (simulate)", parse_whole, str),
-    "seed": ("Seed", parse_whole, str),
-    "kl_range": ("KL range", parse_duration, spell_duration),
-}
 
 
 def _settings(main: MainScreen) -> Settings:
@@ -92,20 +80,15 @@ def next_method(main: MainScreen) -> None:
 
 
 def method_settings(main: MainScreen) -> None:
-    now, defaults = _settings(main).by_name(), Settings().by_name()
-
-    def submit(values: list[str]) -> None:
-        typed = zip(_FIELDS.items(), values, strict=True)
-        change_settings(
-            main, **{n: read(v) if v else defaults[n] for (n, (_, read, _)), v in typed}
-        )
-
-    entries = [
-        FormField(label, "" if now[name] is None else spell(now[name]))
-        for name, (label, _, spell) in _FIELDS.items()
-    ]
     about = "An empty field takes the default. The paper uses 1h, 0.1, 0.001 and 4h."
-    main.app.push_screen(Form("Settings of the methods", about, entries, submit))
+    settings_form(main, "methods", "Settings of the methods", about)
+
+
+def settings_form(main: MainScreen, form: str, heading: str, about: str) -> None:
+    now = _settings(main).by_name()
+    main.app.push_screen(
+        option_form(form, heading, about, now, lambda values: change_settings(main, **values))
+    )
 
 
 def auto(main: MainScreen) -> None:

@@ -1,20 +1,23 @@
 """Questions put to the model."""
 
-import re
 from functools import partial
 
 from smp_tui.analysis.goal import GoalAnswer, seek_goal
 from smp_tui.analysis.levers import Lever, rank_levers
 from smp_tui.analysis.settings import Goal
-from smp_tui.base.durations import format_duration, parse_duration, spell_duration
+from smp_tui.base.durations import format_duration
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
-from smp_tui.report import sections, summary
+from smp_tui.report import summary
 from smp_tui.report.report import intervals_of
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
+from smp_tui.report.sections.components import components_section
+from smp_tui.report.sections.goal import goal_section
+from smp_tui.report.sections.intervals import intervals_section
+from smp_tui.report.sections.levers import levers_section
 from smp_tui.tui.actions.editing import apply
-from smp_tui.tui.actions.modelling import change_settings
+from smp_tui.tui.actions.modelling import settings_form
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
 from smp_tui.tui.dialogs.text_page import TextPage
@@ -22,14 +25,8 @@ from smp_tui.tui.main import MainScreen
 
 
 def deadline(main: MainScreen) -> None:
-    def submit(values: list[str]) -> None:
-        # A comma between digits is a decimal comma.
-        texts = [text for text in re.split(r";|(?<![0-9]),", values[0]) if text.strip()]
-        change_settings(main, deadlines=tuple(map(parse_duration, texts)))
-
-    now = "; ".join(map(spell_duration, main.study.settings.deadlines))
     about = "Such as 14d, or several: 7d; 14d. Leave it empty for none."
-    main.app.push_screen(Form("Deadline", about, [FormField("Finish within", now)], submit))
+    settings_form(main, "deadlines", "Deadline", about)
 
 
 def levers(main: MainScreen) -> None:
@@ -39,7 +36,7 @@ def levers(main: MainScreen) -> None:
     edited = main.study.edited
     keys = {"enter": ("apply", pull)}
     main.app.push_screen(
-        Panel("Levers", lambda p: rank_levers(edited, progress=p), sections.levers_section, keys)
+        Panel("Levers", lambda p: rank_levers(edited, progress=p), levers_section, keys)
     )
 
 
@@ -54,17 +51,17 @@ def goal(main: MainScreen) -> None:
 
 def seek(main: MainScreen, target: Goal) -> None:
     def adopt(answer: GoalAnswer, row: int) -> None:
-        apply(main, sections.goal_edits(answer)[row])
+        apply(main, answer.edits[row])
 
     study = main.study
-    work, present = partial(seek_goal, study.model, target), partial(sections.goal_section, study)
+    work, present = partial(seek_goal, study.model, target), partial(goal_section, study)
     main.app.push_screen(Panel(f"Goal {target}", work, present, {"enter": ("apply", adopt)}))
 
 
 def how_sure(main: MainScreen) -> None:
     work, present = (
         partial(intervals_of, main.study),
-        partial(sections.intervals_section, main.study),
+        partial(intervals_section, main.study),
     )
     main.app.push_screen(Panel("How sure", work, present))
 
@@ -80,7 +77,7 @@ def components(main: MainScreen) -> None:
         total = study.after.total_time(study.settings.method, study.fits)
         mixture = total.at((), progress).components
         assert mixture is not None
-        return sections.components_section(mixture)
+        return components_section(mixture)
 
     main.app.push_screen(Panel("Components", work, lambda section: section))
 

@@ -9,10 +9,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from smp_tui.base.errors import SmpError
+from smp_tui.base.option_table import Lifecycle, ReadOptions, fields_for, values_of
 from smp_tui.base.progress import Progress
-from smp_tui.logs.options import Lifecycle, ReadOptions
 from smp_tui.report.layout import Column, Table
-from smp_tui.tui.dialogs.form import Form, FormField
+from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
@@ -21,8 +21,6 @@ from smp_tui.workspace.preferences import remember_choices
 
 if TYPE_CHECKING:
     from smp_tui.logs.preview import Preview
-
-_TYPED = {"date_format": "Date format", "timezone": "Time zone", "encoding": "Encoding"}
 
 
 @dataclass(frozen=True)
@@ -124,18 +122,13 @@ class Import(Dialog):
         self._look()
 
     def action_type_more(self) -> None:
-        def submit(values: list[str]) -> None:
-            typed: dict[str, Any] = {
-                name: v or None for name, v in zip(_TYPED, values, strict=True)
-            }
-            self._options = replace(self._options, **typed)
+        def submit(values: Values) -> None:
+            self._options = replace(self._options, **fields_for(ReadOptions, values))
             self._look()
 
-        entries = [
-            FormField(label, getattr(self._options, name) or "") for name, label in _TYPED.items()
-        ]
         about = "Such as %d.%m.%Y %H:%M, Europe/Paris and cp1252. What is left empty is detected."
-        self.app.push_screen(Form("More ways to read", about, entries, submit))
+        now = values_of(self._options)
+        self.app.push_screen(option_form("reading", "More ways to read", about, now, submit))
 
     def action_accept(self) -> None:
         if not self._questions:

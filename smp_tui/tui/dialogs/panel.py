@@ -10,7 +10,7 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report.layout import Table
-from smp_tui.report.sections import Section
+from smp_tui.report.section import Section
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle

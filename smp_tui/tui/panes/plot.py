@@ -10,7 +10,7 @@ from textual.widgets import Static
 
 from smp_tui.report import plot
 from smp_tui.report.chart import Chart
-from smp_tui.report.pictures import Picture
+from smp_tui.report.pictures import NO_CURVE, Picture
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import entitle
 
@@ -48,7 +48,8 @@ class PlotPane(Widget, can_focus=True):
 
     def _redraw(self) -> None:
         picture, charset, bins = self._picture, charset_of(self), self.size.width - plot.LABELS - 1
-        self._chart, drawn = None, Text(" " + charset(picture.excuse))
+        hint = " Press m for the next method." if picture.excuse == NO_CURVE else ""
+        self._chart, drawn = None, Text(" " + charset(picture.excuse + hint))
         if picture.series and bins >= 10 and self.size.height >= 3:
             self._chart = Chart.of(picture.series, picture.view, bins, picture.marks)
             drawn = plot.draw(self._chart, self.size.height, charset)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.text_columns import JOINER
-from smp_tui.logs.options import ReadOptions
 
 
 def column_number(header: Sequence[str], name: str, flag: str) -> int:

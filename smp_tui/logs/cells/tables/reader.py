@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.cells.records import Records
@@ -16,7 +17,6 @@ from smp_tui.logs.cells.tables.table import Batch, CellTable
 from smp_tui.logs.cells.tables.values import dates_with_clocks
 from smp_tui.logs.cells.text_columns import Labels, TextColumn
 from smp_tui.logs.events.quality_warnings import id_warnings
-from smp_tui.logs.options import ReadOptions
 
 
 def read_table(
@@ -63,6 +63,7 @@ def _read_columns(
     first_row = table.first_row
     return Records(
         cases=cases.codes,
+        case_ids=TextColumn(cases.values),
         activities=reduce(Labels.joined, (labels[name] for name in chosen.activity)),
         stamps=sum((texts for _, texts in stamps), TextColumn()),
         time_cells=np.arange(rows),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.column_names import in_header_names, time_numbers
 from smp_tui.logs.cells.tables.table import CellTable
@@ -12,7 +13,6 @@ from smp_tui.logs.cells.tables.vocabulary import CLEAR, FAINT, LIKELY
 from smp_tui.logs.cells.text_columns import JOINER
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import either_option, listed
-from smp_tui.logs.options import ReadOptions
 
 # With fewer rows than this, an activity may well never repeat.
 _ROWS_TO_EXPECT_REPEATS = 30

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from smp_tui.base.errors import InputError, suggest
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.decoding import Decoder
@@ -21,7 +22,6 @@ from smp_tui.logs.cells.tables.delimited import text_table
 from smp_tui.logs.cells.tables.frames import pandas_table, parquet_table, polars_table
 from smp_tui.logs.cells.tables.table import CellTable
 from smp_tui.logs.message_parts import either_option
-from smp_tui.logs.options import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 import fastexcel
 
 from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.unpacking import BLOCK_BYTES, refusing_damage
@@ -20,7 +21,6 @@ from smp_tui.logs.cells.tables.roles import guess_roles
 from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, CellTable
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.event_log import Note
-from smp_tui.logs.options import ReadOptions
 
 # A cell that closes at once has only a style, and takes no room.
 _FILLED_CELL = re.compile(

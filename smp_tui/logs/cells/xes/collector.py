@@ -98,20 +98,29 @@ class Collector:
             words = words[max(known, default=0) + 1 :]
         return keys
 
-    def labels(self, scope: Scope, key: str) -> Labels:
-        """The key's value for each event."""
+    def own_labels(self, scope: Scope, key: str) -> Labels:
+        """The key's value for each trace or each event, as the scope says."""
         labels = self._values.get((scope, key), _Values()).labels.labels()
         return Labels(labels.values, pick(labels.codes, self._cells(scope, key)))
 
+    def labels(self, scope: Scope, key: str) -> Labels:
+        """The key's value for each event."""
+        own = self.own_labels(scope, key)
+        return Labels(own.values, self._for_events(scope, own.codes))
+
     def stamps(self, scope: Scope, key: str) -> tuple[TextColumn, Ints]:
         """The key's values, and each event's position among them."""
-        return self._values.get((scope, key), _Values()).stamps, self._cells(scope, key)
+        stamps = self._values.get((scope, key), _Values()).stamps
+        return stamps, self._for_events(scope, self._cells(scope, key))
 
     def _cells(self, scope: Scope, key: str) -> Ints:
         owners = concatenated(self._values.get((scope, key), _Values()).owners)
         cells = np.full(self.events if scope is Scope.EVENT else self.traces, BLANK)
         np.maximum.at(cells, owners, np.arange(len(owners)))
-        return cells if scope is Scope.EVENT else pick(cells, self.event_traces())
+        return cells
+
+    def _for_events(self, scope: Scope, numbers: Ints) -> Ints:
+        return numbers if scope is Scope.EVENT else pick(numbers, self.event_traces())
 
 
 def _keys_behind(names: Iterable[str]) -> set[str]:

@@ -9,17 +9,17 @@ import numpy as np
 from smp_tui.base.arrays import Ints
 from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
 from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs.bytes.decoding import Decoder
 from smp_tui.logs.bytes.unpacking import Content
 from smp_tui.logs.cells.records import Records
-from smp_tui.logs.cells.text_columns import BLANK, Labels
+from smp_tui.logs.cells.text_columns import BLANK, Labels, TextColumn
 from smp_tui.logs.cells.xes.collector import TRACE_PREFIX, Collector, Scope
 from smp_tui.logs.cells.xes.keys import NAME, START, TIME, TRANSITION
 from smp_tui.logs.cells.xes.stream import collect_from
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import listed
-from smp_tui.logs.options import ReadOptions
 
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 
@@ -28,7 +28,7 @@ def read_xes(
     content: Content, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
     time, start = options.time or TIME, START if options.start is None else options.start
-    names = [*(options.activity or [NAME]), TRANSITION, *keep, *filter(None, [options.case])]
+    names = [*options.activity, NAME, TRANSITION, *keep, *filter(None, [options.case])]
     collector = Collector(names, filter(None, [time, start]))
     decoder = Decoder(content.head, options.encoding, _declared_encoding(content.head))
     collect_from(decoder.to_utf8(content.blocks(progress)), collector)
@@ -51,8 +51,10 @@ def read_xes(
     if repeated := sorted(collector.repeated_keys()):
         text = f"Some events or traces have {listed(repeated)} twice. The later value was used."
         notes.append(Note(text, warning=True))
+    cases = labels(options.case, "--case") if options.case else None
     return Records(
-        cases=labels(options.case, "--case").codes if options.case else traces,
+        cases=cases.codes if cases else traces,
+        case_ids=TextColumn(cases.values if cases else _trace_names(collector)),
         activities=reduce(Labels.joined, (labels(key, "--activity") for key in activity_keys)),
         stamps=stamps,
         time_cells=time_cells,
@@ -67,6 +69,13 @@ def read_xes(
         locate=lambda event: _locate(traces, event),
         notes=tuple(notes),
     )
+
+
+def _trace_names(collector: Collector) -> list[str]:
+    """A trace without a name goes by its number."""
+    names = collector.own_labels(Scope.TRACE, NAME)
+    numbered = enumerate(names.codes.tolist(), start=1)
+    return [f"trace {n}" if code == BLANK else names.values[code] for n, code in numbered]
 
 
 def _declared_encoding(head: bytes) -> str | None:

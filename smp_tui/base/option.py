@@ -1,0 +1,117 @@
+"""What an option is. An entry of `option_table.py` is a dataclass field that carries one."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from typing import Any, TypeVar, cast
+
+from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.option_kinds import Kind
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    """An empty tuple makes the option repeatable."""
+    kind: Kind
+    help: str
+    group: str
+    """Its heading in `--help`."""
+    name: str = ""
+    """The keyword in Python. By default it is the field's name, and the flag follows from it."""
+    flags: tuple[str, ...] = ()
+    opposite: tuple[str, str] | None = None
+    """The name and help of a second switch, which sets the same field to False."""
+    rule: tuple[Callable[[Any], bool], str] | None = None
+    """What each value must satisfy, and what to say when one does not."""
+    form: tuple[str, str] | None = None
+    """The form of the app that has a field for it, and the field's label."""
+    remembered: bool = False
+    """Whether the import pane's choice is kept for other files with the same header."""
+    attribute: str = ""
+    annotation: Any = None
+
+    @property
+    def repeatable(self) -> bool:
+        return isinstance(self.default, tuple)
+
+    @property
+    def saved_name(self) -> str:
+        return self.name + self.kind.unit
+
+    def from_python(self, value: object) -> Any:
+        """What the field holds for a value that a program passed. None stands for the default."""
+        if value is None:
+            return self.default
+        with naming(self.name, value):
+            if self.repeatable:
+                converted = tuple(map(self.kind.from_python, self.kind.items(value)))
+            else:
+                converted = self.kind.from_python(value)
+            self.check(converted)
+            return converted
+
+    def from_form(self, typed: str) -> Any:
+        """What the field holds for the text of a form. An empty one stands for the default."""
+        if not self.repeatable:
+            return self.kind.parse(typed) if typed else self.default
+        parts = (part.strip() for part in re.split(self.kind.separator, typed))
+        return tuple(self.kind.parse(part) for part in parts if part)
+
+    def to_form(self, value: Any) -> str:
+        return "; ".join(map(self.kind.spell, self._each(value)))
+
+    def check(self, value: Any) -> None:
+        for single in self._each(value):
+            if self.kind.choices:
+                self.kind.parse(single)
+            if self.rule and not self.rule[0](single):
+                raise InvalidValueError(self.rule[1])
+
+    def _each(self, value: Any) -> tuple[Any, ...]:
+        return () if value is None else value if self.repeatable else (value,)
+
+
+@contextmanager
+def naming(name: str, value: object) -> Iterator[None]:
+    """Make an error about a value from Python say which argument it was."""
+    try:
+        yield
+    except InvalidValueError as error:
+        raise InvalidValueError(f"{name}={value!r:.80} cannot be used. {error}") from None
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(default: T, kind: Kind, group: str, help: str, **more: Any) -> T:
+    """A dataclass field that is an option. `more` holds the other fields of `Option`."""
+    described = Option(default, kind, help, group, **more)
+    return field(default=default, metadata={"option": described})
+
+
+@cache
+def options_of(holder: type) -> tuple[Option, ...]:
+    """The options among the fields of a dataclass."""
+    found = []
+    for own in fields(holder):
+        if described := cast(Option | None, own.metadata.get("option")):
+            name = described.name or own.name
+            flags = described.flags or (flag_of(name),)
+            found.append(
+                replace(described, name=name, flags=flags, attribute=own.name, annotation=own.type)
+            )
+    return tuple(found)
+
+
+class Checked:
+    """A dataclass of options that refuses to hold a value which breaks an option's rule."""
+
+    def __post_init__(self) -> None:
+        for own in options_of(cast(type, type(self))):
+            own.check(getattr(self, own.attribute))

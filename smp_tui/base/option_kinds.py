@@ -1,0 +1,146 @@
+"""The kinds of value that options take: how each is typed, passed from Python, and spelled."""
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, timedelta, tzinfo
+from typing import Any
+
+from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.errors import InvalidValueError, suggest
+from smp_tui.base.numbers import parse_probability, parse_whole
+
+
+def each(value: object) -> Iterable[object]:
+    """The items of a collection, or any other value alone."""
+    return value if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
+
+
+def text_of(value: object) -> str:
+    """A text as it is, and a number as a table's cell would hold it."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, numbers.Number):
+        raise InvalidValueError("Pass a text or a number.")
+    return str(value).removesuffix(".0")
+
+
+def duration_text(value: object) -> str:
+    """A duration as it would be typed. A number counts seconds."""
+    if _is_numpy(value, "timedelta64"):
+        value = value.astype("timedelta64[us]").item()  # type: ignore[attr-defined]
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Number):
+        raise InvalidValueError("Pass a text such as '2d 4h', a timedelta, or seconds.")
+    return value if isinstance(value, str) else f"{value}s"
+
+
+def _is_numpy(value: object, *names: str) -> bool:
+    """Told by name, since importing numpy would slow the command's start."""
+    return type(value).__module__ == "numpy" and type(value).__name__ in names
+
+
+@dataclass(frozen=True)
+class Kind:
+    metavar: str
+    parse: Callable[[str], Any] = str
+    """Reads what was typed."""
+    spell: Callable[[Any], str] = str
+    """Gives what `parse` reads back."""
+    text_of: Callable[[Any], str] = text_of
+    """Gives what would be typed for a value from Python."""
+    convert: Callable[[Any], Any] | None = None
+    """Takes the place of `text_of` and `parse` for values from Python."""
+    items: Callable[[Any], Iterable[object]] = each
+    """The single values in what Python passes for a repeatable option."""
+    separator: str = ";"
+    """A pattern for what parts several values in one field of a form."""
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+    """Ends the option's name in saved files."""
+
+    def from_python(self, value: object) -> Any:
+        return self.convert(value) if self.convert else self.parse(self.text_of(value))
+
+
+def text(metavar: str) -> Kind:
+    return Kind(metavar)
+
+
+def choice(noun: str, choices: Iterable[str]) -> Kind:
+    known = tuple(choices)
+
+    def parse(typed: str) -> str:
+        if typed not in known:
+            raise InvalidValueError(f"'{typed}' is not {noun}. {suggest(typed, known)}")
+        return typed
+
+    return Kind("", parse, choices=known)
+
+
+def share(metavar: str) -> Kind:
+    return Kind(metavar, parse_probability)
+
+
+def _switch(value: object) -> bool:
+    is_truth = isinstance(value, numbers.Integral) or _is_numpy(value, "bool", "bool_")
+    if not is_truth or value not in (0, 1):
+        raise InvalidValueError("Pass True or False.")
+    return bool(value)
+
+
+def _date_text(value: object) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    if not (isinstance(value, str) or _is_numpy(value, "datetime64")):
+        raise InvalidValueError("Pass a date, a datetime, or a text such as '2024-03-31'.")
+    return str(value)
+
+
+def _zone_text(value: object) -> str:
+    return str(value) if isinstance(value, tzinfo) else text_of(value)
+
+
+def _parse_condition(typed: str) -> tuple[str, str]:
+    column, equals, value = typed.partition("=")
+    if not equals or not column.strip():
+        raise InvalidValueError(f"'{typed}' is not a condition. Write it like priority=High.")
+    return column.strip(), value.strip()
+
+
+def _conditions(where: object) -> Iterable[object]:
+    if not isinstance(where, Mapping):
+        return each(where)
+    return [(column, value) for column, values in where.items() for value in each(values)]
+
+
+def _condition(given: object) -> tuple[str, str]:
+    match given:
+        case str():
+            return _parse_condition(given)
+        case (column, None):
+            return text_of(column), ""
+        case (column, value):
+            return text_of(column), str(value).removesuffix(
+                ".0" if isinstance(value, float) else ""
+            )
+    raise InvalidValueError("Pass columns and their values, such as {'priority': 'High'}.")
+
+
+SWITCH = Kind("", convert=_switch)
+"""A flag that takes no value."""
+COLUMN = text("COL")
+WHOLE = Kind("N", parse_whole)
+DATE = Kind("DATE", text_of=_date_text)
+ZONE = replace(text("NAME"), text_of=_zone_text)
+CONDITION = Kind("COL=VALUE", _parse_condition, "=".join, convert=_condition, items=_conditions)
+# A comma between digits is a decimal comma.
+DURATION = Kind(
+    "DURATION",
+    parse_duration,
+    spell_duration,
+    duration_text,
+    separator=r";|(?<![0-9]),",
+    unit="_seconds",
+)

@@ -1,0 +1,304 @@
+"""The one table of options.
+
+Each field below is an option: its default, its kind of value, its heading and line in `--help`,
+and where needed its rule and its place in a form. The command line, the keywords of the Python
+API, the app's forms, saved models and the journal are all made from these entries.
+
+The class says whether an option is saved. `Settings`, with its `ModelSpec` and `Method`, is in
+saved models. The journal also holds `ReadOptions` and `CaseFilter`. Durations are seconds.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self, get_args
+
+from smp_tui.base.durations import LONGEST
+from smp_tui.base.option import Checked, Option, option, options_of
+from smp_tui.base.option_kinds import (
+    COLUMN,
+    CONDITION,
+    DATE,
+    DURATION,
+    SWITCH,
+    WHOLE,
+    ZONE,
+    choice,
+    share,
+    text,
+)
+
+READING = "reading (what is left out is detected)"
+CHOOSING = "choosing cases (whole cases stay or go)"
+MODEL = "model"
+WHAT_IF = "what-if (applied in the order given)"
+DISTRIBUTION = "distribution"
+QUESTIONS = "questions"
+GROUPS = (READING, CHOOSING, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
+
+Lifecycle = Literal["auto", "split", "complete", "ignore"]
+METHODS = {
+    "discrete": "exact, by a reduction of spectra",
+    "gmm": "Gaussian mixtures throughout, as in the paper",
+    "hybrid": "exact, then a mixture short enough to quote",
+    "simulate": "random cases, as a second opinion",
+    "express": "the ranking alone, without a curve",
+}
+MOST_ORDER = 20
+MOST_BANDS = 64
+MOST_CASES = 50_000_000
+
+
+@dataclass(frozen=True)
+class ReadOptions(Checked):
+    """How to read a log. Whatever is left empty is detected from the file."""
+
+    case: str | None = option(None, COLUMN, READING, "the column of case ids", remembered=True)
+    activity: tuple[str, ...] = option(
+        (), COLUMN, READING, "the column or XES key; repeat to join", remembered=True
+    )
+    time: str | None = option(
+        None, COLUMN, READING, "the column of timestamps, or of end times", remembered=True
+    )
+    start: str | None = option(
+        None, COLUMN, READING, "the column of start times; '' for none", remembered=True
+    )
+    day_first: bool | None = option(
+        None,
+        SWITCH,
+        READING,
+        "01/06 is 1 June",
+        opposite=("month_first", "01/06 is January 6"),
+        remembered=True,
+    )
+    date_format: str | None = option(
+        None,
+        text("FMT"),
+        READING,
+        "such as '%d.%m.%Y %H:%M'",
+        form=("reading", "Date format"),
+        remembered=True,
+    )
+    timezone: str | None = option(
+        None,
+        ZONE,
+        READING,
+        "of times without one, such as Europe/Paris",
+        form=("reading", "Time zone"),
+        remembered=True,
+    )
+    encoding: str | None = option(
+        None, text("NAME"), READING, "of a text file, such as cp1252", form=("reading", "Encoding")
+    )
+    sheet: str | None = option(None, text("NAME"), READING, "the sheet of a workbook")
+    object_type: str | None = option(
+        None, text("NAME"), READING, "the OCEL objects that are the cases"
+    )
+    lifecycle: Lifecycle = option(
+        "auto",
+        choice("a way to read the lifecycle", get_args(Lifecycle)),
+        READING,
+        "split tells working from waiting",
+        remembered=True,
+    )
+
+
+@dataclass(frozen=True)
+class CaseFilter(Checked):
+    """Which cases stay. A case stays or goes whole, and must pass every kind of test given."""
+
+    where: tuple[tuple[str, str], ...] = option(
+        (), CONDITION, CHOOSING, "cases with this value", form=("cases", "Column=value")
+    )
+    ends_with: tuple[str, ...] = option(
+        (),
+        text("ACTIVITY"),
+        CHOOSING,
+        "cases whose last activity this is",
+        form=("cases", "Last activity"),
+    )
+    since: str | None = option(
+        None,
+        DATE,
+        CHOOSING,
+        "cases that began on this date or later",
+        flags=("--from",),
+        form=("cases", "Began on or after"),
+    )
+    until: str | None = option(
+        None,
+        DATE,
+        CHOOSING,
+        "cases that began on this date or earlier",
+        flags=("--to",),
+        form=("cases", "Began on or before"),
+    )
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that this filter looks at."""
+        return tuple(dict.fromkeys(column for column, _ in self.where))
+
+
+@dataclass(frozen=True)
+class ModelSpec(Checked):
+    """All that discovery needs besides the log. A change to any of it gives another model."""
+
+    order: int = option(
+        1,
+        WHOLE,
+        MODEL,
+        "a state is the last N activities (default 1)",
+        flags=("-k", "--order"),
+        rule=(lambda n: 1 <= n <= MOST_ORDER, f"The order must be from 1 to {MOST_ORDER}."),
+    )
+    age_bands: int = option(
+        1,
+        WHOLE,
+        MODEL,
+        "let waits depend on a case's age (default 1)",
+        rule=(
+            lambda n: 1 <= n <= MOST_BANDS,
+            f"The number of age bands must be from 1 to {MOST_BANDS}.",
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Method(Checked):
+    """How the distribution of total time is computed."""
+
+    name: str = option(
+        "discrete",
+        choice("a method", METHODS),
+        DISTRIBUTION,
+        "default discrete; express computes no curve",
+        name="method",
+    )
+    step: float | None = option(
+        None,
+        DURATION,
+        DISTRIBUTION,
+        "fix the grid of discrete and hybrid",
+        rule=(lambda s: 1e-3 <= s <= LONGEST, "The step must be at least 1ms, such as 1h."),
+        form=("methods", "Step (discrete, hybrid)"),
+    )
+    loop_threshold: float = option(
+        0.0,
+        share("P"),
+        DISTRIBUTION,
+        "cut off repeats of a loop less likely than this (default 0, exact)",
+        rule=(lambda p: 0 <= p < 1, "The loop threshold must be at least 0 and under 1."),
+        form=("methods", "Loop threshold"),
+    )
+    weight_threshold: float = option(
+        0.001,
+        share("W"),
+        DISTRIBUTION,
+        "gmm merges lighter components (default 0.001)",
+        rule=(lambda w: 0 <= w <= 1, "The weight threshold must be between 0 and 1."),
+        form=("methods", "Weight threshold (gmm)"),
+    )
+    bandwidth: float | None = option(
+        None,
+        DURATION,
+        DISTRIBUTION,
+        "of gmm's density estimates",
+        rule=(lambda s: 1e-3 <= s <= LONGEST, "The bandwidth must be at least 1ms, such as 4h."),
+        form=("methods", "Bandwidth (gmm)"),
+    )
+    cases: int | None = option(
+        None,
+        WHOLE,
+        DISTRIBUTION,
+        "to simulate (default 1000000; for an export, as many as the log has)",
+        rule=(
+            lambda n: 1 <= n <= MOST_CASES,
+            f"The number of cases must be from 1 to {MOST_CASES:,}.",
+        ),
+        form=("methods", "Cases (simulate)"),
+    )
+    seed: int = option(
+        0,
+        WHOLE,
+        DISTRIBUTION,
+        "for whatever is random (default 0)",
+        rule=(lambda n: 0 <= n < 2**63, "The seed must be from 0 to 2^63."),
+        form=("methods", "Seed"),
+    )
+
+
+@dataclass(frozen=True)
+class Settings(ModelSpec):
+    """The model, the method, and the questions put to them."""
+
+    hold_means: bool = option(False, SWITCH, WHAT_IF, "rerouting keeps a state's mean")
+    method: Method = Method()
+    deadlines: tuple[float, ...] = option(
+        (),
+        DURATION,
+        QUESTIONS,
+        "the chance of finishing by then; repeatable",
+        flags=("--deadline",),
+        rule=(
+            lambda s: 0 <= s <= LONGEST,
+            "A deadline must be a duration of 0 or more, such as 14d.",
+        ),
+        form=("deadlines", "Finish within"),
+    )
+    kl_range: float | None = option(
+        None,
+        DURATION,
+        QUESTIONS,
+        "the range of the KL divergence (default: the log's P99)",
+        rule=(
+            lambda s: 0 < s <= LONGEST,
+            "The KL range must be a duration above 0, such as 1200h.",
+        ),
+        form=("methods", "KL range"),
+    )
+
+    @property
+    def spec(self) -> ModelSpec:
+        return ModelSpec(**fields_for(ModelSpec, vars(self)))
+
+    def with_spec(self, spec: ModelSpec) -> Self:
+        return replace(self, **vars(spec))
+
+    def by_name(self) -> dict[str, Any]:
+        """Every setting, as `changed` takes them."""
+        return values_of(self) | values_of(self.method)
+
+    def changed(self, **changes: Any) -> Self:
+        """With these settings replaced, those of the method among them."""
+        method = replace(self.method, **fields_for(Method, changes))
+        return replace(self, method=method, **fields_for(Settings, changes))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OpeningOptions:
+    """What is done once, as a file is opened."""
+
+    auto: bool = option(False, SWITCH, MODEL, "choose the order and the bands that fit best")
+    scenario: str | None = option(
+        None, text("NAME"), WHAT_IF, "the saved scenario to use, or a name for these edits"
+    )
+
+
+SETTINGS = options_of(Settings) + options_of(Method)
+OPTIONS = options_of(ReadOptions) + options_of(CaseFilter) + SETTINGS + options_of(OpeningOptions)
+
+
+def fields_for(holder: type, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Of values by their options' names, those that are this class's, by its fields' names."""
+    return {own.attribute: values[own.name] for own in options_of(holder) if own.name in values}
+
+
+def values_of(holder: Any) -> dict[str, Any]:
+    """The values of an object's options, by their names."""
+    return {own.name: getattr(holder, own.attribute) for own in options_of(holder.__class__)}
+
+
+def form_options(form: str) -> dict[str, Option]:
+    """The options of one of the app's forms, by label, in the order of `--help`."""
+    listed = sorted(OPTIONS, key=lambda own: GROUPS.index(own.group))
+    return {own.form[1]: own for own in listed if own.form and own.form[0] == form}

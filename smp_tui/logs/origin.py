@@ -1,0 +1,125 @@
+"""What only the file knows about a log's cases: their ids, their times and their other columns.
+
+None of it is ever saved. Columns are read when they are first wanted, so a plain report pays for
+none of them.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smp_tui.base.arrays import Ints, gather_runs, offsets_of
+from smp_tui.base.caches import BoundedCache
+from smp_tui.base.errors import InputError
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.dates.calendar import SECOND_MICROS
+
+_COLUMNS_KEPT = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Attribute:
+    """The distinct values that one column takes in each case, in the order of their appearance."""
+
+    values: tuple[str, ...]
+    cases: Ints
+    """Ascending. A case without any value does not occur."""
+    codes: Ints
+    """Indices in `values`."""
+    positions: Ints
+    """The point of its case, counted from 0, at which each value first appears."""
+
+
+@dataclass(frozen=True, eq=False)
+class FileCases:
+    """Every case of a file, as it was read. All the logs that are taken from it share one."""
+
+    ids: TextColumn
+    id_cells: Ints
+    """Each case's position in `ids`."""
+    times: Ints
+    """For each point, microseconds since 1970 UTC."""
+    utc_offsets: NDArray[np.int32] | None
+    """For each point, the seconds by which the file's clock is ahead; None where all are 0."""
+    offsets: Ints
+    """Case i has the points from offsets[i] up to offsets[i + 1]."""
+    columns: tuple[str, ...]
+    """The names of the file's columns or XES keys."""
+    kept: Mapping[str, Attribute]
+    """The columns that were read along with the events."""
+    read_again: Callable[[Sequence[str], Progress], "FileCases"]
+    """Reads the file once more, and keeps these columns."""
+    _later: BoundedCache[str, Attribute] = field(
+        default_factory=lambda: BoundedCache(_COLUMNS_KEPT)
+    )
+
+    def attributes(self, names: Sequence[str], progress: Progress) -> dict[str, Attribute]:
+        """These columns. One pass over the file reads all those that are not at hand."""
+        found = {
+            name: known for name in names if (known := self.kept.get(name) or self._later.get(name))
+        }
+        if missing := [name for name in names if name not in found]:
+            again = self.read_again(missing, progress)
+            if not (
+                np.array_equal(again.offsets, self.offsets)
+                and np.array_equal(again.times, self.times)
+            ):
+                raise InputError(
+                    "The log has changed since it was opened, so its other columns no longer "
+                    "match its cases. Open it again."
+                )
+            found |= {name: self._later.put(name, again.kept[name]) for name in missing}
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Some cases of a file, in the order in which a log has them."""
+
+    file: FileCases
+    cases: Ints
+    """Each case's number in the file."""
+
+    def take(self, cases: Ints) -> Self:
+        return replace(self, cases=self.cases[cases])
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.file.columns
+
+    @cached_property
+    def ids(self) -> list[str]:
+        every = self.file.ids.cells()
+        return [every[cell] for cell in self.file.id_cells[self.cases].tolist()]
+
+    def times(self, *, local: bool = False) -> Ints:
+        """The microseconds since 1970 of each point: in UTC, or as the file's clock showed them."""
+        return self._times_at(gather_runs(self.file.offsets, self.cases)[0], local)
+
+    def starts(self, *, local: bool = False) -> Ints:
+        """Like `times`, for each case's first point alone."""
+        return self._times_at(self.file.offsets[self.cases], local)
+
+    def attributes(self, names: Sequence[str], progress: Progress = SILENT) -> dict[str, Attribute]:
+        """These columns, for these cases. It may have to read the file again."""
+        whole = self.file.attributes(names, progress)
+        return {name: self._narrowed(whole[name]) for name in names}
+
+    def _times_at(self, points: Ints, local: bool) -> Ints:
+        times, ahead = self.file.times[points], self.file.utc_offsets
+        if local and ahead is not None:
+            times += ahead[points].astype(np.int64) * SECOND_MICROS
+        return times
+
+    def _narrowed(self, attribute: Attribute) -> Attribute:
+        counts = np.bincount(attribute.cases, minlength=len(self.file.id_cells))
+        pairs, _ = gather_runs(offsets_of(counts), self.cases)
+        cases = np.repeat(np.arange(len(self.cases)), counts[self.cases])
+        return Attribute(
+            attribute.values, cases, attribute.codes[pairs], attribute.positions[pairs]
+        )

@@ -1,0 +1,1 @@
+"""One module for each answer that is shown as a `Section`."""

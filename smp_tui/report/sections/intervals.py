@@ -1,0 +1,45 @@
+"""How sure the answers are."""
+
+from smp_tui.analysis.bootstrap import RESAMPLES, Interval, Intervals
+from smp_tui.analysis.selection import FEWEST_CASES
+from smp_tui.base.durations import format_duration, format_with_minus
+from smp_tui.base.numbers import counted
+from smp_tui.report.layout import Column, Table
+from smp_tui.report.section import Section
+from smp_tui.workspace.study import Study
+
+
+def _span(interval: Interval) -> str:
+    return f"{format_with_minus(interval.low)} to {format_with_minus(interval.high)}"
+
+
+def intervals_section(study: Study, intervals: Intervals, most: int | None = None) -> Section:
+    states, names = study.after.states, study.model.states.names
+    cases = counted(study.log.cases, "case")
+    words = [
+        f"95% intervals, from {RESAMPLES} resamples of the log's {cases}.",
+        f"Mean case time: {format_duration(study.after.mean)} ({_span(intervals.mean)}).",
+    ]
+    if intervals.saving:
+        saved = format_with_minus(study.before.mean - study.after.mean)
+        words.append(f"The edits save {saved} ({_span(intervals.saving)}).")
+    if study.log.cases < 5 * FEWEST_CASES:
+        words.append("With so few cases, the true intervals are wider than these.")
+    rank = {name: number for number, name in enumerate(intervals.impacts, start=1)}
+    if intervals.ties:
+        pairs = ", ".join(f"{rank[upper]} and {rank[lower]}" for upper, lower in intervals.ties)
+        words.append(f"These ranks cannot be told apart: {pairs}.")
+    else:
+        words.append("The top ranks can all be told apart.")
+    rows = [
+        [
+            str(rank[names[h]]),
+            names[h],
+            format_duration(states.impacts[h]),
+            _span(intervals.impacts[names[h]]),
+            f"{states.observations[h]:,}",
+        ]
+        for h in states.ranked[:-2][:most]
+    ]
+    columns = [Column(""), Column("state", is_name=True), Column("impact"), Column("interval")]
+    return Section("How sure", words, Table.of([*columns, Column("seen", optional=4)], rows))
