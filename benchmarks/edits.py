@@ -17,9 +17,9 @@ from smp_tui.model.edits import ProbabilityEdit
 from smp_tui.report.chart import curves_for
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.panes.summary import SummaryPane
+from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.study import Curves, Study
-from smp_tui.workspace.workspace import Workspace
 
 LOG, ORDER = "bpi2013_incidents", 5
 
@@ -37,9 +37,11 @@ async def _nudge(app: SmpApp) -> tuple[float, float]:
     shown: dict[bool, float] = {}
     show = SummaryPane.show
 
-    def timed(pane: SummaryPane, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
+    def timed(
+        pane: SummaryPane, controller: Controller, curves: Curves | None, stale: bool
+    ) -> None:
         # The summary is the last pane to be filled, both after the key and after the worker.
-        show(pane, workspace, curves, stale)
+        show(pane, controller, curves, stale)
         shown[stale] = time.perf_counter()
 
     with patch.object(SummaryPane, "show", timed):
@@ -53,7 +55,7 @@ async def _nudge(app: SmpApp) -> tuple[float, float]:
 async def _measure() -> dict[str, list[tuple[float, float]]]:
     app = SmpApp(Request(public_log(LOG), LOG, settings={"order": ORDER}))
     async with app.run_test(size=(120, 24)) as pilot:
-        await _until(lambda: app.main and app.main.feed.curves)
+        await _until(lambda: app.main and app.main.plotting.curves)
         await pilot.pause(0.2)
         times = {"a mean": [await _nudge(app) for _ in range(15)]}
         await pilot.press("tab")

@@ -17,7 +17,7 @@ async def picture() -> str:
         for keys in ([], ["e", *"x0.5", "enter"]):
             await pilot.press(*keys)
             await app.typed.join()
-            while not app.main or app.main.feed.is_stale(app.main.study):
+            while not app.main or app.main.plotting.is_stale(app.main.study):
                 await pilot.pause(0.05)
             await pilot.pause(0.2)
         # The picture must not fetch a font from anywhere.

@@ -242,7 +242,6 @@ class Analysis:
         """
         target = _argument("path", path, _path)
         self._workspace.write(self._study, target, replace=_switch("force", force))
-        self._workspace.mark_saved(self._study, target)
 
     def export(self, path: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
         """Write an export, and return the files that it made.

@@ -24,7 +24,7 @@ def facts(study: Study) -> list[str]:
 
 
 def edit_count(study: Study) -> str:
-    failed = sum(problem is not None for problem in study.edited.problems)
+    failed = study.failed_edits
     edits = counted(len(study.scenarios.edits), "edit")
     return f"{edits} ({failed} not applied)" if failed else edits
 

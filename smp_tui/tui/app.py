@@ -1,4 +1,4 @@
-"""The app: it opens a file, and then hands the workspace to the main screen."""
+"""The app: it opens a file, and then hands it to the main screen."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from smp_tui.workspace.request import Request, StartupTasks
 
 if TYPE_CHECKING:
     from smp_tui.tui.main import MainScreen
-    from smp_tui.workspace.workspace import Workspace
+    from smp_tui.workspace.opening import OpenedFile
 
 
 class SmpApp(TerminalApp):
@@ -48,26 +48,28 @@ class SmpApp(TerminalApp):
     def _request_for(self, path: Path) -> Request:
         return replace(self._blank or Request(path, "", recall=True), source=path, name=path.name)
 
-    def _show(self, workspace: "Workspace") -> None:
+    def _show(self, opened: "OpenedFile") -> None:
         from smp_tui.tui.main import MainScreen
 
         if self.main:
-            self.main.workspace.close()
-        if path := workspace.source.request.path:
+            self.main.controller.close(discard=True)
+        if path := opened.workspace.source.request.path:
             remember_file(path)
-        self.main = MainScreen(workspace, self._startup_tasks, self.open_path)
+        self.main = MainScreen(opened, self._startup_tasks, self.open_path)
         self._startup_tasks, self._blank = StartupTasks(), None
         while len(self.screen_stack) > 2:
             self.pop_screen()
         self.switch_screen(self.main)
 
     async def action_quit(self) -> None:
-        """From any other screen it ends at once, and the journal keeps what is unsaved."""
+        """From any other screen it asks nothing, and the journal keeps what is unsaved."""
         if self.main and self.main.is_active:
             self.main.action_perform("files.leave")
+        elif self.main:
+            self.main.controller.after_writes(self.exit)
         else:
             self.exit()
 
     def on_unmount(self) -> None:
         if self.main:
-            self.main.workspace.close()
+            self.main.controller.close()

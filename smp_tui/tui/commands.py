@@ -37,6 +37,7 @@ COMMANDS = {
         Command("C", "questions.components", "Components of the mixture"),
     ],
     "Look": [
+        Command("1", "view.time_view", "Time: where it goes"),
         Command("/", "view.filter_states", "Filter states by name"),
         Command("s", "view.sort_states", "Sort by another column"),
         Command("p", "view.next_subject", "Plot total, remaining or waits"),

@@ -5,6 +5,7 @@ It is the first frame, so nothing that it imports may load a numerical library.
 
 from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -16,12 +17,13 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
+from smp_tui.tui.widgets.progress import progress_bar, runner_for
 from smp_tui.tui.widgets.words import Words, hints
-from smp_tui.tui.work import LatestJobRunner, progress_bar
+from smp_tui.workspace.jobs import Job
 from smp_tui.workspace.request import Request
 
 if TYPE_CHECKING:
-    from smp_tui.workspace.workspace import Workspace
+    from smp_tui.workspace.opening import OpenedFile
 
 
 class Opening(Page):
@@ -39,7 +41,7 @@ class Opening(Page):
         self,
         request: Request | None,
         request_for: Callable[[Path], Request],
-        opened: Callable[["Workspace"], object],
+        opened: Callable[["OpenedFile"], object],
         can_go_back: bool = False,
     ) -> None:
         super().__init__()
@@ -47,7 +49,7 @@ class Opening(Page):
         self._can_go_back = can_go_back
         self._title, self._status = Words(classes="title"), Words(id="status")
         self._keys = Words(classes="keys")
-        self._lane = LatestJobRunner(self, self._status.show_progress)
+        self._jobs = runner_for(self, self._status.say)
 
     def content(self) -> ComposeResult:
         yield from (self._title, self._status, self._keys)
@@ -68,17 +70,17 @@ class Opening(Page):
         self._keys.say(*hints({"o": "open", "?": "help", "q": "quit"}))
 
     def _read(self, request: Request) -> None:
-        def work(progress: Progress) -> "Workspace":
-            from smp_tui.tui.main import prepare
-            from smp_tui.workspace.workspace import Workspace
+        def work(progress: Progress) -> "OpenedFile":
+            from smp_tui.workspace.opening import open_with_journal
 
-            workspace = Workspace.open(request, progress, journal=True)
-            prepare(workspace.study)
-            return workspace
+            # Imported here, the screen's modules do not hold up its thread later.
+            for module in ("smp_tui.tui.main", "plotext"):
+                import_module(module)
+            return open_with_journal(request, progress)
 
         self._request = request
         self._announce(request)
-        self._lane.start("Reading", work, self._opened, self._refuse)
+        self._jobs.start(Job("Reading", work, self._opened, self._refuse))
 
     def _refuse(self, error: SmpError) -> None:
         self._offer((str(error), "red"))
@@ -92,7 +94,7 @@ class Opening(Page):
         self._keys.say(*hints({"o": "open", **again, **back, "?": "help", "q": "quit"}))
 
     def action_cancel(self) -> None:
-        cancelled = self._lane.cancel()
+        cancelled = self._jobs.cancel()
         if self._can_go_back:
             self.app.pop_screen()
         elif cancelled:
@@ -107,7 +109,7 @@ class Opening(Page):
         from smp_tui.tui.dialogs.importing import Import
 
         request = self._request
-        if request and isinstance(request.source, Path) and not self._lane.busy:
+        if request and isinstance(request.source, Path) and not self._jobs.busy:
 
             def accept(reading: ReadOptions) -> None:
                 self._read(replace(request, reading=reading, recall=False))

@@ -9,7 +9,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.report.chart import PlotView, curves_for
 from smp_tui.report.pictures import Picture, remaining_picture, total_picture, waits_picture
 from smp_tui.tui.panes.plot import PlotPane
-from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.study import Curves, Study
 
 Subject = Literal["total", "remaining", "waits"]
@@ -23,7 +23,7 @@ class PlotRequest:
     selected: int | None
     """A history for the time remaining, or a row of the transitions for their waits."""
 
-    def fulfil(self, progress: Progress) -> tuple[Curves | None, Picture]:
+    def compute(self, progress: Progress) -> tuple[Curves | None, Picture]:
         study, view = self.study, self.view
         if self.subject == "total" or self.selected is None:
             curves = curves_for(study, view, progress)
@@ -35,14 +35,14 @@ class PlotRequest:
 
 
 class PlotController:
-    def __init__(
-        self, plot: PlotPane, lane: LatestJobRunner, arrived: Callable[[], object]
-    ) -> None:
+    def __init__(self, plot: PlotPane, runner: LatestJobRunner) -> None:
         self.subject: Subject = "total"
         self.view = PlotView()
         self.curves: Curves | None = None
-        self._plot, self._lane, self._arrived = plot, lane, arrived
-        self._wish: PlotRequest | None = None
+        self.arrived: Callable[[], object] = lambda: None
+        """Called when new curves are there."""
+        self._plot, self._runner = plot, runner
+        self._request: PlotRequest | None = None
         self._curves_of: Study | None = None
 
     def is_stale(self, study: Study) -> bool:
@@ -50,28 +50,34 @@ class PlotController:
 
     def follow(self, study: Study, history: int | None, row: int | None) -> None:
         selected = {"total": None, "remaining": history, "waits": row}[self.subject]
-        wish = PlotRequest(study, self.subject, self.view, selected)
-        if wish == self._wish:
+        request = PlotRequest(study, self.subject, self.view, selected)
+        if request == self._request:
             return
-        self._wish = wish
+        self._request = request
         self._plot.mark_stale()
 
         def done(result: tuple[Curves | None, Picture]) -> None:
             self.curves, self._curves_of = result[0], study
             self._plot.show(result[1])
-            self._arrived()
+            self.arrived()
 
         def failed(error: SmpError) -> None:
             done((None, Picture("No curve", excuse=str(error))))
 
-        self._lane.start(f"Computing ({study.settings.method.name})", wish.fulfil, done, failed)
+        label = f"Computing ({study.settings.method.name})"
+        self._runner.start(Job(label, request.compute, done, failed))
+
+    def follow_unseen(self, study: Study) -> None:
+        """The summary needs the curves while another view hides the plot."""
+        if self._request is None or self._request.study is not study:
+            self.follow(study, None, None)
 
     def forget(self) -> None:
         """So that the next `follow` computes, even if nothing has changed."""
-        self._wish = None
+        self._request = None
 
     def cancel(self) -> bool:
-        cancelled = self._lane.cancel()
+        cancelled = self._runner.cancel() is not None
         if cancelled:
             self._plot.show(
                 Picture("No curve", excuse="Cancelled. Press . to resume, or m for another method.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.study import Study
 
 
@@ -13,23 +14,31 @@ class Outcome:
     """None for the model without edits."""
     edits: int
     not_applied: int
-    mean: float
+    mean: float | None
+    """None until it has been worked out."""
     curve: Curve | None
 
 
-def compare_scenarios(
-    study: Study, progress: Progress = SILENT, *, with_curves: bool = True
-) -> list[Outcome]:
+def compare_scenarios(study: Study, progress: Progress = SILENT) -> list[Outcome]:
     """The baseline first, and then each scenario."""
-    scenarios = study.scenarios
-    choices = [(None, scenarios.with_edits(()))]
     outcomes = []
-    for name, choice in progress.over(
-        choices + [(n, scenarios.switched(n)) for n in scenarios.names]
-    ):
-        variant = study if choice == scenarios else study.with_scenarios(choice)
-        curves = variant.curves((), progress.quietly()) if with_curves else None
-        failed = sum(problem is not None for problem in variant.edited.problems)
-        curve = curves.current.curve if curves else None
-        outcomes.append(Outcome(name, len(choice.edits), failed, variant.after.mean, curve))
+    for name, scenarios in progress.over(_choices(study)):
+        variant = study.with_scenarios(scenarios, progress.quietly())
+        curves = variant.curves((), progress.quietly())
+        failed, curve = variant.failed_edits, curves.current.curve if curves else None
+        outcomes.append(Outcome(name, len(scenarios.edits), failed, variant.after.mean, curve))
     return outcomes
+
+
+def list_scenarios(study: Study) -> list[Outcome]:
+    """The same rows at once, with only the figures that need no work."""
+    means = {(): study.before.mean, study.scenarios.edits: study.after.mean}
+    return [Outcome(name, len(s.edits), 0, means.get(s.edits), None) for name, s in _choices(study)]
+
+
+def _choices(study: Study) -> list[tuple[str | None, Scenarios]]:
+    scenarios = study.scenarios
+    return [
+        (None, scenarios.with_edits(())),
+        *((n, scenarios.switched(n)) for n in scenarios.names),
+    ]

@@ -1,7 +1,7 @@
-"""The journal: unsaved edits on disk, so that a dropped connection loses none.
+"""The journal: unsaved choices on disk, so that a dropped connection loses none.
 
-Each running app writes a file of its own and holds a lock beside it. The system releases the lock
-however the process ends, so a journal whose lock is free was left behind, and can be taken over.
+Each running app writes a file of its own. The next app to open the same file takes over those that
+were left behind.
 """
 
 import hashlib
@@ -13,51 +13,66 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-from filelock import BaseFileLock, FileLock, Timeout
 
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.files import atomic_writer, explained_failure, state_folder
-from smp_tui.base.option_table import CaseFilter, Settings
+from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.model.edits import Edit
+from smp_tui.workspace.choices import Choices
+from smp_tui.workspace.journal_locks import JournalLocks, is_running, this_process
 from smp_tui.workspace.records import (
     EditRecord,
     Record,
     ScenariosRecord,
     edit_of,
     record_of,
+    unknown_field,
 )
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.settings import settings_of, settings_record
 
+VERSION = 2
+
 
 @dataclass(frozen=True)
 class JournalEntry:
-    settings: Settings
-    scenarios: Scenarios
-    saved: Scenarios
-    """What the opened file itself held."""
+    choices: Choices
+    in_file: Scenarios
+    """What the opened file held when the entry was written."""
     given: tuple[Edit, ...]
     """The edits that came from the command line, so that repeating it does not double them."""
-    cases: CaseFilter
+
+
+class _Stamp(msgspec.Struct):
+    version: int
+    process: str = ""
 
 
 class _EntryRecord(Record, frozen=True):
+    """Version 1 lacks the fields that have defaults."""
+
     version: int
     settings: dict[str, Any]
     scenarios: ScenariosRecord
     saved: ScenariosRecord
     given: list[EditRecord]
     cases: CaseFilter
+    reading: ReadOptions = ReadOptions()
+    process: str = ""
+
+
+class _NewerJournal(Exception):
+    """A later release wrote it, and only that can restore it whole."""
 
 
 class Journal:
     def __init__(self, source: Path) -> None:
         self._prefix = hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()[:24]
         self._path = state_folder() / "journal" / f"{self._prefix}-{uuid.uuid4().hex}.json"
-        self._locks: dict[Path, BaseFileLock] = {}
+        self._locks = JournalLocks()
 
     def recover(self) -> tuple[list[JournalEntry], list[str]]:
-        """The entries left behind for this file, newest first, and warnings about damaged ones.
+        """The entries left behind for this file, newest first, and warnings about unusable ones.
 
         Their files stay on disk until `write` or `clear` has taken their place.
         """
@@ -67,72 +82,77 @@ class Journal:
             paths = sorted(found, key=lambda path: -path.stat().st_mtime_ns)
         except OSError as error:
             return [], [f"Unsaved edits could not be looked for: {error.strerror}."]
-        for path in paths:
+        for path in filter(self._locks.acquire, paths):
             try:
-                self._lock(path)
-                entries.append(_decode(path.read_bytes()))
-            except (Timeout, FileNotFoundError):
-                continue
-            except (OSError, msgspec.DecodeError, InvalidValueError, UnicodeError, RecursionError):
+                if entry := self._read(path):
+                    entries.append(entry)
+                    continue
+            except FileNotFoundError:
+                pass
+            except OSError as error:
+                warnings.append(f"Unsaved edits could not be read from {path}: {error.strerror}.")
+            except _NewerJournal:
+                warnings.append("A newer smp-tui left unsaved edits. Use that to restore them.")
+            except (msgspec.DecodeError, InvalidValueError, UnicodeError, RecursionError):
                 aside = path.with_suffix(".damaged")
                 with suppress(OSError):
                     path.replace(aside)
-                self._release(path)
                 warnings.append(
                     f"A journal of unsaved edits is damaged, and was not restored. See {aside}."
                 )
+            self._locks.release(path)
         return entries, warnings
 
     def write(self, entry: JournalEntry) -> None:
         """Raises `OutputError` where the disk refuses."""
+        choices = entry.choices
         record = _EntryRecord(
-            2,
-            settings_record(entry.settings),
-            ScenariosRecord.of(entry.scenarios),
-            ScenariosRecord.of(entry.saved),
+            VERSION,
+            settings_record(choices.settings),
+            ScenariosRecord.of(choices.scenarios),
+            ScenariosRecord.of(entry.in_file),
             list(map(record_of, entry.given)),
-            entry.cases,
+            choices.cases,
+            choices.reading,
+            this_process(),
         )
         with explained_failure(self._path):
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._lock(self._path)
+        self._locks.acquire(self._path)
         # Waiting for the disk would slow each keystroke, and a kill does not lose what is written.
         with atomic_writer(self._path, durable=False) as stream:
             stream.write(msgspec.json.encode(record))
-        self._remove([path for path in self._locks if path != self._path])
+        self._remove([path for path in self._locks.paths if path != self._path])
 
     def clear(self) -> None:
-        self._remove(list(self._locks))
+        self._remove(self._locks.paths)
 
     def close(self) -> None:
         """Leave what is written for the next app that opens this file."""
-        for path in list(self._locks):
-            self._release(path)
+        for path in self._locks.paths:
+            self._locks.release(path)
 
-    def _lock(self, path: Path) -> None:
-        if path not in self._locks:
-            lock = FileLock(path.with_suffix(".lock"), timeout=0, thread_local=False)
-            lock.acquire()
-            self._locks[path] = lock
-
-    def _release(self, path: Path) -> None:
-        if lock := self._locks.pop(path, None):
-            lock.release()
+    def _read(self, path: Path) -> JournalEntry | None:
+        """None where its app still runs."""
+        content = path.read_bytes()
+        stamp = msgspec.json.decode(content, type=_Stamp)
+        if not self._locks.is_enforced(path) and is_running(stamp.process):
+            return None
+        if stamp.version > VERSION:
+            raise _NewerJournal
+        try:
+            record = msgspec.json.decode(content, type=_EntryRecord)
+            settings = settings_of(record.settings, record.version)
+        except msgspec.ValidationError as error:
+            if stamp.version > 1 and unknown_field(error):
+                raise _NewerJournal from error
+            raise
+        choices = Choices(record.reading, record.cases, settings, record.scenarios.value())
+        return JournalEntry(choices, record.saved.value(), tuple(map(edit_of, record.given)))
 
     def _remove(self, paths: list[Path]) -> None:
         for path in paths:
             with suppress(OSError):
                 path.unlink(missing_ok=True)
                 path.with_suffix(".lock").unlink(missing_ok=True)
-            self._release(path)
-
-
-def _decode(content: bytes) -> JournalEntry:
-    record = msgspec.json.decode(content, type=_EntryRecord)
-    given = tuple(map(edit_of, record.given))
-    values = (
-        settings_of(record.settings, record.version),
-        record.scenarios.value(),
-        record.saved.value(),
-    )
-    return JournalEntry(*values, given, record.cases)
+            self._locks.release(path)

@@ -1,61 +1,86 @@
 """What to make of the journals that were left behind for a file."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from smp_tui.base.errors import SmpError
 from smp_tui.base.numbers import counted
-from smp_tui.base.option_table import CaseFilter, Settings
+from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.base.progress import Progress
-from smp_tui.model.edits import Edit
+from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.journal import JournalEntry
-from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.scenarios import Scenario, Scenarios
 from smp_tui.workspace.sources import Source
 
 
-@dataclass(frozen=True, eq=False)
-class Recovered:
-    source: Source
-    settings: Settings
-    scenarios: Scenarios
-    edits: tuple[Edit, ...]
-    """Those of the request that are still to be applied."""
-    messages: tuple[str, ...] = ()
-
-
-def recover(source: Source, entries: list[JournalEntry], progress: Progress) -> Recovered:
-    """The newest entry's work, with that of any others as further scenarios.
+def recover(
+    source: Source, entries: list[JournalEntry], progress: Progress
+) -> tuple[Source, list[str]]:
+    """The source with the newest entry's work and the others' scenarios, and what to say of it.
 
     Where the saved model has changed since the entry was written, both are kept.
     """
-    request = source.request
-    if not entries:
-        return Recovered(source, source.settings, source.scenarios, request.edits)
     newest, *older = entries
-    scenarios = newest.scenarios
+    then, scenarios = newest.choices, newest.choices.scenarios
     for entry in older:
-        scenarios = scenarios.joined(entry.scenarios)
-    count = counted(sum(len(scenario.edits) for scenario in scenarios.all), "unsaved edit")
-    spread = f" in {len(scenarios.all)} scenarios" * (len(scenarios.all) > 1)
-    messages = [f"Restored {count}{spread} from last time."]
+        scenarios = scenarios.joined(entry.choices.scenarios)
+    messages = [_restored(scenarios, newest.in_file)]
     if older:
         messages.append("They come from several windows, and the settings from the last one used.")
-    if newest.saved != source.scenarios:
-        scenarios = scenarios.joined(source.scenarios)
+    if newest.in_file != source.scenarios:
+        others = [own for own in source.scenarios.all if not _is_continued(own, scenarios)]
+        if others:
+            scenarios = scenarios.joined(Scenarios(tuple(others), others[0].name))
 
-    if newest.cases != request.cases:
-        source, said = _with_cases(source, newest.cases, progress)
-        messages.append(said)
-    edits = () if newest.given == request.edits else request.edits
-    scenarios = scenarios.switched(newest.scenarios.current)
-    return Recovered(source, newest.settings, scenarios, edits, tuple(messages))
+    source = _with_cases(_with_reading(source, then, messages, progress), then, messages, progress)
+    request = source.request
+    if newest.given == request.edits:
+        request = replace(request, edits=())
+    scenarios = scenarios.switched(then.scenarios.current)
+    return replace(source, request=request, settings=then.settings, scenarios=scenarios), messages
 
 
-def _with_cases(source: Source, cases: CaseFilter, progress: Progress) -> tuple[Source, str]:
-    """The cases that the edits were made on, unless the request chooses others."""
-    if source.request.cases != CaseFilter():
-        return source, "They were made on another choice of cases."
+def _restored(scenarios: Scenarios, in_file: Scenarios) -> str:
+    if scenarios.all == in_file.all:
+        return "Restored the settings from last time; u undoes that."
+    count = counted(sum(len(scenario.edits) for scenario in scenarios.all), "unsaved edit")
+    spread = f" in {len(scenarios.all)} scenarios" if len(scenarios.all) > 1 else ""
+    return f"Restored {count}{spread} from last time."
+
+
+def _is_continued(saved: Scenario, scenarios: Scenarios) -> bool:
+    """Whether the journal holds this scenario of the file's, with more edits after its own."""
+    length = len(saved.edits)
+    return any(s.name == saved.name and s.edits[:length] == saved.edits for s in scenarios.all)
+
+
+def _with_reading(source: Source, then: Choices, messages: list[str], progress: Progress) -> Source:
+    """The columns that the edits were made on, unless the request names others."""
+    request = source.request
+    if then.reading in (request.reading, ReadOptions()):
+        return source
+    if request.reading != ReadOptions():
+        messages.append("The file was read in another way then.")
+        return source
     try:
-        chosen = source.choosing(cases, progress)
-        return chosen, f"As then, {chosen.staying}"
+        again = source.read_with(then.reading, progress).choosing(request.cases, progress)
     except SmpError as error:
-        return source, f"The cases that were chosen then cannot be chosen now. {error}"
+        messages.append(f"The file cannot be read as it was then. {error}")
+        return source
+    messages.append("The file is read as it was then.")
+    return again
+
+
+def _with_cases(source: Source, then: Choices, messages: list[str], progress: Progress) -> Source:
+    """The cases that the edits were made on, unless the request chooses others."""
+    if then.cases == source.request.cases:
+        return source
+    if source.request.cases != CaseFilter():
+        messages.append("They were made on another choice of cases.")
+        return source
+    try:
+        chosen = source.choosing(then.cases, progress)
+    except SmpError as error:
+        messages.append(f"The cases that were chosen then cannot be chosen now. {error}")
+        return source
+    messages.append(f"As then, {chosen.staying}")
+    return chosen

@@ -54,9 +54,28 @@ class Source:
 
     def choosing(self, cases: CaseFilter, progress: Progress = SILENT) -> Self:
         """With another filter. The file is read again only for a column that is not at hand."""
+        chosen = replace(self, request=replace(self.request, cases=cases))
         if self.whole.origin:
             self.whole.origin.file.attributes(cases.columns, progress)
-        return replace(self, request=replace(self.request, cases=cases))
+        _ = chosen.log
+        return chosen
+
+    def choosing_what_applies(
+        self, cases: CaseFilter, progress: Progress = SILENT
+    ) -> tuple[Self, list[str]]:
+        """With as much of the filter as these cases allow, and why each other part does not."""
+        chosen, problems = self.choosing(CaseFilter()), []
+        for name, value in vars(cases).items():
+            try:
+                chosen = self.choosing(replace(chosen.request.cases, **{name: value}), progress)
+            except InputError as error:
+                problems.append(str(error))
+        return chosen, problems
+
+    def read_with(self, reading: ReadOptions, progress: Progress = SILENT) -> Self:
+        """All the cases of the same file, read in another way."""
+        request = replace(self.request, reading=reading, cases=CaseFilter(), recall=False)
+        return self.read(request, progress)
 
     @cached_property
     def open_cases(self) -> OpenCases | None:

@@ -16,6 +16,7 @@ from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.selection import Selection, select_model
 from smp_tui.analysis.total_time import Distribution, TotalTime
 from smp_tui.base.arrays import Ints
+from smp_tui.base.caches import BoundedCache
 from smp_tui.base.option_table import Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
@@ -24,6 +25,10 @@ from smp_tui.model.editing import Edited
 from smp_tui.model.edits import Edit
 from smp_tui.model.model import Model
 from smp_tui.workspace.scenarios import Scenarios, appended
+from smp_tui.workspace.trail import Trail
+
+_METHODS_KEPT = 3
+"""Curves are kept for so many methods. One of a million simulated cases takes 19 MB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +36,9 @@ class ModelResults:
     """What one model says, each figure worked out when it is first wanted."""
 
     model: Model
-    _totals: dict[Method, TotalTime] = field(default_factory=dict)
+    _totals: BoundedCache[Method, TotalTime] = field(
+        default_factory=lambda: BoundedCache(_METHODS_KEPT)
+    )
 
     @cached_property
     def mean(self) -> float:
@@ -50,7 +57,7 @@ class ModelResults:
         return TransitionTable.of(self.model)
 
     def total_time(self, method: Method, fits: MixtureFits) -> TotalTime:
-        return self._totals.setdefault(method, TotalTime(self.model, method, fits))
+        return self._totals.get_or_make(method, lambda: TotalTime(self.model, method, fits))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +82,12 @@ class Study:
     scenarios: Scenarios
     before: ModelResults
     """Of the model as it was discovered."""
-    trail: tuple[Edited, ...]
-    """The model after none, one, two … of the current edits. A change starts from the nearest."""
+    trail: Trail
     selection: Selection | None = None
     """What was compared, where the order and the bands were chosen automatically."""
-    _fits: dict[float | None, MixtureFits] = field(default_factory=dict)
+    _fits: BoundedCache[float | None, MixtureFits] = field(
+        default_factory=lambda: BoundedCache(_METHODS_KEPT)
+    )
 
     @classmethod
     def of(
@@ -91,14 +99,14 @@ class Study:
         progress: Progress = SILENT,
     ) -> Self:
         model = discover(log, settings.spec, progress)
-        trail = (Edited(model, settings.hold_means),)
+        trail = Trail.of(Edited(model, settings.hold_means))
         log_curve = Curve.of_sample(log.durations)
         study = cls(name, log, log_curve, settings, Scenarios(), ModelResults(model), trail)
-        return study.with_scenarios(scenarios)
+        return study.with_scenarios(scenarios, progress.quietly())
 
     @property
     def edited(self) -> Edited:
-        return self.trail[-1]
+        return self.trail.last
 
     @property
     def model(self) -> Model:
@@ -108,36 +116,44 @@ class Study:
     def is_edited(self) -> bool:
         return self.model is not self.before.model
 
+    @property
+    def failed_edits(self) -> int:
+        return sum(problem is not None for problem in self.edited.problems)
+
     @cached_property
     def after(self) -> ModelResults:
         """Of the model with the current scenario's edits."""
         return ModelResults(self.model) if self.is_edited else self.before
 
-    def with_scenarios(self, scenarios: Scenarios) -> Self:
+    def with_scenarios(self, scenarios: Scenarios, progress: Progress = SILENT) -> Self:
         """Edits that do not apply stay on the list, and `edited.problems` says why."""
-        edits = scenarios.edits
-        trail = [step for step in self.trail if step.edits == edits[: len(step.edits)]]
-        for edit in edits[len(trail) - 1 :]:
-            trail.append(trail[-1].then_all([edit]))
-        return replace(self, scenarios=scenarios, trail=tuple(trail))
+        if scenarios == self.scenarios:
+            return self
+        return replace(self, scenarios=scenarios, trail=self.trail.to(scenarios.edits, progress))
 
     def with_edit(self, edit: Edit, *, merge: bool = False) -> Self:
         """With one more edit. Raises `EditError` where it does not apply."""
         edits = (*self.scenarios.edits, edit)
         if merge and not any(self.edited.problems[-1:]):
             edits = appended(self.scenarios.edits, edit)
-        trail = self.trail[: len(edits)]
-        scenarios = self.scenarios.with_edits(edits)
-        return replace(self, scenarios=scenarios, trail=(*trail, trail[-1].then(edits[-1])))
+        trail = self.trail.to(edits[:-1]).then(edits[-1])
+        return replace(self, scenarios=self.scenarios.with_edits(edits), trail=trail)
 
     def with_settings(self, settings: Settings, progress: Progress = SILENT) -> Self:
-        old = self.settings
-        if settings.spec != old.spec:
+        if settings == self.settings:
+            return self
+        if settings.spec != self.settings.spec:
             return self.of(self.name, self.log, settings, self.scenarios, progress)
-        if settings.hold_means == old.hold_means:
+        if settings.hold_means == self.settings.hold_means:
             return replace(self, settings=settings)
-        trail = (Edited(self.before.model, settings.hold_means),)
-        return replace(self, settings=settings, trail=trail).with_scenarios(self.scenarios)
+        trail = Trail.of(Edited(self.before.model, settings.hold_means))
+        return replace(self, settings=settings, trail=trail.to(self.scenarios.edits, progress))
+
+    def prepared(self) -> Self:
+        """With its tables worked out. A worker calls this, so that the screen need not wait."""
+        _ = self.before.states, self.before.transitions, self.after.states, self.after.transitions
+        _ = self.model.states.names
+        return self
 
     def fitted(self, progress: Progress = SILENT) -> Self:
         """With the order and the age bands that fit unseen cases best for their size."""
@@ -148,7 +164,7 @@ class Study:
     @property
     def fits(self) -> MixtureFits:
         bandwidth = self.settings.method.bandwidth
-        return self._fits.setdefault(bandwidth, MixtureFits(self.before.model, bandwidth))
+        return self._fits.get_or_make(bandwidth, lambda: MixtureFits(self.before.model, bandwidth))
 
     def curves(self, times: Sequence[float] = (), progress: Progress = SILENT) -> Curves | None:
         """The distributions before and after, accurate at these times too; None for `express`."""

@@ -102,7 +102,7 @@ async def test_thousands_of_states(tmp_path):
     async with running(path, settings={"order": 2, "method": "express"}) as app:
         await app.keys("end", "k", "e", "1000w", "enter")
         await app.sees("›   1", "1 edit")
-        assert app.app.main.states.table.length > 2000
+        assert app.app.main.view.states.table.length > 2000
 
 
 async def test_a_terminal_that_is_too_small_says_so():

@@ -133,3 +133,21 @@ def test_its_own_file_is_replaced_unless_someone_else_has_changed_it(tmp_path):
     one.with_mean("Claim", "1h").save(path)
     with pytest.raises(WouldReplaceError):
         other.save(path)
+
+
+def test_version_2_takes_defaults_for_what_it_lacks_and_names_what_it_does_not_know(tmp_path):
+    path = tmp_path / "plan.smp.json"
+    smp_tui.load(VERSION_1).save(path)
+    content = json.loads(path.read_text())
+    assert content == json.loads(VERSION_1.read_text()) | {"version": 2}
+    path.write_text(json.dumps(content | {"settings": {"order": 2}}))
+    assert Workspace.open(Request(path, "model")).study.settings == Settings(order=2)
+    path.write_text(json.dumps(content | {"settings": {"later": 1}}))
+    with pytest.raises(InputError, match=r"newer smp-tui.*'later'"):
+        smp_tui.load(path)
+
+
+def test_a_switch_that_version_1_saved_as_text_opens_as_it_was_meant_then(tmp_path):
+    path = tmp_path / "plan.smp.json"
+    path.write_text(VERSION_1.read_text().replace('"hold_means": false', '"hold_means": "no"'))
+    assert smp_tui.load(path).with_scenario("rerouted").mean_seconds == pytest.approx(237_381.33)

@@ -1,52 +1,57 @@
+import errno
+import hashlib
+import json
 import os
+import subprocess
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from filelock import BaseFileLock
 from hypothesis import given
 
 from smp_tui.base.errors import EditError, InvalidValueError
-from smp_tui.base.option_table import CaseFilter
+from smp_tui.base.option_table import CaseFilter, Settings
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.workspace import Workspace
 from tests.builders import THREE_CASES, TICKETS, edit_lists, mean, prob, random_log, write_csv
+from tests.workspace.headless import idle, journals, opened, said
 
 HALVED, DOUBLED = mean("Claim", "x0.5"), mean("Assign", "x2")
 
 
-def opened(path=THREE_CASES, **asked):
-    return Workspace.open(Request(path, path.name, **asked), journal=True)
-
-
 def with_edits(*edits, path=THREE_CASES):
-    workspace = opened(path)
+    controller = opened(path)
     for edit in edits:
-        workspace.change(workspace.study.with_edit(edit))
-    return workspace
+        controller.edit(edit)
+    return controller
 
 
-def journals():
-    return list(Path(os.environ["XDG_STATE_HOME"]).rglob("journal/*.json"))
+async def save(controller, path):
+    controller.save(path, lambda: None, pytest.fail, replace=False)
+    await idle(controller)
 
 
 @given(edit_lists)
 def test_undoing_everything_restores_the_baseline_and_redoing_the_edits(tmp_path, edits):
-    workspace = Workspace.open(Request(write_csv(tmp_path / "log.csv", random_log(1)), "log"))
-    baseline = workspace.study.model
+    controller = opened(write_csv(tmp_path / "log.csv", random_log(1)))
+    baseline = controller.study.model
     for edit in edits:
         try:
-            workspace.change(workspace.study.with_edit(edit, merge=True))
+            controller.edit(edit, merge=True)
         except EditError:
             continue
-    final = workspace.study.after.mean
-    while workspace.undo():
+    final = controller.study.after.mean
+    while controller.undo():
         pass
-    assert workspace.study.model is baseline
-    assert not workspace.unsaved
-    while workspace.redo():
+    assert controller.study.model is baseline
+    assert not controller.unsaved
+    while controller.redo():
         pass
-    assert workspace.study.after.mean == final
+    assert controller.study.after.mean == final
 
 
 def test_nudges_merge_into_one_edit():
@@ -76,7 +81,7 @@ def test_the_journal_brings_edits_back_and_they_can_be_undone_one_by_one():
     assert Workspace.open(Request(THREE_CASES, "report")).study.scenarios.edits == ()
     again = opened()
     assert again.study.scenarios.edits == (HALVED, DOUBLED)
-    assert again.messages == ["Restored 2 unsaved edits from last time."]
+    assert said(again) == "Restored 2 unsaved edits from last time."
     again.undo()
     assert again.study.scenarios.edits == (HALVED,)
     again.undo()
@@ -89,11 +94,11 @@ def test_the_journal_brings_the_choice_of_cases_back_unless_another_is_asked_for
     first.close()
     again = opened(TICKETS)
     assert again.study.after.mean == first.study.after.mean
-    assert "of 3,000 cases stay" in again.messages[-1]
+    assert "of 3,000 cases stay" in said(again)
     again.close()
     other = opened(TICKETS, cases=phone)
-    assert other.source.request.cases == phone
-    assert "another choice of cases" in other.messages[-1]
+    assert other.workspace.source.request.cases == phone
+    assert "another choice of cases" in said(other)
 
 
 def test_repeating_a_command_line_does_not_double_its_edits():
@@ -121,15 +126,14 @@ def test_a_failed_opening_keeps_the_journal():
     assert opened().study.scenarios.edits == (HALVED,)
 
 
-def test_saving_and_discarding_clear_the_journal(tmp_path):
-    workspace, path = with_edits(HALVED), tmp_path / "plan.smp.json"
-    workspace.write(workspace.study, path, replace=False)
-    workspace.mark_saved(workspace.study, path)
+async def test_saving_and_discarding_clear_the_journal(tmp_path):
+    controller, path = with_edits(HALVED), tmp_path / "plan.smp.json"
+    await save(controller, path)
     assert not journals()
     reopened = with_edits(DOUBLED, path=path)
     assert journals()
-    reopened.discard()
-    assert (journals(), reopened.study.scenarios.edits) == ([], (HALVED,))
+    reopened.close(discard=True)
+    assert (journals(), opened(path).study.scenarios.edits) == ([], (HALVED,))
 
 
 @pytest.mark.parametrize("damage", [b"", b'{"version": 1', b"\xff\x00", b"[]"])
@@ -137,7 +141,7 @@ def test_a_damaged_journal_is_set_aside_with_a_warning(damage):
     with_edits(HALVED).close()
     journals()[0].write_bytes(damage)
     again = opened()
-    assert "damaged" in again.messages[0]
+    assert "damaged" in said(again)
     assert not again.unsaved
     assert not opened().messages
 
@@ -145,6 +149,78 @@ def test_a_damaged_journal_is_set_aside_with_a_warning(damage):
 def test_a_journal_that_cannot_be_written_warns_once(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "file"))
-    workspace = with_edits(HALVED, DOUBLED)
-    assert len(workspace.study.scenarios.edits) == 2
-    assert ["cannot be written" in message for message in workspace.messages] == [True]
+    controller = with_edits(HALVED, DOUBLED)
+    assert len(controller.study.scenarios.edits) == 2
+    assert ["cannot be written" in message.text for message in controller.messages] == [True]
+
+
+@pytest.mark.parametrize("change", [{"order": 2}, {"deadlines": (3600.0,)}, {"seed": 1}])
+async def test_a_setting_that_the_saved_model_lacks_is_unsaved_and_journalled(tmp_path, change):
+    path, from_log = tmp_path / "plan.smp.json", opened()
+    await save(from_log, path)
+    for controller in from_log, opened(path):
+        controller.want_settings(**change)
+        assert controller.unsaved
+    controller.close()
+    again = opened(path)
+    assert (again.unsaved, again.study.settings) == (True, controller.wanted.settings)
+    again.undo()
+    assert not again.unsaved
+    for each in from_log, controller, again:
+        await idle(each)
+
+
+async def test_editing_on_after_a_save_recovers_as_one_scenario(tmp_path):
+    path = tmp_path / "plan.smp.json"
+    await save(opened(), path)
+    controller = with_edits(HALVED, path=path)
+    await save(controller, path)
+    controller.undo()
+    controller.edit(DOUBLED)
+    controller.close()
+    assert opened(path).study.scenarios == Scenarios().with_edits([DOUBLED])
+
+
+async def test_the_journal_brings_back_how_the_file_was_read():
+    controller = opened(TICKETS)
+    controller.want(reading=replace(controller.wanted.reading, activity=("channel",)))
+    controller.close()
+    assert "mail" in opened(TICKETS).study.log.activities
+    await idle(controller)
+
+
+def test_a_journal_of_version_1_is_restored_whole():
+    folder = Path(os.environ["XDG_STATE_HOME"]) / "smp-tui" / "journal"
+    folder.mkdir(parents=True)
+    prefix = hashlib.sha256(os.fsencode(os.path.realpath(TICKETS))).hexdigest()[:24]
+    content = Path(__file__).with_name("version_1.journal.json").read_bytes()
+    (folder / f"{prefix}-0.json").write_bytes(content)
+    study = opened(TICKETS).study
+    assert (study.log.cases, study.after.mean) == (976, pytest.approx(403_060.261782787))
+    assert study.settings == Settings(2, 4, deadlines=(604_800,))
+
+
+@pytest.mark.parametrize("newer", [{"version": 3}, {"more": 1}])
+def test_a_journal_of_a_later_release_is_left_for_it(newer):
+    with_edits(HALVED).close()
+    (path,) = journals()
+    path.write_text(json.dumps(json.loads(path.read_text()) | newer))
+    assert "newer smp-tui" in said(opened())
+    assert journals() == [path]
+
+
+def test_the_journal_works_where_there_are_no_locks(monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(BaseFileLock, "acquire", refuse)
+    first = with_edits(HALVED)
+    assert not first.messages
+    assert not opened().unsaved
+    first.close()
+    (path,) = journals()
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as other:
+        path.write_text(path.read_text().replace(f'"{os.getpid()}@', f'"{other.pid}@'))
+        assert not opened().unsaved
+        other.communicate(b"\n")
+    assert opened().study.scenarios.edits == (HALVED,)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import JUDGED
 from smp_tui.base.durations import format_duration, format_signed
 from smp_tui.base.numbers import format_change
@@ -14,9 +13,8 @@ from smp_tui.workspace.study import Study
 
 
 def edits_section(study: Study) -> Section:
-    trail, rows = study.trail, []
-    means = [mean_time(step.model) for step in trail]
-    for index, (edit, problem) in enumerate(zip(trail[-1].edits, trail[-1].problems, strict=True)):
+    edited, means, rows = study.edited, study.trail.means, []
+    for index, (edit, problem) in enumerate(zip(edited.edits, edited.problems, strict=True)):
         effect = "does not apply" if problem else format_signed(means[index + 1] - means[index])
         rows.append([str(index + 1), str(edit), effect])
     columns = [Column(""), Column("edit", is_name=True), Column("on the mean")]
@@ -29,7 +27,7 @@ def _applied_count(outcome: Outcome) -> str:
 
 
 def scenarios_section(study: Study, outcomes: Sequence[Outcome]) -> Section:
-    deadlines, baseline = study.settings.deadlines, outcomes[0].mean
+    deadlines, baseline = study.settings.deadlines, study.before.mean
     columns = [
         *(Column("", width=1), Column("scenario", is_name=True), Column("edits", optional=2)),
         *(Column("mean"), Column("change", optional=4), *curve_columns(deadlines, JUDGED)),
@@ -39,8 +37,10 @@ def scenarios_section(study: Study, outcomes: Sequence[Outcome]) -> Section:
             "▶" if outcome.name == study.scenarios.current else "",
             outcome.name or "[baseline]",
             _applied_count(outcome),
-            format_duration(outcome.mean),
-            format_change(baseline, outcome.mean) if outcome.edits else "",
+            "" if outcome.mean is None else format_duration(outcome.mean),
+            format_change(baseline, outcome.mean)
+            if outcome.edits and outcome.mean is not None
+            else "",
             *curve_cells(outcome.curve, deadlines, JUDGED),
         ]
         for outcome in outcomes

@@ -1,49 +1,25 @@
 """Changing which cases there are and how they are read. The scenarios carry over."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from smp_tui.base.errors import InputError
-from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import CaseFilter, ReadOptions, values_of
 from smp_tui.base.progress import Progress
-from smp_tui.tui.actions.modelling import adopt
 from smp_tui.tui.dialogs.importing import Import
 from smp_tui.tui.dialogs.option_form import Values, option_form
-from smp_tui.tui.main import MainScreen, prepare
-from smp_tui.workspace.sources import Source
-from smp_tui.workspace.study import Study
-
-
-def _reload(
-    main: MainScreen, read: Callable[[Progress], Source], say: Callable[[Source], str]
-) -> None:
-    old, main.wanted = main.study, None
-
-    def work(progress: Progress) -> tuple[Source, Study]:
-        source = read(progress.part(0, 0.9))
-        study = Study.of(old.name, source.log, old.settings, old.scenarios, progress.part(0.9, 1))
-        prepare(study)
-        return source, study
-
-    def done(result: tuple[Source, Study]) -> None:
-        main.workspace.source, study = result
-        adopt(main, study.with_settings(main.study.settings), say(result[0]))
-
-    main.rebuilding.start("Reading", work, done, main.complain)
+from smp_tui.tui.main import MainScreen
 
 
 def choose_cases(main: MainScreen) -> None:
-    source = main.workspace.source
-    now, whole = source.request.cases, source.whole
+    source = main.controller.workspace.source
+    now, whole = main.controller.wanted.cases, source.whole
 
     def count(values: Values, progress: Progress) -> str:
         return source.choosing(CaseFilter(**values), progress).staying
 
     def submit(values: Values) -> None:
-        cases = CaseFilter(**values)
-        _reload(main, lambda progress: source.choosing(cases, progress), lambda new: new.staying)
+        main.controller.want(cases=CaseFilter(**values))
 
     columns = whole.origin.columns if whole.origin else ()
     about = "Whole cases stay or go. Put ; between several values."
@@ -59,17 +35,14 @@ def choose_cases(main: MainScreen) -> None:
 
 
 def import_again(main: MainScreen) -> None:
-    source = main.workspace.source
+    source = main.controller.workspace.source
     request, origin = source.request, source.whole.origin
     if origin is None or not isinstance(request.source, Path):
         raise InputError("A saved model has no columns to choose. Open its log to change them.")
 
     def accept(reading: ReadOptions) -> None:
-        again = replace(request, reading=reading, recall=False)
-        _reload(
-            main,
-            lambda p: Source.read(again, p),
-            lambda new: f"Read {counted(new.log.cases, 'case')}.",
-        )
+        main.controller.want(reading=reading)
 
-    main.app.push_screen(Import(request.source, request.reading, accept, keys=origin.columns))
+    main.app.push_screen(
+        Import(request.source, main.controller.wanted.reading, accept, keys=origin.columns)
+    )

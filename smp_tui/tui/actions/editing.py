@@ -1,8 +1,8 @@
 """Changing a number in its row."""
 
 from collections.abc import Callable
+from functools import partial
 
-from textual.geometry import Region
 from textual.suggester import SuggestFromList
 
 from smp_tui.base.durations import format_duration, format_in_full
@@ -12,8 +12,10 @@ from smp_tui.model.edits import START, Change, Edit, MeanEdit, ProbabilityEdit, 
 from smp_tui.report.summary import edit_caveat
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
+from smp_tui.tui.views.time import TimeView
+from smp_tui.tui.views.view import Cursor
 from smp_tui.tui.widgets.editor import Prompt
-from smp_tui.tui.widgets.table_view import TableView
+from smp_tui.workspace.study import Study
 
 _MEAN_HINT = "Type a duration (36h, 2d 4h) or a change (x0.5, -20%, +2h). esc leaves it."
 _PROBABILITY_HINT = "Type a probability (0.1, 10%); 0 removes the branch. esc leaves it."
@@ -23,82 +25,66 @@ _WAIT_HINT = (
 )
 
 
-def selected_state(main: MainScreen) -> str:
-    if main.states.history is None:
+def cursor_of(main: MainScreen) -> Cursor:
+    if (cursor := main.view.cursor) is None:
         raise EditError("No state is selected. Press esc to clear the filter.")
-    return main.study.model.states.names[main.states.history]
-
-
-def _selected_value(main: MainScreen, *, wait: bool) -> float:
-    numbers = main.study.after
-    if not main.in_transitions:
-        return float(numbers.states.means[main.states.history])
-    values = numbers.transitions.means if wait else numbers.transitions.probability
-    return float(values[main.transitions.row])
+    return cursor
 
 
 def apply(main: MainScreen, new: Edit, *, merge: bool = False) -> None:
-    main.change(
-        main.study.with_edit(new, merge=merge), edit_caveat(new, main.study.settings.age_bands)
-    )
+    main.controller.edit(new, merge=merge)
+    main.say(edit_caveat(new, main.study.settings.age_bands))
 
 
 def edit(main: MainScreen) -> None:
-    if not main.in_transitions or main.transitions.on_wait:
+    cursor = cursor_of(main)
+    state, target = cursor.place.state, cursor.place.target
+    if target is None or cursor.on_wait:
         edit_wait(main)
         return
-    branch = main.transitions.branch
-    now = _selected_value(main, wait=False)
+    now = f"{100 * cursor.place.probability(main.study):.3g}%"
     _open(
         main,
-        main.transitions,
-        "prob",
-        f"{100 * now:.3g}%",
+        now,
         _PROBABILITY_HINT,
-        lambda text: ProbabilityEdit(*branch, parse_probability(text)),
+        lambda t: ProbabilityEdit(state, target, parse_probability(t)),
+        wait=False,
     )
 
 
 def edit_wait(main: MainScreen) -> None:
-    if main.in_transitions:
-        branch = main.transitions.branch
-        now = format_duration(_selected_value(main, wait=True))
-        _open(
-            main,
-            main.transitions,
-            "mean wait",
-            now,
-            _WAIT_HINT,
-            lambda t: WaitEdit(*branch, parse_wait(t)),
+    place = cursor_of(main).place
+    state, target, now = place.state, place.target, format_duration(place.mean_wait(main.study))
+    if target is not None:
+        _open(main, now, _WAIT_HINT, lambda text: WaitEdit(state, target, parse_wait(text)))
+    elif state == START:
+        raise EditError(
+            f"{START} takes no time. Select one of its routes to change where cases begin."
         )
-        return
-    state = selected_state(main)
-    if state == START:
-        raise EditError(f"{START} takes no time. Press tab to change where cases begin.")
-    main.focus_pane("states")
-    now = format_duration(_selected_value(main, wait=True))
-    _open(
-        main, main.states, "mean wait", now, _MEAN_HINT, lambda t: MeanEdit(state, Change.parse(t))
-    )
+    else:
+        _open(main, now, _MEAN_HINT, lambda text: MeanEdit(state, Change.parse(text)))
 
 
 def _open(
-    main: MainScreen,
-    grid: TableView,
-    column: str,
-    value: str,
-    hint: str,
-    read: Callable[[str], Edit],
+    main: MainScreen, value: str, hint: str, read: Callable[[str], Edit], *, wait: bool = True
 ) -> None:
-    def preview(text: str) -> str:
-        before, after = main.study.after.mean, main.study.with_edit(read(text)).after.mean
-        change = format_change(before, after)
-        return f"The mean would be {format_in_full(after)} ({change} on now). enter applies it."
+    controller, editor, view = main.controller, main.editor, main.view
 
-    def place() -> Region:
-        return grid.cell_region(grid.column_of(column))
+    def show(edited: Study) -> None:
+        mean = edited.after.mean
+        change = format_change(main.study.after.mean, mean)
+        editor.say(f"The mean would be {format_in_full(mean)} ({change} on now). enter applies it.")
 
-    main.editor.open(Prompt(place, value, hint, preview, lambda text: apply(main, read(text))))
+    def preview(text: str) -> None:
+        controller.drop_preview()
+        controller.preview(read(text), show, editor.refuse)
+
+    def submit(text: str) -> None:
+        controller.drop_preview()
+        apply(main, read(text))
+
+    place = partial(view.value_region, wait=wait)
+    editor.open(Prompt(place, value, hint, preview, submit, controller.drop_preview))
 
 
 def nudge_up(main: MainScreen) -> None:
@@ -110,35 +96,36 @@ def nudge_down(main: MainScreen) -> None:
 
 
 def _nudge(main: MainScreen, factor: float) -> None:
-    change = Change("scale", factor)
+    cursor, change = cursor_of(main), Change("scale", factor)
+    place = cursor.place
     new: Edit
-    if not main.in_transitions:
-        new = MeanEdit(selected_state(main), change)
-        now = _selected_value(main, wait=True)
-    elif main.transitions.on_wait:
-        new = WaitEdit(*main.transitions.branch, change)
-        now = _selected_value(main, wait=True)
+    if place.target is None:
+        new, now = MeanEdit(place.state, change), place.mean_wait(main.study)
+    elif cursor.on_wait:
+        new, now = WaitEdit(place.state, place.target, change), place.mean_wait(main.study)
     else:
-        now = _selected_value(main, wait=False)
-        new = ProbabilityEdit(*main.transitions.branch, min(float(f"{now * factor:.12g}"), 1))
+        now = main.controller.wanted_probability(place)
+        new = ProbabilityEdit(place.state, place.target, min(float(f"{now * factor:.12g}"), 1))
     if not now:
         raise EditError("A tenth of 0 is nothing. Press e to type a value.")
     apply(main, new, merge=True)
 
 
 def remove_branch(main: MainScreen) -> None:
-    if not main.in_transitions:
+    place = cursor_of(main).place
+    if place.target is None:
         raise EditError("Press tab to reach the state's branches, and select the one to remove.")
-    apply(main, ProbabilityEdit(*main.transitions.branch, 0.0))
+    apply(main, ProbabilityEdit(place.state, place.target, 0.0))
 
 
 def add_branch(main: MainScreen) -> None:
-    source = selected_state(main)
+    source = cursor_of(main).place.state
     steps = [label for label in main.study.model.states.labels.values() if label != START]
 
     def submit(values: list[str]) -> None:
         apply(main, ProbabilityEdit(source, values[0], parse_probability(values[1])))
-        main.focus_pane("transitions")
+        if isinstance(main.view, TimeView):
+            main.view.focus_pane("transitions")
 
     about = "The other branches make room. The new one gets the state's usual waits."
     entries = [

@@ -13,6 +13,8 @@ from smp_tui.tui.dialogs.choice import Answers, Choice
 from smp_tui.tui.dialogs.files import Files, PathSuggester
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
+from smp_tui.workspace.study import Study
+from smp_tui.workspace.study_jobs import StudyJob
 from smp_tui.workspace.targets import SUFFIX
 
 Then = Callable[[], object]
@@ -39,25 +41,19 @@ def _ask_path(
     main.app.push_screen(Form(heading, about, entries, submit, problem=problem))
 
 
-def _write(
-    main: MainScreen,
-    work: Callable[[Progress, bool], list[Path]],
-    done: Callable[[list[Path]], object],
-    ask_again: Callable[[str], object],
-    replace: bool,
-) -> None:
-    """Write in a worker. A file in the way is a question, and any other failure asks anew."""
+def _on_failure(
+    main: MainScreen, replace: Then, ask_again: Callable[[str], object]
+) -> Callable[[SmpError], None]:
+    """A file in the way is a question, and any other failure asks for the path anew."""
 
     def failed(error: SmpError) -> None:
         if isinstance(error, WouldReplaceError):
-            answers: Answers = {
-                "y": ("replace it", lambda: _write(main, work, done, ask_again, True))
-            }
+            answers: Answers = {"y": ("replace it", replace)}
             main.app.push_screen(Choice("Replace?", f"{error.path} exists.", answers, "keep it"))
         else:
             ask_again(str(error))
 
-    main.writing.start("Writing", lambda progress: work(progress, replace), done, failed)
+    return failed
 
 
 def save(
@@ -68,38 +64,37 @@ def save(
         return partial(_save_to, main, named, then)
 
     about = "The model and its scenarios, without case ids or dates. It opens without the log."
-    _ask_path(main, "Save", about, path or main.workspace.suggested_path(), write, problem)
+    _ask_path(
+        main, "Save", about, path or main.controller.workspace.suggested_path(), write, problem
+    )
 
 
 def _save_to(main: MainScreen, path: Path, then: Then, replace: bool = False) -> None:
-    study = main.study
-
-    def work(progress: Progress, replace: bool) -> list[Path]:
-        main.workspace.write(study, path, progress, replace=replace)
-        return [path]
-
-    def done(_: list[Path]) -> None:
-        main.workspace.mark_saved(study, path)
-        main.show()
-        main.say(f"Saved {path}.")
-        then()
-
-    _write(main, work, done, partial(save, main, then, path), replace)
+    again = partial(_save_to, main, path, then, True)
+    failed = _on_failure(main, again, partial(save, main, then, path))
+    main.controller.save(path, then, failed, replace)
 
 
 def export(main: MainScreen, path: Path | None = None, problem: str = "") -> None:
     def write(typed: Path) -> Then:
         format_of(typed)
-        return partial(_export_to, main, typed, _nothing)
+        return partial(_export_to, main, typed)
 
     about = "\n".join(f"{suffix:<6} {what}" for suffix, what in FORMATS.items())
-    _ask_path(main, "Export", about, path or main.workspace.suggested_path(".html"), write, problem)
+    _ask_path(
+        main,
+        "Export",
+        about,
+        path or main.controller.workspace.suggested_path(".html"),
+        write,
+        problem,
+    )
 
 
-def _export_to(main: MainScreen, path: Path, then: Then, replace: bool = False) -> None:
-    study, log = main.study, main.workspace.log_path
+def _export_to(main: MainScreen, path: Path, replace: bool = False) -> None:
+    log = main.controller.workspace.log_path
 
-    def work(progress: Progress, replace: bool) -> list[Path]:
+    def work(study: Study, progress: Progress) -> list[Path]:
         from smp_tui.report.exports import writing
 
         report = Report.of(study, progress=progress.part(0, 0.5))
@@ -107,54 +102,58 @@ def _export_to(main: MainScreen, path: Path, then: Then, replace: bool = False) 
 
     def done(paths: list[Path]) -> None:
         main.say(f"Exported {', '.join(map(str, paths))}.")
-        then()
 
-    _write(main, work, done, partial(export, main, path), replace)
+    failed = _on_failure(main, partial(_export_to, main, path, True), partial(export, main, path))
+    main.controller.write(StudyJob(f"Exporting {path.name}", work, done, failed))
 
 
-def _settle_edits(main: MainScreen, heading: str, then: Then) -> None:
-    """Go on once unsaved edits have been saved or discarded."""
-    if not main.workspace.unsaved:
-        then()
-        return
+def _before_leaving(main: MainScreen, heading: str, then: Then) -> None:
+    """Go on once all files are written, and what is unsaved has been saved or given up."""
+    controller = main.controller
 
-    def discard() -> None:
-        main.workspace.discard()
-        main.show()
-        then()
+    def ask() -> None:
+        if not controller.unsaved:
+            then()
+            return
+        saving = partial(save, main, partial(controller.after_writes, then))
+        answers: Answers = {"s": ("save", saving), "d": ("discard", then)}
+        what = "edits" if controller.wanted.scenarios.edits else "changes"
+        main.app.push_screen(Choice(heading, f"There are unsaved {what}.", answers, "stay"))
 
-    answers: Answers = {"s": ("save", partial(save, main, then)), "d": ("discard", discard)}
-    main.app.push_screen(Choice(heading, "There are unsaved edits.", answers, "stay"))
+    if controller.is_writing:
+        main.say("Waiting until the files are written. esc cancels.")
+    controller.after_writes(ask)
 
 
 def leave(main: MainScreen) -> None:
-    if main.writing.busy:
-        main.writing.afterwards(partial(leave, main))
-    else:
-        _settle_edits(main, "Quit", main.app.exit)
+    def end() -> None:
+        main.controller.close(discard=True)
+        main.app.exit()
+
+    _before_leaving(main, "Quit", end)
 
 
 def open_other(main: MainScreen) -> None:
     main.app.push_screen(
-        Files(lambda path: _settle_edits(main, "Open", partial(main.open_path, path)))
+        Files(lambda path: _before_leaving(main, "Open", partial(main.open_path, path)))
     )
 
 
 def run_startup_tasks(main: MainScreen) -> None:
-    """Do what the command line asked for, the files one after another and then the questions."""
+    """Do what the command line asked for: the files, and then the questions."""
     from smp_tui.tui.actions import questions
 
-    startup_tasks = main.startup_tasks
+    tasks = main.startup_tasks
+    if tasks.save:
+        _save_to(main, tasks.save, _nothing, tasks.force)
+    for path in tasks.exports:
+        _export_to(main, path, tasks.force)
 
     def ask() -> None:
-        if startup_tasks.intervals:
+        if tasks.intervals:
             questions.how_sure(main)
-        if goal := main.workspace.source.request.goal:
+        if goal := main.controller.workspace.source.request.goal:
             questions.seek(main, goal)
 
-    then: Then = ask
-    for path in reversed(startup_tasks.exports):
-        then = partial(_export_to, main, path, then, startup_tasks.force)
-    if startup_tasks.save:
-        then = partial(_save_to, main, startup_tasks.save, then, startup_tasks.force)
-    then()
+    if tasks.intervals or main.controller.workspace.source.request.goal:
+        main.controller.after_writes(ask)

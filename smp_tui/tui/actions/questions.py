@@ -22,6 +22,7 @@ from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
 from smp_tui.tui.dialogs.text_page import TextPage
 from smp_tui.tui.main import MainScreen
+from smp_tui.workspace.study import Study
 
 
 def deadline(main: MainScreen) -> None:
@@ -33,11 +34,11 @@ def levers(main: MainScreen) -> None:
     def pull(found: list[Lever], row: int) -> None:
         apply(main, found[row].edit)
 
-    edited = main.study.edited
+    def work(study: Study, progress: Progress) -> list[Lever]:
+        return rank_levers(study.edited, progress=progress)
+
     keys = {"enter": ("apply", pull)}
-    main.app.push_screen(
-        Panel("Levers", lambda p: rank_levers(edited, progress=p), levers_section, keys)
-    )
+    main.app.push_screen(Panel(main.controller, "Levers", work, levers_section, keys))
 
 
 def goal(main: MainScreen) -> None:
@@ -53,37 +54,40 @@ def seek(main: MainScreen, target: Goal) -> None:
     def adopt(answer: GoalAnswer, row: int) -> None:
         apply(main, answer.edits[row])
 
-    study = main.study
-    work, present = partial(seek_goal, study.model, target), partial(goal_section, study)
-    main.app.push_screen(Panel(f"Goal {target}", work, present, {"enter": ("apply", adopt)}))
+    def work(study: Study, progress: Progress) -> GoalAnswer:
+        return seek_goal(study.model, target, progress)
+
+    def present(answer: GoalAnswer) -> Section:
+        return goal_section(main.study, answer)
+
+    keys = {"enter": ("apply", adopt)}
+    main.app.push_screen(Panel(main.controller, f"Goal {target}", work, present, keys))
 
 
 def how_sure(main: MainScreen) -> None:
-    work, present = (
-        partial(intervals_of, main.study),
-        partial(intervals_section, main.study),
-    )
-    main.app.push_screen(Panel("How sure", work, present))
+    def work(study: Study, progress: Progress) -> Section:
+        return intervals_section(study, intervals_of(study, progress))
+
+    main.app.push_screen(Panel(main.controller, "How sure", work, lambda section: section))
 
 
 def components(main: MainScreen) -> None:
-    study = main.study
-    if study.settings.method.name not in ("gmm", "hybrid"):
+    if main.controller.wanted.settings.method.name not in ("gmm", "hybrid"):
         raise InvalidValueError(
             "Only gmm and hybrid have components. Press m to change the method."
         )
 
-    def work(progress: Progress) -> Section:
+    def work(study: Study, progress: Progress) -> Section:
         total = study.after.total_time(study.settings.method, study.fits)
         mixture = total.at((), progress).components
         assert mixture is not None
         return components_section(mixture)
 
-    main.app.push_screen(Panel("Components", work, lambda section: section))
+    main.app.push_screen(Panel(main.controller, "Components", work, lambda section: section))
 
 
 def notes(main: MainScreen) -> None:
-    curves = None if main.feed.is_stale(main.study) else main.feed.curves
+    curves = main.curves
     found = summary.notes(main.study, curves) or ["The log was read whole, with nothing to remark."]
     if curves:
         found.append(f"The unedited model against the log: {summary.fit_words(curves.fit)}.")

@@ -12,6 +12,7 @@ from smp_tui.tui.dialogs.text_page import help_page
 from smp_tui.tui.main import MainScreen
 from smp_tui.tui.plot_controller import Subject
 from smp_tui.tui.terminal import charset_of
+from smp_tui.tui.views.time import TimeView
 from smp_tui.tui.widgets.editor import Prompt
 
 T = TypeVar("T")
@@ -23,87 +24,89 @@ def following(options: tuple[T, ...], current: T) -> T:
     return options[(options.index(current) + 1) % len(options)]
 
 
-def filter_states(main: MainScreen) -> None:
-    before = main.states.containing
+def time_view(main: MainScreen) -> None:
+    main.open_view(TimeView)
 
-    def narrow(text: str) -> str:
-        main.states.containing = text.strip()
+
+def filter_states(main: MainScreen) -> None:
+    view = main.open_view(TimeView)
+    states, before = view.states, view.states.containing
+
+    def narrow(text: str) -> None:
+        states.containing = text.strip()
         main.show()
-        return f"{counted(main.states.table.length, 'state')} · enter keeps the filter"
+        main.editor.say(f"{counted(states.table.length, 'state')} · enter keeps the filter")
 
     def place() -> Region:
-        return Region(1, main.states.region.y, 30, 1)
+        return Region(1, states.region.y, 30, 1)
 
-    main.focus_pane("states")
+    view.focus_pane("states")
     hint = "Type part of a name. enter keeps the filter, and esc drops it."
     main.editor.open(Prompt(place, before, hint, narrow, narrow, lambda: narrow(before)))
 
 
 def sort_states(main: MainScreen) -> None:
-    main.states.sort_key = following(SORT_KEYS, main.states.sort_key)
+    states = main.open_view(TimeView).states
+    states.sort_key = following(SORT_KEYS, states.sort_key)
     main.show()
 
 
 def back(main: MainScreen) -> None:
-    """One step of letting go: running work first, then the filter, then the pane."""
-    if main.writing.cancel() or main.rebuilding.cancel():
-        main.wanted = None
-        main.say("Cancelled.")
-    elif not main.feed.cancel():
-        if not main.in_transitions:
-            main.states.containing = ""
-            main.show()
-        main.focus_pane("states")
+    """Cancel running work if there is any. Otherwise leave the filter, the pane or the view."""
+    if not (main.controller.cancel() or main.plotting.cancel() or main.view.back()):
+        time_view(main)
 
 
 def compute_again(main: MainScreen) -> None:
-    main.feed.forget()
+    main.plotting.forget()
     main.show()
 
 
 def next_subject(main: MainScreen) -> None:
-    main.feed.subject = following(get_args(Subject), main.feed.subject)
+    view = main.open_view(TimeView)
+    main.plotting.subject = following(get_args(Subject), main.plotting.subject)
     _look(main, zoom=0, pan=0)
-    if main.feed.subject == "waits":
-        main.focus_pane("transitions")
-    elif main.in_transitions:
-        main.focus_pane("states")
+    if main.plotting.subject == "waits":
+        view.focus_pane("transitions")
+    elif view.in_transitions:
+        view.focus_pane("states")
 
 
 def toggle_cumulative(main: MainScreen) -> None:
-    _look(main, cumulative=not main.feed.view.cumulative)
+    _look(main, cumulative=not main.plotting.view.cumulative)
 
 
 def toggle_logarithmic(main: MainScreen) -> None:
-    _look(main, logarithmic=not main.feed.view.logarithmic, zoom=0, pan=0)
+    _look(main, logarithmic=not main.plotting.view.logarithmic, zoom=0, pan=0)
 
 
 def zoom_in(main: MainScreen) -> None:
     """The left end of the axis stays where it is."""
-    view = main.feed.view
+    view = main.plotting.view
     if view.zoom + 1 in _ZOOMS:
         _look(main, zoom=view.zoom + 1, pan=2 * view.pan)
 
 
 def zoom_out(main: MainScreen) -> None:
-    view = main.feed.view
+    view = main.plotting.view
     if view.zoom - 1 in _ZOOMS and (view.zoom or not view.logarithmic):
         _look(main, zoom=view.zoom - 1, pan=view.pan // 2)
 
 
 def pan_left(main: MainScreen) -> None:
-    _look(main, pan=max(main.feed.view.pan - 1, 0))
+    _look(main, pan=max(main.plotting.view.pan - 1, 0))
 
 
 def pan_right(main: MainScreen) -> None:
-    view = main.feed.view
+    view = main.plotting.view
     farthest = 4 * 2.0**view.zoom * (1 if view.logarithmic else 2**-_ZOOMS.start)
     if view.pan + 4 < farthest:
         _look(main, pan=view.pan + 1)
 
 
 def _look(main: MainScreen, **changes: Any) -> None:
-    main.feed.view = replace(main.feed.view, **changes)
+    main.open_view(TimeView)
+    main.plotting.view = replace(main.plotting.view, **changes)
     main.show()
 
 

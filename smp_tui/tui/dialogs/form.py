@@ -12,8 +12,9 @@ from textual.suggester import Suggester
 from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.words import Field, Words
-from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.jobs import Job
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Form(Dialog):
         self._about, self._entries, self._submit, self._preview = about, entries, submit, preview
         self._fields = [Field(entry.value, entry.suggester) for entry in entries]
         self._feedback, self._problem = Words(), Words(problem, classes="problem optional")
-        self._lane = LatestJobRunner(self, self._feedback.show_progress)
+        self._jobs = runner_for(self, self._feedback.say)
 
     def body(self) -> ComposeResult:
         yield Words(self._about, classes="about")
@@ -78,8 +79,8 @@ class Form(Dialog):
     def on_input_changed(self) -> None:
         if preview := self._preview:
             values = self._values
-            self._lane.start(
-                "Counting", lambda p: preview(values, p), self._feedback.say, self._refuse
+            self._jobs.start(
+                Job("Counting", lambda p: preview(values, p), self._feedback.say, self._refuse)
             )
         else:
             self._feedback.say()

@@ -14,9 +14,10 @@ from smp_tui.base.progress import Progress
 from smp_tui.report.layout import Column, Table
 from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
-from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.jobs import Job
 from smp_tui.workspace.preferences import remember_choices
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class Import(Dialog):
         self._grid, self._dates = TableView(id="questions", header=False), Words(classes="optional")
         self._rows = TableView(id="rows")
         self._rows.can_focus = False
-        self._lane = LatestJobRunner(self, self._dates.show_progress)
+        self._jobs = runner_for(self, self._dates.say)
 
     def body(self) -> ComposeResult:
         yield from (self._problem, self._grid, self._dates, self._rows)
@@ -78,7 +79,7 @@ class Import(Dialog):
 
             return preview(path, options, progress)
 
-        self._lane.start("Reading", work, self._show, self._refuse)
+        self._jobs.start(Job("Reading", work, self._show, self._refuse))
 
     def _refuse(self, error: SmpError) -> None:
         self._problem.say(str(error))

@@ -1,7 +1,7 @@
 """An answer from a worker, shown as words and a table with keys for its rows."""
 
 from collections.abc import Callable, Mapping
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from textual import events
 from textual.app import ComposeResult
@@ -12,9 +12,13 @@ from smp_tui.base.text import visible
 from smp_tui.report.layout import Table
 from smp_tui.report.section import Section
 from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
-from smp_tui.tui.work import LatestJobRunner
+from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.jobs import Job
+from smp_tui.workspace.study import Study
+from smp_tui.workspace.study_jobs import StudyJob
 
 T = TypeVar("T")
 
@@ -22,60 +26,84 @@ T = TypeVar("T")
 class Panel(Dialog, Generic[T]):
     """Each key's function takes the answer and the selected row, and may raise `SmpError`.
 
-    `enter` closes the panel afterwards; any other key has it worked out again. `sketch` gives a
-    quick first answer to show meanwhile, so that those keys never act on an outdated one.
+    `enter` closes the panel afterwards. The answer is worked out again whenever the study changes,
+    and the keys do nothing until it is there. `sketch` gives a quick first answer for that time.
+    `answered` is for an answer that changes the study, and is then worked out only once.
     """
 
     AUTO_FOCUS = "TableView"
 
     def __init__(
         self,
+        controller: Controller,
         heading: str,
-        work: Callable[[Progress], T],
+        work: Callable[[Study, Progress], T],
         render: Callable[[T], Section],
         keys: Mapping[str, tuple[str, Callable[[T, int], object]]] | None = None,
-        sketch: Callable[[], T] | None = None,
+        sketch: Callable[[Study], T] | None = None,
+        answered: Callable[[T], object] | None = None,
     ) -> None:
         self._actions = keys or {}
         super().__init__(
             heading, {k: name for k, (name, _) in self._actions.items()} | {"esc": "close"}
         )
-        self._work, self._present, self._sketch = work, render, sketch
+        self._controller, self._present = controller, render
+        self._sketch, self._answered = sketch, answered
         self._answers: list[T] = []
-        self._grid, self._words = TableView(), Words(classes="optional")
+        self._answered_for: Study | None = None
+        self._table, self._words = TableView(), Words(classes="optional")
         self._status, self._whole_name = Words(classes="optional"), Words(classes="about")
-        self._lane = LatestJobRunner(self, self._status.say)
+        self._question = StudyJob(
+            "Working", work, self._arrive, self._refuse, self._begin, self._show_progress
+        )
 
     def body(self) -> ComposeResult:
-        yield from (self._words, self._status, self._grid, self._whole_name)
+        yield from (self._words, self._status, self._table, self._whole_name)
 
     def on_screen_resume(self) -> None:
-        if self._sketch or not self._answers:
-            self._begin()
+        if self._answered_for is None or not self._answered:
+            self._status.say("Waiting for the model")
+            self._controller.ask(self._question, again=not self._answered)
+
+    def action_close(self) -> None:
+        self._controller.questions.drop(self._question)
+        super().action_close()
 
     def _begin(self) -> None:
+        self._status.say()
         if self._sketch:
-            self._show(self._sketch())
-        self._lane.start("Working", self._work, self._show, self._refuse)
+            self._show(self._sketch(self._controller.study))
+
+    def _show_progress(self, job: Job[Any] | None) -> None:
+        self._status.say(progress_of(job))
+
+    def _arrive(self, answer: T) -> None:
+        self._show(answer)
+        if self._answered:
+            self._answered(answer)
+
+    @property
+    def _is_current(self) -> bool:
+        return self._controller.is_settled and self._answered_for is self._controller.study
 
     def _show(self, answer: T) -> None:
-        self._answers = [answer]
+        self._answers, self._answered_for = [answer], self._controller.study
         section = self._present(answer)
         entitle(self.box, section.title)
         self._words.say("\n".join(section.words))
-        self._grid.show(section.table or Table.of([], []))
-        self.box.set_class(self._grid.table.length > self.app.size.height / 2, "-full")
+        self._table.show(section.table or Table.of([], []))
+        self.box.set_class(self._table.table.length > self.app.size.height / 2, "-full")
         self.call_after_refresh(self.on_table_view_moved)
 
     def on_table_view_moved(self) -> None:
         """Spell the selected row's name out, where the table has had to shorten it."""
-        table = self._grid.table
-        row = table.row(self._grid.cursor) if table.length else ()
+        table = self._table.table
+        row = table.row(self._table.cursor) if table.length else ()
         names = [cell for cell, column in zip(row, table.columns, strict=False) if column.is_name]
-        self._whole_name.say(*(visible(name) for name in names if self._grid.is_shortened(name)))
+        self._whole_name.say(*(visible(name) for name in names if self._table.is_shortened(name)))
 
     def select(self, row: int) -> None:
-        self._grid.cursor = row
+        self._table.cursor = row
 
     def _refuse(self, error: SmpError) -> None:
         self._status.say((str(error), "red"))
@@ -86,13 +114,11 @@ class Panel(Dialog, Generic[T]):
             event.stop()
         if event.key == "q" or (event.key == "enter" and "enter" not in self._actions):
             self.action_close()
-        elif event.key in self._actions and self._answers and self._grid.table.length:
+        elif event.key in self._actions and self._is_current and self._table.table.length:
             try:
-                self._actions[event.key][1](self._answers[0], self._grid.cursor)
+                self._actions[event.key][1](self._answers[0], self._table.cursor)
             except SmpError as error:
                 self._refuse(error)
                 return
             if event.key == "enter":
                 self.action_close()
-            elif self.is_active:
-                self._begin()

@@ -27,6 +27,12 @@ class StatesPane(TableView):
         """The selected one; None while the filter lets nothing through."""
         return int(self._histories[self.cursor]) if len(self._histories) else None
 
+    @property
+    def state_name(self) -> str | None:
+        if self._study is None or (history := self.history) is None:
+            return None
+        return self._study.model.states.names[history]
+
     def show_study(self, study: Study, *, with_remaining: bool = False) -> None:
         histories = sorted_states(study, self.sort_key, self.containing)
         found = len(histories)

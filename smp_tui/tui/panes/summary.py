@@ -9,9 +9,9 @@ from smp_tui.report.layout import Table, table_lines
 from smp_tui.report.names import Shortener
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import Words
+from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.scenarios import DEFAULT_NAME
 from smp_tui.workspace.study import Curves, Study
-from smp_tui.workspace.workspace import Workspace
 
 
 class SummaryPane(Vertical):
@@ -24,10 +24,10 @@ class SummaryPane(Vertical):
     def compose(self) -> ComposeResult:
         yield from (self._header, self._mean, self._quantiles, self._verdict)
 
-    def show(self, workspace: Workspace, curves: Curves | None, stale: bool) -> None:
+    def show(self, controller: Controller, curves: Curves | None, stale: bool) -> None:
         """`stale` says that the curves belong to an earlier study."""
-        study, width = workspace.study, self.screen.size.width - 2
-        self._show_header(workspace, width)
+        study, width = controller.study, self.screen.size.width - 2
+        self._show_header(controller, width)
         mean = summary.mean_of(study)
         label = "Mean case time  " if len(mean) + 17 <= width else "Mean  "
         self._mean.say(label, (mean, "bold"))
@@ -42,16 +42,21 @@ class SummaryPane(Vertical):
         else:
             self._verdict.say()
 
-    def _show_header(self, workspace: Workspace, width: int) -> None:
+    def _show_header(self, controller: Controller, width: int) -> None:
         """Where room is short, the counts go before the name is cut."""
-        study, unsaved, whole = workspace.study, workspace.unsaved, workspace.source.whole
+        study, unsaved, whole = (
+            controller.study,
+            controller.unsaved,
+            controller.workspace.source.whole,
+        )
         charset, parts = charset_of(self), summary.facts(study)
         if study.log.cases != whole.cases:
             parts[0] = f"{study.log.cases:,} of {whole.cases:,} cases"
         if study.scenarios.current != DEFAULT_NAME or len(study.scenarios.all) > 1:
             parts.append(f"'{study.scenarios.current}'")
-        if study.scenarios.edits or unsaved:
-            parts.append(summary.edit_count(study) + (", unsaved" if unsaved else ""))
+        progress = [summary.edit_count(study)] if study.scenarios.edits else []
+        if progress or unsaved:
+            parts.append(", ".join([*progress, "unsaved"] if unsaved else progress))
         name = charset(study.name)
         for spare in (1, 0):
             if cell_len(" · ".join([name, *parts])) > width:

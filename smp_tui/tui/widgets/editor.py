@@ -15,12 +15,15 @@ from smp_tui.tui.widgets.words import Field, Words
 
 @dataclass(frozen=True)
 class Prompt:
-    """`preview` and `apply` raise `SmpError` for a value that cannot be used."""
+    """`preview` and `apply` raise `SmpError` for a value that cannot be used.
+
+    `preview` says what the value would do through `Editor.say`, at once or when it knows.
+    """
 
     place: Callable[[], Region]
     value: str
     hint: str
-    preview: Callable[[str], str]
+    preview: Callable[[str], object]
     apply: Callable[[str], object]
     abandon: Callable[[], object] = lambda: None
 
@@ -64,9 +67,17 @@ class Editor(Field):
             self._touched = True
             self.place()
             try:
-                self._feedback.say(self._prompt.preview(self.value))
+                self._prompt.preview(self.value)
             except SmpError as error:
-                self._feedback.say((str(error), "red") if self.value else self._prompt.hint)
+                self.refuse(error)
+
+    def say(self, text: str) -> None:
+        if self._prompt:
+            self._feedback.say(text)
+
+    def refuse(self, error: SmpError) -> None:
+        if self._prompt:
+            self._feedback.say((str(error), "red") if self.value else self._prompt.hint)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         """A value that was only shown is rounded, so it is applied only once it has been typed."""

@@ -41,11 +41,6 @@ class Words(Static):
         lines = text.plain.splitlines()
         return len(lines) if all(cell_len(line) <= self.size.width for line in lines) else -1
 
-    def show_progress(self, bar: str) -> None:
-        """For a lane. The last bar stays until the result takes its place."""
-        if bar:
-            self.say(bar)
-
 
 class Field(Input):
     """One line to type in. Its cursor does not blink, so an idle app writes nothing."""

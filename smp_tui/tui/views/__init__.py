@@ -1,0 +1,7 @@
+"""The views that take turns under the summary."""
+
+from smp_tui.tui.views.time import TimeView
+from smp_tui.tui.views.view import View
+
+VIEWS: tuple[type[View], ...] = (TimeView,)
+"""In the order of their keys, from 1."""

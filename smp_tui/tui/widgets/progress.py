@@ -1,0 +1,30 @@
+"""A job's progress in words, and jobs that belong to one screen."""
+
+from collections.abc import Callable
+from typing import Any
+
+from textual.dom import DOMNode
+
+from smp_tui.workspace.jobs import Job, LatestJobRunner
+
+_WIDTH = 20
+
+
+def progress_bar(label: str, share: float) -> str:
+    full = round(_WIDTH * min(max(share, 0), 1))
+    return f"{label} {'█' * full}{'░' * (_WIDTH - full)} {share:.0%} · esc cancels"
+
+
+def progress_of(job: Job[Any] | None) -> str:
+    return progress_bar(job.label, job.share) if job else ""
+
+
+def runner_for(screen: DOMNode, say: Callable[[str], object]) -> LatestJobRunner:
+    """For work that ends with its screen. The last bar stays until the result replaces it."""
+
+    def show() -> None:
+        if runner.current:
+            say(progress_of(runner.current))
+
+    runner = LatestJobRunner(screen, show)
+    return runner

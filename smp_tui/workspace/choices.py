@@ -1,0 +1,72 @@
+"""All that the user has chosen, as one value, and the history of it that undo walks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Self
+
+from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
+from smp_tui.model.edits import Edit
+from smp_tui.workspace.scenarios import Scenarios
+
+
+@dataclass(frozen=True)
+class Choices:
+    reading: ReadOptions
+    cases: CaseFilter
+    settings: Settings
+    scenarios: Scenarios
+
+    def with_edits(self, edits: tuple[Edit, ...]) -> Self:
+        return replace(self, scenarios=self.scenarios.with_edits(edits))
+
+    def differs_from(self, other: "Choices") -> bool:
+        """Looking at another scenario changes nothing that could be lost."""
+        same_scenarios = self.scenarios.all == other.scenarios.all
+        return not same_scenarios or replace(self, scenarios=other.scenarios) != other
+
+
+class ChoiceHistory:
+    def __init__(self, first: Choices, now: Choices) -> None:
+        """The edits between the two, such as those of a journal, can be undone one by one."""
+        self.now = now
+        self._undo: list[Choices] = []
+        self._redo: list[Choices] = []
+        if now.differs_from(first):
+            edits, name = now.scenarios.edits, now.scenarios.current
+            old = first.scenarios.switched(name).edits if name in first.scenarios.names else ()
+            shared = len(old) if edits[: len(old)] == old else 0
+            steps = [now.with_edits(edits[:count]) for count in range(shared, len(edits))]
+            self._keep([first, *steps, now])
+        self._confirmed = len(self._undo)
+
+    def push(self, choices: Choices) -> None:
+        if choices != self.now:
+            self._undo.append(self.now)
+            self.now, self._redo = choices, []
+
+    def undo(self) -> bool:
+        return self._step(self._undo, self._redo)
+
+    def redo(self) -> bool:
+        return self._step(self._redo, self._undo)
+
+    def confirm(self) -> None:
+        """All that was chosen so far has worked."""
+        self._confirmed = len(self._undo)
+
+    def amend(self, change: Callable[[Choices], Choices]) -> None:
+        """Change all that was chosen since `confirm`, so that a failure leaves nothing to undo."""
+        sound = self._confirmed + 1
+        self._keep([*self._undo[:sound], *map(change, [*self._undo[sound:], self.now])])
+
+    def _keep(self, states: list[Choices]) -> None:
+        *self._undo, self.now = (state for state, _ in groupby(states))
+
+    def _step(self, origin: list[Choices], destination: list[Choices]) -> bool:
+        if not origin:
+            return False
+        destination.append(self.now)
+        self.now = origin.pop()
+        self._confirmed = min(self._confirmed, len(self._undo))
+        return True

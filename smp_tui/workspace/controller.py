@@ -1,0 +1,244 @@
+"""The app without its screen: what the user wants, the study that shows it, and the jobs between.
+
+Actions call the controller, and views draw it. Each kind of job has one policy:
+
+| Job | When another comes |
+| --- | --- |
+| Building the study | It goes on towards all that is wanted, so no choice replaces another |
+| Writing a file | Each has its turn, with the study that was wanted when it was asked for |
+| A question, a preview, a curve | The latest wins |
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from smp_tui.base.progress import Progress
+from smp_tui.model.edits import Edit, ProbabilityEdit
+from smp_tui.workspace.builder import StudyBuilder
+from smp_tui.workspace.choices import Choices
+from smp_tui.workspace.jobs import Host, Job, JobQueue, LatestJobRunner
+from smp_tui.workspace.opening import OpenedFile, choices_of
+from smp_tui.workspace.places import Place
+from smp_tui.workspace.scenarios import appended
+from smp_tui.workspace.study import Study
+from smp_tui.workspace.study_jobs import Failed, Questions, StudyJob, Writes
+
+
+class Listener(Host, Protocol):
+    def show(self) -> None:
+        """The study, the choices or the messages have changed."""
+
+    def show_progress(self) -> None:
+        """`Controller.activity` has changed."""
+
+
+class Message(NamedTuple):
+    text: str
+    is_problem: bool = False
+
+
+@dataclass(frozen=True)
+class _UncheckedEdit:
+    """An edit that is wanted, though a worker has yet to find out whether it applies."""
+
+    before: tuple[Edit, ...]
+    after: tuple[Edit, ...]
+
+    def withdrawn(self, choices: Choices) -> Choices:
+        edits, length = choices.scenarios.edits, len(self.after)
+        is_there = edits[:length] == self.after
+        return choices.with_edits(self.before + edits[length:]) if is_there else choices
+
+
+class Controller:
+    def __init__(self, opened: OpenedFile, listener: Listener) -> None:
+        self.workspace, self._listener = opened.workspace, listener
+        self._history, self._unsaved = opened.history, opened.unsaved
+        self.messages = [Message(text) for text in opened.messages]
+        """For the user. Whoever shows them clears the list."""
+        self._building, self.curve_jobs, self._previews = (
+            LatestJobRunner(listener, listener.show_progress) for _ in range(3)
+        )
+        self._builder = StudyBuilder(self.workspace, self, self._building)
+        self._writes = Writes(JobQueue(listener, listener.show_progress))
+        self.questions = Questions(listener)
+        self._previewed: tuple[Study, Edit, Study] | None = None
+        self._unchecked: list[_UncheckedEdit] = []
+        self._keep_journal()
+
+    @property
+    def study(self) -> Study:
+        """The one that is shown, which may be behind what is wanted."""
+        return self.workspace.study
+
+    @property
+    def wanted(self) -> Choices:
+        return self._history.now
+
+    @property
+    def is_settled(self) -> bool:
+        return choices_of(self.workspace) == self.wanted
+
+    @property
+    def unsaved(self) -> bool:
+        """Settings alone are not worth a question, until there is a saved model that lacks them."""
+        saved = self._unsaved.saved
+        if self.workspace.saved_as is None:
+            return self.wanted.scenarios.all != saved.scenarios.all
+        return self.wanted.differs_from(saved)
+
+    @property
+    def is_writing(self) -> bool:
+        return self._writes.busy
+
+    @property
+    def activity(self) -> Job[Any] | None:
+        """The job whose progress is shown, and which `cancel` stops."""
+        return self._writes.current or self._building.current or self.curve_jobs.current
+
+    def want(self, **changes: Any) -> None:
+        """Change these fields of `wanted`, as one step that can be undone."""
+        self._history.push(replace(self.wanted, **changes))
+        self.refresh()
+
+    def want_settings(self, **changes: Any) -> None:
+        self.want(settings=self.wanted.settings.changed(**changes))
+
+    def adopt(self, fitted: Study) -> None:
+        """Take over a study of the same cases, in which a question has chosen another model."""
+        self.workspace.study = fitted
+        self.want(settings=self.wanted.settings.with_spec(fitted.settings.spec))
+
+    def undo(self) -> bool:
+        undone = self._history.undo()
+        self.refresh()
+        return undone
+
+    def redo(self) -> bool:
+        redone = self._history.redo()
+        self.refresh()
+        return redone
+
+    def edit(self, edit: Edit, *, merge: bool = False) -> None:
+        """Raises `EditError` where the edit does not apply.
+
+        Rerouting a large model is left to a worker, and its refusal then comes as a message.
+        """
+        study, scenarios = self.study, self.wanted.scenarios
+        if study.scenarios == scenarios:
+            if self._previewed and self._previewed[:2] == (study, edit) and not merge:
+                self.workspace.study = self._previewed[2]
+            elif self._builder.is_quick or not isinstance(edit, ProbabilityEdit):
+                self.workspace.study = study.with_edit(edit, merge=merge)
+        self._previewed = None
+        edits = self.study.scenarios.edits
+        if self.study is study:
+            edits = appended(scenarios.edits, edit) if merge else (*scenarios.edits, edit)
+            self._unchecked.append(_UncheckedEdit(scenarios.edits, edits))
+        self.want(scenarios=scenarios.with_edits(edits))
+
+    def wanted_probability(self, route: Place) -> float:
+        """As it will be after the last edit, so that two quick nudges both count."""
+        match self.wanted.scenarios.edits[-1:]:
+            case (ProbabilityEdit(source, target, probability),) if (
+                self._unchecked and Place(source, target) == route
+            ):
+                return probability
+        return route.probability(self.study)
+
+    def preview(self, edit: Edit, done: Callable[[Study], object], failed: Failed) -> None:
+        """Work out the study with one more edit. Applying that edit then costs nothing."""
+        study = self.study
+
+        def keep(edited: Study) -> None:
+            self._previewed = study, edit, edited
+            done(edited)
+
+        self._previews.start(
+            Job("Trying", lambda _: study.with_edit(edit).prepared(), keep, failed)
+        )
+
+    def drop_preview(self) -> None:
+        self._previews.cancel()
+
+    def ask(self, question: StudyJob[Any], *, again: bool = True) -> None:
+        """Answer once the study is as wanted; and with `again`, whenever it changes."""
+        self.questions.ask(question, again=again)
+        self.questions.follow(self.study if self.is_settled else None)
+
+    def write(self, job: StudyJob[Any]) -> None:
+        self._writes.add(job)
+        if self.is_settled:
+            self._writes.release(self.study)
+
+    def save(self, path: Path, done: Callable[[], object], failed: Failed, replace: bool) -> None:
+        def work(study: Study, progress: Progress) -> None:
+            self.workspace.write(study, path, progress, replace=replace)
+
+        def begin() -> None:
+            choices.append(self.wanted)
+
+        def saved(_: None) -> None:
+            self._unsaved.mark_saved(choices[0], path)
+            self.tell(f"Saved {path}.")
+            self.refresh()
+            done()
+
+        choices: list[Choices] = []
+        self.write(StudyJob(f"Saving {path.name}", work, saved, failed, begin))
+
+    def after_writes(self, then: Callable[[], object]) -> None:
+        """Call this once every file that was asked for is written, unless one of them fails."""
+        self._writes.afterwards(then)
+
+    def cancel(self) -> bool:
+        """Stop writing a file, or else changing the model. False if neither is under way."""
+        if label := self._writes.cancel():
+            self.tell(f"Cancelled: {label[0].lower()}{label[1:]}.")
+        elif self._building.busy:
+            self._builder.withdraw()
+            self.tell("Cancelled.")
+        else:
+            return False
+        self.refresh()
+        return True
+
+    def close(self, *, discard: bool = False) -> None:
+        """What is unsaved stays in the journal, unless it is discarded."""
+        self._unsaved.close(discard=discard)
+
+    def tell(self, text: str, *, is_problem: bool = False) -> None:
+        self.messages.append(Message(text, is_problem))
+
+    def amend(self, change: Callable[[Choices], Choices]) -> None:
+        self._history.amend(change)
+
+    def refresh(self) -> None:
+        """Go on from whatever has changed, and have it shown."""
+        self._builder.catch_up()
+        while self.is_settled and self._withdraw_refused_edit():
+            self._builder.catch_up()
+        self._keep_journal()
+        if self.is_settled:
+            self._unchecked.clear()
+            self._history.confirm()
+            self._writes.release(self.study)
+        self.questions.follow(self.study if self.is_settled else None)
+        self._listener.show()
+
+    def _withdraw_refused_edit(self) -> bool:
+        edited = self.study.edited
+        for unchecked in self._unchecked:
+            length = len(unchecked.after)
+            if edited.edits[:length] == unchecked.after and edited.problems[length - 1]:
+                self._unchecked.remove(unchecked)
+                self.tell(f"Not applied. {edited.problems[length - 1]}", is_problem=True)
+                self.amend(unchecked.withdrawn)
+                return True
+        return False
+
+    def _keep_journal(self) -> None:
+        if warning := self._unsaved.keep(self.wanted):
+            self.tell(warning)

@@ -1,0 +1,60 @@
+"""A state or a route as edits name it: its present values, and the edits that reach it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.model.edits import MeanEdit
+from smp_tui.workspace.study import Study
+
+
+@dataclass(frozen=True)
+class Place:
+    """A name may stand for several states, whose values are then pooled by their visits."""
+
+    state: str
+    target: str | None = None
+    """The step that a route leads to; None for the state itself."""
+
+    def mean_wait(self, study: Study) -> float:
+        histories, shares = self._shares(study)
+        if self.target is None:
+            return float(shares[histories] @ study.after.states.means[histories])
+        table, rows = study.after.transitions, self._rows(study, histories)
+        flows = shares[table.source[rows]] * table.probability[rows]
+        return float(np.average(table.means[rows], weights=flows if flows.any() else None))
+
+    def probability(self, study: Study) -> float:
+        histories, shares = self._shares(study)
+        table, rows = study.after.transitions, self._rows(study, histories)
+        return min(float(shares[table.source[rows]] @ table.probability[rows]), 1)
+
+    def edits(self, study: Study) -> list[int]:
+        """The positions of the edits that reach it. Those of a state's routes reach the state."""
+        states, edited = study.model.states, study.edited
+        histories, found = states.find(self.state), []
+        for position, edit in enumerate(edited.edits):
+            source, target = (
+                (edit.state, None) if isinstance(edit, MeanEdit) else (edit.source, edit.target)
+            )
+            if edited.problems[position] or not np.isin(states.find(source), histories).any():
+                continue
+            if self.target is None or (
+                target
+                and set(states.find_last_step(target)) & set(states.find_last_step(self.target))
+            ):
+                found.append(position)
+        return found
+
+    def _shares(self, study: Study) -> tuple[Ints, Floats]:
+        """The histories that the name stands for, and every history's share among them."""
+        histories, visits = study.model.states.find(self.state), study.after.states.visits
+        shares = np.zeros(len(visits))
+        shares[histories] = visits[histories] if visits[histories].any() else 1
+        return histories, shares / shares.sum()
+
+    def _rows(self, study: Study, histories: Ints) -> Ints:
+        states, table = study.model.states, study.after.transitions
+        arrives = np.isin(states.paths[table.target, -1], states.find_last_step(self.target or ""))
+        return np.flatnonzero(np.isin(table.source, histories) & arrives)

@@ -1,0 +1,114 @@
+"""Jobs that wait until the study is as the user wants it: questions, and the writing of files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from smp_tui.base.errors import SmpError
+from smp_tui.base.progress import Progress
+from smp_tui.workspace.jobs import Host, Job, JobQueue, LatestJobRunner
+from smp_tui.workspace.study import Study
+
+T = TypeVar("T")
+Failed = Callable[[SmpError], object]
+
+
+@dataclass(frozen=True, eq=False)
+class StudyJob(Generic[T]):
+    label: str
+    work: Callable[[Study, Progress], T]
+    done: Callable[[T], object]
+    failed: Failed
+    begin: Callable[[], object] = lambda: None
+    """Called at the moment when the job gets its study."""
+    show_progress: Callable[[Job[Any] | None], object] = lambda job: None
+
+    def on(self, study: Study) -> Job[T]:
+        self.begin()
+        return Job(self.label, lambda progress: self.work(study, progress), self.done, self.failed)
+
+
+class Questions:
+    """One question at a time. An answer is never given for a study that has been overtaken."""
+
+    def __init__(self, host: Host) -> None:
+        self._runner = LatestJobRunner(host, self._show_progress)
+        self._question: StudyJob[Any] | None = None
+        self._asked_of: Study | None = None
+        self._again = False
+
+    def ask(self, question: StudyJob[Any], *, again: bool) -> None:
+        self._runner.cancel()
+        self._question, self._asked_of, self._again = question, None, again
+
+    def drop(self, question: StudyJob[Any]) -> None:
+        if question is self._question:
+            self._question = self._asked_of = None
+            self._runner.cancel()
+
+    def follow(self, study: Study | None) -> None:
+        """None says that the wanted study is not there yet."""
+        is_answered = self._asked_of is not None and not self._runner.busy
+        if self._question is None or study is self._asked_of or (is_answered and not self._again):
+            return
+        self._asked_of = study
+        if study is None:
+            self._runner.cancel()
+        else:
+            self._runner.start(self._question.on(study))
+
+    def _show_progress(self) -> None:
+        if self._question:
+            self._question.show_progress(self._runner.current)
+
+
+class Writes:
+    """Every file that is asked for is written, in that order."""
+
+    def __init__(self, queue: JobQueue) -> None:
+        self._queue = queue
+        self._waiting: list[StudyJob[Any]] = []
+        self._afterwards: Callable[[], object] | None = None
+
+    @property
+    def current(self) -> Job[Any] | None:
+        return self._queue.current
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting) or self._queue.busy
+
+    def add(self, job: StudyJob[Any]) -> None:
+        self._waiting.append(job)
+
+    def release(self, study: Study) -> None:
+        """Start the jobs that were waiting for this study."""
+        waiting, self._waiting = self._waiting, []
+        for job in waiting:
+            self._queue.start(self._watched(job.on(study)))
+
+    def afterwards(self, then: Callable[[], object]) -> None:
+        self._afterwards = then
+        self._call_if_idle()
+
+    def cancel(self) -> str | None:
+        """Stop the first job, and return its label."""
+        self._afterwards = None
+        job = self._queue.cancel() or (self._waiting.pop(0) if self._waiting else None)
+        return job.label if job else None
+
+    def _watched(self, job: Job[Any]) -> Job[Any]:
+        def done(result: object) -> None:
+            job.done(result)
+            self._call_if_idle()
+
+        def failed(error: SmpError) -> None:
+            self._afterwards = None
+            job.failed(error)
+
+        return Job(job.label, job.work, done, failed)
+
+    def _call_if_idle(self) -> None:
+        if self._afterwards and not self.busy:
+            then, self._afterwards = self._afterwards, None
+            then()
