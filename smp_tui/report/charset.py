@@ -11,33 +11,54 @@ _WORDS = {"π·μ": "pi*mu", "π": "pi", "μ": "mu", "Σ": "sum", "→": "->", "
 _GLYPHS = {
     glyph: plain
     for glyphs, plain in {
-        "─−–—╶╴": "-",
-        "━═": "=",
-        "│┃▏▕▎▌▐▊▍▋▉": "|",
-        "┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛": "+",
-        "█▇▆▅": "#",
+        "−–—·": "-",
+        "▏▕▎▌▐▊▍▋▉": "|",
         "▄▃▂▁": "_",
-        "░┊": ":",
-        "•": "o",
-        "·": "-",
-        "…": "~",
-        "▲↑": "^",
-        "▼↓": "v",
-        "▶›": ">",
-        "‹": "<",
-        "×": "x",
+        "▔": "-",
+        "░┊┆╎┋┇╏": ":",
+        "┄┈╌┅┉╍": ".",
+        "▒": "+",
+        "•●○◆◇": "o",
+        "■□": "#",
+        "…≈": "~",
+        "▲△▴": "^",
+        "▼▽▾": "v",
+        "▶▷▸►›»": ">",
+        "◀◁◂◄‹«": "<",
+        "↺↻": "@",
+        "╱": "/",
+        "╲": "\\",
+        "×╳": "x",
         "‘’": "'",
         "“”": '"',
-        "\xa0": " ",
+        "\xa0\u2800": " ",
     }.items()
     for glyph in glyphs
 }
+_ARROWS = {"LEFT": "<", "RIGHT": ">", "UP": "^", "DOWN": "v", "WEST": "<", "EAST": ">"}
 
 
 def ascii_glyph(character: str) -> str:
     """The ASCII character that stands in for this one, or the empty text if none does."""
+    if glyph := _GLYPHS.get(character) or _drawing_glyph(character):
+        return glyph
     plain = unicodedata.normalize("NFD", character)[0]
-    return _GLYPHS.get(character) or (plain if plain.isascii() else "")
+    return plain if plain.isascii() else ""
+
+
+def _drawing_glyph(character: str) -> str:
+    """For any arrow, box, block or braille character, by what its Unicode name says of it."""
+    if "←" <= character <= "⇿":
+        words = unicodedata.name(character).replace("WARDS", "").split()
+        return next((_ARROWS[word] for word in words if word in _ARROWS), ">")
+    if "─" <= character <= "╿":
+        name = set(unicodedata.name(character).split())
+        if name.isdisjoint({"UP", "DOWN", "VERTICAL"}):
+            return "=" if name & {"HEAVY", "DOUBLE"} else "-"
+        return "+" if name & {"LEFT", "RIGHT", "HORIZONTAL"} else "|"
+    if "▀" <= character <= "▟":
+        return "#"
+    return "." if "⠁" <= character <= "⣿" else ""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ FORMATS = {
     ".md": "Markdown",
     ".csv": "states, transitions and curve, as three files",
     ".json": "the JSON report",
+    ".svg": "the map",
     ".dot": "a Graphviz graph",
     ".dfg": "a directly-follows graph for pm4py",
     ".xes": "simulated cases",

@@ -11,11 +11,13 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report.document import json_report
 from smp_tui.report.exports import graphs, markdown, page, spreadsheet
 from smp_tui.report.exports.formats import format_of
+from smp_tui.report.process_map import svg
+from smp_tui.report.process_map.api import svg_map
 from smp_tui.report.report import Report
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.targets import check_target, head_of
 
-_OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE)
+_OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE, svg.SIGNATURE)
 
 
 def export(
@@ -57,6 +59,8 @@ def _content(kind: str, report: Report, progress: Progress) -> bytes:
             return page.html_report(report, progress).encode()
         case ".md":
             return markdown.markdown_report(report, progress).encode()
+        case ".svg":
+            return f"{svg_map(report.study)}\n".encode()
         case ".dot":
             return graphs.graphviz(report.study).encode()
         case ".dfg":

@@ -1,0 +1,1 @@
+"""The process map: flow → choice and order → graph → layout → characters or SVG."""

@@ -1,0 +1,19 @@
+"""The first map of a study, for exports."""
+
+from smp_tui.report.charset import Charset
+from smp_tui.report.process_map.drawing import draw
+from smp_tui.report.process_map.graph import process_map
+from smp_tui.report.process_map.svg import svg_of
+from smp_tui.workspace.study import Study
+
+
+def svg_map(study: Study, level: int = 0) -> str:
+    """One `<svg>` element, fit to be a file or a part of a page."""
+    return svg_of(process_map(study, level))
+
+
+def map_lines(study: Study, width: int, charset: Charset, level: int = 0) -> list[str]:
+    """The map in characters, under a line that says how much it shows. It needs 40 cells."""
+    drawing = draw(process_map(study, level), width, charset)
+    rows = ("".join(span.text for span in line).rstrip() for line in drawing.lines)
+    return [drawing.heading, *rows]

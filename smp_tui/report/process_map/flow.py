@@ -1,0 +1,130 @@
+"""The flow of cases between steps, with each step's histories and age bands pooled.
+
+A node is start, end or a step: 0, 1, or the step's code plus 2. Flows are counted per case.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
+from smp_tui.model.model import Model, Routes
+from smp_tui.model.states import END_STATE, START_STATE, States
+
+START_NODE, END_NODE = START_STATE, END_STATE
+
+
+def nodes_of_states(states: States) -> Ints:
+    nodes = states.last_step + 2
+    nodes[[START_STATE, END_STATE]] = START_NODE, END_NODE
+    return nodes
+
+
+def node_names(states: States) -> list[str]:
+    """The name by which an edit reaches all the states of each node."""
+    ends = states.last_step[[START_STATE, END_STATE]].tolist()
+    return [states.labels[code] for code in (*ends, *range(len(states.steps)))]
+
+
+def nodes_named(states: States, name: str) -> list[int]:
+    """The nodes that the last step of a name stands for."""
+    start, end = states.last_step[[START_STATE, END_STATE]].tolist()
+    ends = {start: START_NODE, end: END_NODE}
+    return [ends.get(code, code + 2) for code in states.find_last_step(name)]
+
+
+@dataclass(frozen=True, eq=False)
+class StepTotals:
+    """A row for each node. Times are seconds."""
+
+    visits: Floats
+    waits: Floats
+    impacts: Floats
+    positions: Floats
+    """How many steps into its case a visit comes, on average."""
+
+
+@lru_cache(maxsize=4)
+def step_totals(model: Model) -> StepTotals:
+    nodes, visits = nodes_of_states(model.states), model.routes.visits
+
+    def pooled(values: Floats) -> Floats:
+        return sum_by(nodes, values, len(model.states.steps) + 2)
+
+    weights = _visits_or_counts(model, nodes)
+    return StepTotals(
+        visits=pooled(visits),
+        waits=ratio(pooled(weights * model.state_means), pooled(weights)),
+        impacts=pooled(visits * model.state_means),
+        positions=ratio(pooled(model.routes.solve(visits, transposed=True)), pooled(visits)),
+    )
+
+
+def _visits_or_counts(model: Model, nodes: Ints) -> Floats:
+    """Each state's weight in its node: its visits, or the log's where edits left the node none."""
+    routes = model.routes
+    seen = np.maximum(sum_by(routes.source, model.waits.counts, routes.size), 1)
+    return np.where(sum_by(nodes, routes.visits)[nodes] > 0, routes.visits, seen)
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Square tables over some nodes, from the row's node to the column's."""
+
+    probability: Floats
+    waits: Floats
+    flow: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Passages:
+    """How cases get from each of some nodes to the next of them."""
+
+    direct: Moves
+    """In one move."""
+    overall: Moves
+    """In one move, or through any number of the other nodes."""
+
+
+@lru_cache(maxsize=6)
+def passages(model: Model, shown: tuple[int, ...]) -> Passages:
+    """Exact at any order, since cases are followed through states and pooled only afterwards."""
+    routes, size, nodes = model.routes, len(shown), nodes_of_states(model.states)
+    places = np.full(len(model.states.steps) + 2, -1)
+    places[list(shown)] = np.arange(size)
+    is_hidden = places[nodes] < 0
+    # Shown states are numbered by their node's place, and hidden ones among themselves.
+    number = np.where(is_hidden, np.cumsum(is_hidden) - 1, places[nodes])
+    sizes = {False: size, True: int(is_hidden.sum())}
+    tails, heads = number[routes.source], number[routes.target]
+
+    def among(from_hidden: bool, to_hidden: bool) -> Bools:
+        kept: Bools = is_hidden[routes.source] == from_hidden
+        kept &= is_hidden[routes.target] == to_hidden
+        return kept
+
+    def block(values: Floats, from_hidden: bool, to_hidden: bool) -> csr_array:
+        kept, shape = among(from_hidden, to_hidden), (sizes[from_hidden], sizes[to_hidden])
+        return csr_array((values[kept], (tails[kept], heads[kept])), shape=shape)
+
+    weights = _visits_or_counts(model, nodes)
+    shares = ratio(weights, sum_by(nodes, weights)[nodes])[routes.source] * routes.probability
+    times = shares * model.waits.means
+    chance, time = block(shares, False, False).toarray(), block(times, False, False).toarray()
+    visits = step_totals(model).visits[list(shown), None]
+    direct = Moves(chance, ratio(time, chance), visits * chance)
+    if not is_hidden.any():
+        return Passages(direct, direct)
+
+    inner = among(True, True)
+    hidden = Routes(sizes[True], tails[inner], heads[inner], routes.probability[inner])
+    steps = routes.probability * model.waits.means
+    # From each hidden state: the chance of surfacing at each node, and that chance × the time.
+    surfaces = hidden.solve(block(routes.probability, True, False).toarray())
+    takes = hidden.solve(block(steps, True, False).toarray() + block(steps, True, True) @ surfaces)
+    enters = block(shares, False, True)
+    chance = chance + np.maximum(enters @ surfaces, 0)
+    time = time + np.maximum(block(times, False, True) @ surfaces + enters @ takes, 0)
+    return Passages(direct, Moves(chance, ratio(time, chance), visits * chance))
