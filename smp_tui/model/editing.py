@@ -8,11 +8,21 @@ import numpy as np
 from smp_tui.base.arrays import Floats, Ints, ratio
 from smp_tui.base.durations import LONGEST, format_duration
 from smp_tui.base.errors import EditError
-from smp_tui.model.edits import END, START, Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit
+from smp_tui.model.branches import Branch, Pins
+from smp_tui.model.edits import (
+    END,
+    START,
+    Change,
+    Edit,
+    MeanEdit,
+    ProbabilityEdit,
+    Reshape,
+    WaitEdit,
+)
 from smp_tui.model.model import Model
-from smp_tui.model.rerouting import Branch, Pins, miss, reroute
+from smp_tui.model.rerouting import reroute
 from smp_tui.model.shapes import reshaped
-from smp_tui.model.states import END_STATE
+from smp_tui.model.states import END_STATE, UnseenError
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +37,12 @@ class Edited:
     """For each edit, why it does not apply, or None where it does."""
     pins: Pins = field(default_factory=dict)
 
+    @property
+    def applied(self) -> tuple[Edit, ...]:
+        """The edits that apply, in their order."""
+        outcomes = zip(self.edits, self.problems, strict=True)
+        return tuple(edit for edit, problem in outcomes if problem is None)
+
     def then(self, edit: Edit) -> "Edited":
         """After one more edit. Raises `EditError` where it does not apply."""
         pins = self.pins
@@ -38,7 +54,7 @@ class Edited:
             case ProbabilityEdit():
                 pairs = Branch.named(self.model, edit.source, edit.target).pairs
                 pins = {**pins, **dict.fromkeys(pairs, edit)}
-                model = _hold_pins(reroute(self.model, edit, pins), pins)
+                model = reroute(self.model, edit, pins)
                 if self.hold_means:
                     model = _with_state_means(model, self.model.state_means)
         if not model.waits.means.max() <= LONGEST:
@@ -64,22 +80,27 @@ def _change_state(model: Model, edit: MeanEdit) -> Model:
     if histories[0] <= END_STATE:
         raise EditError(f"{START} and {END} take no time. Name an activity instead.")
     leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
-    return _change_mean(model, leaving, edit.change)
+    return _change_waits(model, leaving, edit.change)
 
 
 def _change_transition(model: Model, edit: WaitEdit) -> Model:
     taking = np.flatnonzero(Branch.named(model, edit.source, edit.target).taking(model))
     if not len(taking):
-        raise EditError(
+        raise UnseenError(
             f"No case goes from {edit.source} to {edit.target}. "
             "Add that branch first, by giving it a probability."
         )
-    if isinstance(edit.change, Change):
-        return _change_mean(model, taking, edit.change)
-    if edit.change.shape == "cap":
-        shapes = {e: reshaped(model.waits.of(e), edit.change) for e in taking.tolist()}
+    return _change_waits(model, taking, edit.change)
+
+
+def _change_waits(model: Model, transitions: Ints, change: Change | Reshape) -> Model:
+    if isinstance(change, Change):
+        return _change_mean(model, transitions, change)
+    if change.shape == "cap":
+        shapes = {e: reshaped(model.waits.of(e), change) for e in transitions.tolist()}
     else:
-        shapes = dict.fromkeys(taking.tolist(), reshaped(model.waits.of(taking[0]), edit.change))
+        shape = reshaped(model.waits.of(transitions[0]), change)
+        shapes = dict.fromkeys(transitions.tolist(), shape)
     return replace(model, waits=model.waits.with_shapes(shapes))
 
 
@@ -121,21 +142,3 @@ def _with_state_means(model: Model, means: Floats) -> Model:
     scale, shift = ratio(means, now), np.where(now == 0, means, 0)
     waits = model.waits.stretched(moved, scale[source[moved]], shift[source[moved]])
     return replace(model, waits=waits)
-
-
-def _hold_pins(model: Model, pins: Pins) -> Model:
-    """With age bands, one edit shifts the pooled probabilities that others set. Set them again."""
-    if not model.states.band.any():
-        return model
-    standing = [
-        edit
-        for edit in dict.fromkeys(pins.values())
-        if all(pins[pair] == edit for pair in Branch.named(model, edit.source, edit.target).pairs)
-    ]
-    for _ in range(30):
-        drifted = [edit for edit in standing if miss(model, edit) > 1e-8]
-        if not drifted:
-            break
-        for edit in drifted:
-            model = reroute(model, edit, pins)
-    return model

@@ -70,7 +70,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Reshape:
-    """A new shape for a transition's waits, and that shape's durations in seconds."""
+    """A new shape for waits, and that shape's durations in seconds."""
 
     shape: str
     seconds: tuple[float, ...]
@@ -105,17 +105,17 @@ class Reshape:
 
 
 def parse_wait(text: str) -> Change | Reshape:
-    """Read a new shape for a transition's waits, or a change to their mean."""
+    """Read a new shape for waits, or a change to their mean."""
     is_word = re.match(r"\s*[a-z]{2}", text, re.IGNORECASE)
     return Reshape.parse(text) if is_word else Change.parse(text)
 
 
 @dataclass(frozen=True)
 class MeanEdit:
-    """Change the mean wait of a state, or of all the states that a name stands for."""
+    """Change the mean or the shape of the waits in all the states that a name stands for."""
 
     state: str
-    change: Change
+    change: Change | Reshape
 
     @property
     def subject(self) -> str:

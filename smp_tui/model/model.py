@@ -103,11 +103,20 @@ class Model:
         return self.routes.average(self.waits.means)
 
     @cached_property
+    def next_step(self) -> Ints:
+        """The code of the step that each transition leads to."""
+        return self.states.last_step[self.routes.target]
+
+    @cached_property
+    def departures(self) -> Floats:
+        """How often the log left each state, and at least 1."""
+        return np.maximum(sum_by(self.routes.source, self.waits.counts, self.routes.size), 1)
+
+    @cached_property
     def weights(self) -> Floats:
         """Each state's share of its history: by visits, or by the log's where none is left."""
         history, visits = self.states.history, self.routes.visits
-        seen = np.maximum(sum_by(self.routes.source, self.waits.counts, len(history)), 1)
-        weights = np.where(sum_by(history, visits)[history] > 0, visits, seen)
+        weights = np.where(sum_by(history, visits)[history] > 0, visits, self.departures)
         return weights / sum_by(history, weights)[history]
 
     def with_branches(self, branches: list[tuple[int, int, float, Shape]]) -> Self:

@@ -1,202 +1,169 @@
-"""Setting the probability of a branch, and making the state's other branches fit."""
+"""Setting the probability of a branch, and making the state's other branches fit.
+
+A source may stand for several states, by age band or by history. It is then their pooled
+probability that is set, and they keep their differences. Pooling weighs states by their visits,
+which the edit itself moves, so the answer is found by Newton's method.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
+from smp_tui.base.arrays import Floats, ratio, sum_by
 from smp_tui.base.errors import EditError
-from smp_tui.model.edits import END, START, ProbabilityEdit
+from smp_tui.model.branches import Branch, Pins, standing
+from smp_tui.model.edits import END, ProbabilityEdit
+from smp_tui.model.extremes import Extreme, only_branch, without_branch
 from smp_tui.model.model import Model
-from smp_tui.model.shapes import Shape, fixed
 from smp_tui.model.states import END_STATE, START_STATE
 
-Pins = Mapping[tuple[int, int], ProbabilityEdit]
-"""The branches that edits have set, as a history and the code of the next step."""
-
 MOST_VISITS = 1e7
-_TOLERANCE = 1e-10
+MOST_ROUNDS = 30
+_AIM, _ACCEPTED = 1e-11, 1e-8
+"""How close to the typed probabilities the search tries to come, and how close it must."""
 
+_LONGEST_TILT = 3.0
+"""One round multiplies a branch's odds by at most e to this power."""
 
-@dataclass(frozen=True, eq=False)
-class Branch:
-    """The histories that an edit's source stands for, and the steps that its target does."""
-
-    histories: Ints
-    codes: list[int]
-
-    @classmethod
-    def named(cls, model: Model, source: str, target: str) -> "Branch":
-        states = model.states
-        branch = cls(states.find(source), states.find_last_step(target))
-        if END_STATE in branch.histories or states.last_step[START_STATE] in branch.codes:
-            raise EditError(f"No branch leaves {END} or enters {START}. Name an activity instead.")
-        return branch
-
-    @property
-    def pairs(self) -> list[tuple[int, int]]:
-        return [(history, code) for history in self.histories.tolist() for code in self.codes]
-
-    def leaving(self, model: Model) -> Bools:
-        """Which transitions leave the source."""
-        return np.isin(model.states.history[model.routes.source], self.histories)
-
-    def taking(self, model: Model) -> Bools:
-        """Which transitions are this branch."""
-        arrive = np.isin(model.states.last_step[model.routes.target], self.codes)
-        return self.leaving(model) & arrive
+Targets = Mapping[ProbabilityEdit, Branch]
 
 
 def reroute(model: Model, edit: ProbabilityEdit, pins: Pins) -> Model:
-    """Give the branch this probability in every history that the source stands for.
+    """Give the branch this probability, and keep those that earlier edits set.
 
-    The bands of a history keep their differences, and it is their pooled probability that is set.
-    Pooling weighs bands by their visits, which the edit itself moves, so the two are iterated.
+    `pins` includes the edit. Raises `EditError` where cases would never finish, where the
+    probabilities cannot add up to 1, and where the search does not converge.
     """
-    branch = Branch.named(model, edit.source, edit.target)
-    edited, weights = model, model.weights
-    for _ in range(200):
-        edited = _moved(model, branch, edit, pins, weights)
-        _require_an_end(edited)
-        if not model.states.band.any() or miss(edited, edit) < _TOLERANCE:
-            break
-        weights = (weights + 3 * edited.weights) / 4
-    return edited
+    targets = standing(model, pins)
+    moved = _moved(model, edit, targets, pins)
+    if _worst_miss(moved, targets) <= _ACCEPTED:
+        return moved
+    # Odds cannot hold a branch whose cases now come through states that lack it. Set each again.
+    for _ in range(MOST_ROUNDS):
+        for pin, branch in targets.items():
+            if _worst_miss(model, {pin: branch}) > _AIM:
+                model = _moved(model, pin, {pin: branch}, pins)
+        if _worst_miss(model, targets) <= _ACCEPTED:
+            return model
+    worst = max(targets, key=lambda pin: _worst_miss(model, {pin: targets[pin]}))
+    raise EditError(
+        f"The search for these probabilities did not converge: {worst.source} → {worst.target} "
+        f"stays at {100 * targets[worst].probability(model):.6g}%, not "
+        f"{100 * worst.probability:.6g}%. Try a smaller change, a lower order or fewer age bands."
+    )
 
 
-def miss(model: Model, edit: ProbabilityEdit) -> float:
-    """How far the branch's pooled probability is from the edit's, in the worst history."""
-    branch = Branch.named(model, edit.source, edit.target)
-    shares = model.weights * model.routes.average(branch.taking(model))
-    pooled = sum_by(model.states.history, shares)[branch.histories]
-    return float(np.abs(pooled - edit.probability).max())
+def tilt_direction(model: Model, branch: Branch) -> Floats:
+    """How each probability moves with the logarithm of the branch's odds, in all its states."""
+    routes, taking = model.routes, branch.taking(model)
+    return routes.probability * (taking - routes.average(taking)[routes.source])
 
 
-def _moved(
-    model: Model, branch: Branch, edit: ProbabilityEdit, pins: Pins, weights: Floats
-) -> Model:
-    """Move one share of probability between the branch and the free ones, in each history."""
-    history = model.states.history
-    chosen, free = _chosen_and_free(model, branch, pins)
-    taken, spare = model.routes.average(chosen), model.routes.average(free)
-    pooled_taken, pooled_spare = (sum_by(history, weights * x)[history] for x in (taken, spare))
-    gap = np.where(np.isin(history, branch.histories), edit.probability - pooled_taken, 0)
-    gap[np.abs(gap) < 1e-15] = 0
-    if (gap > pooled_spare + 1e-9).any():
-        raise _no_room(branch, edit, pins)
-    raising = np.minimum(ratio(np.maximum(gap, 0), pooled_spare), 1)
-    raising[raising > 1 - 1e-12] = 1
-    lowering = ratio(np.maximum(-gap, 0), pooled_taken)
-
-    model = _with_receivers(model, branch, edit, pins, raising * spare > 0, lowering * taken > 0)
-    chosen, free = _chosen_and_free(model, branch, pins)
-    source, probability = model.routes.source, model.routes.probability.copy()
-    probability[chosen] *= 1 - lowering[source[chosen]]
-    probability[free] *= 1 - raising[source[free]]
-    probability += _shares(model, chosen) * (raising * spare)[source]
-    probability += _shares(model, free) * (lowering * taken)[source]
-    return model.with_probabilities(probability)
-
-
-def _chosen_and_free(model: Model, branch: Branch, pins: Pins) -> tuple[Bools, Bools]:
-    """The branch's own transitions, and the source's others that no edit has set."""
-    chosen = branch.taking(model)
-    free = branch.leaving(model) & ~chosen
-    if pins:
-        others = np.flatnonzero(free)
-        histories = model.states.history[model.routes.source[others]].tolist()
-        codes = model.states.last_step[model.routes.target[others]].tolist()
-        free[others] = [pair not in pins for pair in zip(histories, codes, strict=True)]
-    return chosen, free
-
-
-def _shares(model: Model, among: Bools) -> Floats:
-    """Each of these transitions' share of them in its state: as now, or as logged if all are 0."""
+def flow_slopes(model: Model, direction: Floats) -> Floats:
+    """How often a case takes each transition changes so, as the probabilities move this way."""
     routes = model.routes
-    now = routes.probability * among
-    logged = np.maximum(model.waits.counts, 1) * among
-    weights = np.where(sum_by(routes.source, now, routes.size)[routes.source] > 0, now, logged)
-    return ratio(weights, sum_by(routes.source, weights, routes.size)[routes.source])
+    direct = routes.visits[routes.source] * direction
+    visits = routes.solve(sum_by(routes.target, direct, routes.size), transposed=True)
+    return direct + visits[routes.source] * routes.probability
 
 
-def _with_receivers(
-    model: Model, branch: Branch, edit: ProbabilityEdit, pins: Pins, gains: Bools, loses: Bools
-) -> Model:
-    """Add the transitions that a state lacks for probability to move into or out of the branch.
+def _misses(model: Model, targets: Targets) -> Floats:
+    return np.array([pin.probability - b.probability(model) for pin, b in targets.items()])
 
-    A state borrows them from the other states of the source, with the waits that they have there.
-    """
-    routes, states = model.routes, model.states
-    chosen, free = _chosen_and_free(model, branch, pins)
-    gains[routes.source[chosen]] = False
-    loses[routes.source[free]] = False
-    next_step = states.last_step[routes.target]
-    added: list[tuple[int, int, float, Shape]] = []
 
-    if gains.any():
-        needy = np.flatnonzero(gains)
-        code = _entry_step(model, branch, next_step[chosen])
-        if chosen.any():
-            shapes = [model.waits.pooled(np.flatnonzero(chosen))] * len(needy)
-        else:
-            shapes = [_pooled_waits(model, state, code) for state in needy.tolist()]
-        landings = _landings(model, needy, code)
-        added += zip(needy, landings, [0.0] * len(needy), shapes, strict=True)
+def _worst_miss(model: Model, targets: Targets) -> float:
+    return float(np.abs(_misses(model, targets)).max())
 
-    unserved = set(np.flatnonzero(loses).tolist())
-    for code in np.unique(next_step[free]).tolist() if unserved else []:
-        donors = np.flatnonzero(free & (next_step == code))
-        needy = np.flatnonzero(loses)
-        needy = needy[[(history, code) not in pins for history in states.history[needy].tolist()]]
-        # Too small to count as probability, but enough to give the borrowed branches proportions.
-        trace = 1e-30 * max(int(model.waits.counts[donors].sum()), 1)
-        shape = model.waits.pooled(donors)
-        landings = _landings(model, needy, code)
-        added += [
-            (state, to, trace, shape) for state, to in zip(needy.tolist(), landings, strict=True)
-        ]
-        unserved -= set(needy.tolist())
-    if unserved:
+
+def _moved(model: Model, edit: ProbabilityEdit, targets: Targets, pins: Pins) -> Model:
+    """As near to the targets as moving the edit's branch and tilting the others' odds comes."""
+    branch, wanted = targets[edit], edit.probability
+    now = branch.probability(model)
+    if abs(wanted - now) < 1e-14 and 0 < wanted < 1:
+        return model.with_probabilities(model.routes.probability)
+    towards = only_branch if wanted > now or wanted == 1 else without_branch
+    extreme = towards(model, branch, pins)
+    furthest = float(branch.weights(model) @ extreme.routes.average(branch.taking(extreme.model)))
+    if abs(wanted - now) > abs(furthest - now) + 10 * _ACCEPTED:
         raise _no_room(branch, edit, pins)
-    return model.with_branches(added)
+    goes_all_the_way = wanted in (0, 1) or abs(wanted - now) >= abs(furthest - now) - 1e-14
+    held = [other for pin, other in targets.items() if pin != edit]
+    start = np.zeros(1 + len(held))
+    start[0] = 1 if goes_all_the_way else (wanted - now) / (furthest - now)
+    return _Search(extreme, held, targets, goes_all_the_way).run(start)
 
 
-def _entry_step(model: Model, branch: Branch, taken: Ints) -> int:
-    """Of a split activity's phases, the one that cases enter it by."""
-    if len(branch.codes) == 1:
-        return branch.codes[0]
-    if len(taken):
-        return int(np.bincount(taken).argmax())
-    steps = model.states.steps
-    return min(branch.codes, key=lambda code: steps[code].phase != "start")
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """A point is the share of the way to the extreme, and then the tilt of each held branch."""
 
+    extreme: Extreme
+    held: list[Branch]
+    targets: Targets
+    stays_at_extreme: bool
 
-def _pooled_waits(model: Model, state: int, code: int) -> Shape:
-    states = model.states
-    if code == states.last_step[END_STATE]:
-        return fixed(0)
-    leaving = states.history[model.routes.source] == states.history[state]
-    return model.waits.pooled(np.flatnonzero(leaving))
+    def run(self, point: Floats) -> Model:
+        model = self._model_at(point)
+        _require_an_end(model)
+        for _ in range(MOST_ROUNDS):
+            misses = _misses(model, self.targets)
+            if np.abs(misses).max() <= _AIM:
+                break
+            step = np.linalg.lstsq(self._slopes(model, point), misses, rcond=1e-10)[0]
+            step /= max(1, np.abs(step).max() / _LONGEST_TILT)
+            better = self._better(point, step, float(misses @ misses))
+            if better is None:
+                break
+            point, model = better
+        return model
 
+    def _better(self, point: Floats, step: Floats, to_beat: float) -> tuple[Floats, Model] | None:
+        """The step, halved until it comes nearer to the targets."""
+        for halvings in range(12):
+            trial = point + step / 2**halvings
+            trial[0] = 1 if self.stays_at_extreme else max(trial[0], 0)
+            if trial[0] >= 1 and not self.stays_at_extreme:
+                trial[0] = 1 - (1 - point[0]) / 10
+            model = self._model_at(trial)
+            if not _trapped(model) and (_misses(model, self.targets) ** 2).sum() < to_beat:
+                return trial, model
+        return None
 
-def _landings(model: Model, sources: Ints, code: int) -> Ints:
-    """The state that each source reaches by this step.
+    def _parts(self, point: Floats) -> tuple[Floats, Floats]:
+        """The probabilities on the line, and the factor by which the tilts multiply each."""
+        model, share = self.extreme.model, point[0]
+        near, far = model.routes.probability, self.extreme.probability
+        # Arithmetic on equal numbers can still round, and would move states that the edit left.
+        line = np.where(near == far, near, (1 - share) * near + share * far)
+        factors = np.ones(len(line))
+        if point[1:].any():
+            for branch, tilt in zip(self.held, point[1:], strict=True):
+                factors[branch.taking(model)] *= np.exp(tilt)
+            source = model.routes.source
+            factors = ratio(factors, sum_by(source, line * factors)[source])
+        return line, factors
 
-    The log may never have shown that history. Then it is the one that shares the most recent
-    steps with it, in the nearest age band, and of those the commonest.
-    """
-    states = model.states
-    candidates = np.flatnonzero(states.last_step == code)
-    seen = sum_by(model.routes.target, model.waits.counts, len(states))[candidates]
-    wanted = states.paths[states.history[sources], :0:-1]
-    offered = states.paths[states.history[candidates], -2::-1] if states.order > 1 else None
-    score = seen / (seen.max() + 1) - np.abs(states.band[sources, None] - states.band[candidates])
-    if offered is not None:
-        shared = np.cumprod(wanted[:, None] == offered, axis=2, dtype=bool).sum(axis=2)
-        score += shared * (states.band.max() + 2)
-    landings: Ints = candidates[score.argmax(axis=1)]
-    return landings
+    def _model_at(self, point: Floats) -> Model:
+        line, factors = self._parts(point)
+        return self.extreme.model.with_probabilities(line * factors)
+
+    def _slopes(self, model: Model, point: Floats) -> Floats:
+        """d pooled probability / d point: a row for each target."""
+        routes, (_, factors) = model.routes, self._parts(point)
+        along = factors * (self.extreme.probability - self.extreme.model.routes.probability)
+        along -= routes.probability * sum_by(routes.source, along)[routes.source]
+        if self.stays_at_extreme:
+            along[:] = 0
+        directions = np.array([along, *(tilt_direction(model, branch) for branch in self.held)])
+        flows = np.array([flow_slopes(model, direction) for direction in directions])
+        rows = [
+            flows @ branch.excess(model)
+            if routes.visits[branch.sources].any()
+            else directions @ (branch.weights(model)[routes.source] * branch.taking(model))
+            for branch in self.targets.values()
+        ]
+        return np.array(rows)
 
 
 def _no_room(branch: Branch, edit: ProbabilityEdit, pins: Pins) -> EditError:
@@ -217,8 +184,9 @@ def _no_room(branch: Branch, edit: ProbabilityEdit, pins: Pins) -> EditError:
     )
 
 
-def _require_an_end(model: Model) -> None:
-    routes, states = model.routes, model.states
+def _trapped(model: Model) -> list[int]:
+    """The histories that cases would go round in for ever, or as good as."""
+    routes = model.routes
     if not routes.can_finish.all():
         trapped = routes.in_endless_loop.copy()
     else:
@@ -228,8 +196,11 @@ def _require_an_end(model: Model) -> None:
             # The way out is so unlikely that I − P is singular in floating point.
             trapped = routes.reachable.copy()
     trapped[[START_STATE, END_STATE]] = False
-    if trapped.any():
-        names = [states.names[history] for history in np.unique(states.history[trapped])]
+    return sorted(set(model.states.history[trapped].tolist()))
+
+
+def _require_an_end(model: Model) -> None:
+    if names := [model.states.names[history] for history in _trapped(model)]:
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
         raise EditError(
             f"Cases would never finish, but go round in {', '.join(names[:5])}{more}. "

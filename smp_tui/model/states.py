@@ -16,6 +16,10 @@ START_STATE, END_STATE = 0, 1
 _BEGAN, _ENDED = -1, -2
 
 
+class UnseenError(EditError):
+    """An edit names a state or a branch that the log does not have."""
+
+
 @dataclass(frozen=True, eq=False)
 class States:
     """A history is the last steps of a case, and a state is a history within one age band.
@@ -89,12 +93,16 @@ class States:
         for column, codes in enumerate(wanted, start=self.order - len(wanted)):
             matches &= np.isin(self.paths[:, column], codes)
         if not matches.any():
-            raise EditError(f"No case went through '{name}'. {suggest(name, self.names[2:])}")
+            raise UnseenError(f"No case went through '{name}'. {suggest(name, self.names[2:])}")
         return np.flatnonzero(matches)
 
     def find_last_step(self, name: str) -> list[int]:
         """The codes that the name's last step stands for: several for a split activity."""
         return self._parse(name)[-1]
+
+    def steps_in(self, name: str) -> int:
+        """How many steps the name gives, which is the lowest order that knows it."""
+        return len(self._parse(name))
 
     def in_histories(self, histories: Ints) -> Ints:
         return np.flatnonzero(np.isin(self.history, histories))
@@ -119,7 +127,9 @@ class States:
                     break
             else:
                 unknown = pieces[0].strip()
-                raise EditError(f"No state is called '{unknown}'. {suggest(unknown, self._codes)}")
+                raise UnseenError(
+                    f"No state is called '{unknown}'. {suggest(unknown, self._codes)}"
+                )
             steps.append(codes)
             pieces = pieces[length:]
         return steps

@@ -8,7 +8,7 @@ from typing import Annotated, Self, TypeAlias
 
 from msgspec import Meta, Struct, field
 
-from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
+from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.workspace.scenarios import Scenario, Scenarios
 
 
@@ -49,7 +49,7 @@ def record_of(edit: Edit) -> EditRecord:
 def edit_of(record: EditRecord) -> Edit:
     match record:
         case MeanRecord():
-            return MeanEdit(record.state, Change.parse(record.change))
+            return MeanEdit(record.state, parse_wait(record.change))
         case ProbabilityRecord():
             return ProbabilityEdit(record.source, record.target, record.probability)
         case WaitRecord():
