@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +11,14 @@ from scipy.sparse import csr_array
 
 from smp_tui.analysis.express import StateTable, mean_time
 from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.errors import EditError, LimitError
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover, trace_histories
 from smp_tui.model.editing import Edited
+from smp_tui.model.edits import Edit, ProbabilityEdit
+from smp_tui.model.states import UnseenError
 
 RESAMPLES = 400
 THIN = 30
@@ -44,6 +48,8 @@ class Intervals:
     """Of the edits, where there are any."""
     ties: tuple[tuple[str, str], ...]
     """Neighbours among the top ranks whose order the log does not settle."""
+    refused: int = 0
+    """The resamples that are left out, because an edit cannot be made in them."""
 
 
 def bootstrap(
@@ -60,6 +66,12 @@ def bootstrap(
     saving = None
     if edited.edits:
         results = list(_edited_impacts(log, edited, spec, draws))
+        if len(results) < resamples / 10:
+            raise LimitError(
+                f"The edits cannot be made in {resamples - len(results)} of {resamples} resamples "
+                "of the log, so there are no intervals. They rest on very few cases: undo them, "
+                "or lower the order."
+            )
         impacts = np.array([impacts for impacts, _ in results])
         saving = Interval.of(np.array([saved for _, saved in results]))
     else:
@@ -73,7 +85,9 @@ def bootstrap(
         if impacts[:, upper].any() and Interval.of(impacts[:, upper] - impacts[:, lower]).low <= 0
     )
     by_state = {names[history]: Interval.of(impacts[:, history]) for history in ranked}
-    return Intervals(Interval.of(impacts.sum(axis=1)), by_state, saving, ties)
+    return Intervals(
+        Interval.of(impacts.sum(axis=1)), by_state, saving, ties, resamples - len(impacts)
+    )
 
 
 def _time_by_history(log: EventLog, order: int, histories: int) -> csr_array:
@@ -86,16 +100,32 @@ def _time_by_history(log: EventLog, order: int, histories: int) -> csr_array:
 def _edited_impacts(
     log: EventLog, edited: Edited, spec: ModelSpec, draws: Iterator[Ints]
 ) -> Iterator[tuple[Floats, float]]:
-    """For each resample, the impacts after the edits and what the edits save.
-
-    An edit to a state that a resample lacks has nothing to change there, and saves nothing.
-    """
-    states = edited.model.states
-    place = {name: history for history, name in enumerate(states.names)}
+    """For each resample that accepts the edits, the impacts after them and what they save."""
+    place = {name: history for history, name in enumerate(edited.model.states.names)}
     for cases in draws:
         before = discover(log.take(cases), spec)
-        after = Edited(before, edited.hold_means).then_all(edited.edits).model
+        try:
+            after = reduce(_then_if_seen, edited.applied, Edited(before, edited.hold_means)).model
+        except EditError:
+            continue
         impacts = np.zeros(len(place))
         for name, impact in zip(after.states.names, StateTable.of(after).impacts, strict=True):
             impacts[place.get(name, 0)] += impact
         yield impacts, mean_time(before) - mean_time(after)
+
+
+def _then_if_seen(edited: Edited, edit: Edit) -> Edited:
+    """An edit to what a resample lacks has nothing to change there, and truly saves nothing.
+
+    Sending cases to a step that it lacks is different: what that would save is not known.
+    """
+    try:
+        return edited.then(edit)
+    except UnseenError:
+        if isinstance(edit, ProbabilityEdit) and edit.probability > 0:
+            try:
+                edited.model.states.find(edit.source)
+            except UnseenError:
+                return edited
+            raise
+        return edited

@@ -1,54 +1,53 @@
 """Levers: how much the mean moves for a change to a route or a wait."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.express import StateTable, TransitionTable, mean_time
-from smp_tui.base.arrays import Floats, ratio, sum_by
+from smp_tui.analysis.route_slopes import route_slopes
+from smp_tui.base.arrays import Floats, sum_by
 from smp_tui.base.errors import EditError
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.branches import BranchTable
 from smp_tui.model.editing import Edited
 from smp_tui.model.edits import Change, MeanEdit, ProbabilityEdit
 from smp_tui.model.model import Model
-from smp_tui.model.states import START_STATE
+from smp_tui.model.states import END_STATE, START_STATE
 
 FASTER = 0.1
 """The list tries each wait this much shorter …"""
 POINTS = 0.05
 """… and each branch with this much less probability, but never less than half of what it has."""
 
+OF_REROUTED, OF_ALL = 0.1, 0.005
+"""A route changes the outcome if this share of the rerouted cases, or of all, end elsewhere."""
 
-def route_levers(model: Model, transitions: TransitionTable) -> Floats:
-    """d mean / d p for each row, in seconds, the other branches rescaled; NaN where there are none.
+_MOST_TRIALS = 100
 
-    Without age bands this is vᵢ (μᵢⱼ + Rⱼ − Rᵢ) / (1 − pᵢⱼ). With them, lowering a pooled
-    probability also shifts visits between the bands, so the same slope is taken of the pooled
-    probability itself, and the lever is the ratio of the two.
-    """
-    routes, row, rows = model.routes, transitions.row, len(transitions.source)
-    share = routes.probability
-    if model.states.band.any():
-        _, group = np.unique(routes.source * rows + row, return_inverse=True)
-        share = sum_by(group, share)[group]
-    pull = ratio(routes.visits[routes.source], np.where(share < 1 - 1e-12, 1 - share, 0))
-    pull *= np.where(transitions.probability[row] > 0, routes.probability, 0)
 
-    def slopes(rewards: Floats) -> Floats:
-        to_come = routes.solve(routes.average(rewards))
-        gain = rewards + to_come[routes.target] - to_come[routes.source]
-        return sum_by(row, pull * gain, rows)
+def route_levers(edited: Edited | Model, transitions: TransitionTable) -> Floats:
+    """d mean / d p for each row, in seconds, as one more edit would lower it; NaN if none can."""
+    if isinstance(edited, Model):
+        edited = Edited(edited)
+    branches = BranchTable.of(edited.model, edited.pins)
+    levers = np.empty(len(transitions.source))
+    levers[transitions.row] = route_slopes(edited, branches)[branches.of_transition]
+    return np.where(transitions.probability > 0, levers, np.nan)
 
-    movement = transitions.probability.copy()
-    free = (movement > 0) & (movement < 1 - 1e-12)
-    if model.states.band.any():
-        history = model.states.history
-        visits = sum_by(history, routes.visits)
-        for r in np.flatnonzero(free & (visits[transitions.source] > 0)):
-            source = transitions.source[r]
-            excess = (row == r) - transitions.probability[r] * (history[routes.source] == source)
-            movement[r] = slopes(excess)[r] / visits[source]
-    return np.where(free, ratio(slopes(model.waits.means), movement), np.nan)
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a lever changes the last activities of the cases."""
+
+    share: float
+    """Of all cases, those that end in another activity."""
+    fewer: str
+    """The last activity that loses the most cases."""
+    more: str
+    """The one that gains the most."""
 
 
 @dataclass(frozen=True)
@@ -58,36 +57,104 @@ class Lever:
     """The mean wait in seconds, or the probability, that the edit changes."""
     saving: float
     """Seconds off the mean time of a case."""
+    observations: int
+    """How often the log shows the state or the branch."""
+    outcome: Outcome | None = None
+
+    @property
+    def source(self) -> str:
+        return self.edit.state if isinstance(self.edit, MeanEdit) else self.edit.source
+
+    @property
+    def target(self) -> str | None:
+        """None for a wait."""
+        return None if isinstance(self.edit, MeanEdit) else self.edit.target
+
+    @property
+    def changes_outcome(self) -> bool:
+        return self.outcome is not None
+
+    @property
+    def is_thin(self) -> bool:
+        return self.observations < THIN
 
 
 def rank_levers(edited: Edited, most: int = 30, progress: Progress = SILENT) -> list[Lever]:
-    """Modest changes to waits and routes, by what they save.
+    """Modest changes: waits, rework and detours, and after them routes that change how cases end.
 
-    The slopes only shortlist the routes. Each saving comes from applying the edit.
+    Each part is in order of saving. The second gets a quarter of the list, and what the first
+    leaves. The slopes only shortlist the routes: each saving comes from applying the edit.
     """
-    model, names = edited.model, edited.model.states.names
-    states, transitions, mean = StateTable.of(model), TransitionTable.of(model), mean_time(model)
-    faster = Change("scale", 1 - FASTER)
-    levers = [
-        Lever(MeanEdit(names[history], faster), states.means[history], FASTER * impact)
-        for history in states.ranked[:most]
-        if (impact := states.impacts[history]) > 0
+    least = 1e-9 * mean_time(edited.model)
+    same = [lever for lever in _wait_levers(edited.model, most) if lever.saving > least]
+    apart: list[Lever] = []
+    for promise, lever in _route_trials(edited, progress):
+        if lever.saving > least:
+            part = apart if lever.changes_outcome else same
+            part.append(lever)
+            part.sort(key=lambda lever: -lever.saving)
+        # A saving is close to its promise, so no later route would get onto the list.
+        parts = (same, most - min(len(apart), most // 4)), (apart, most // 4)
+        if all(
+            not n or (len(part) >= n and part[n - 1].saving > 1.5 * promise) for part, n in parts
+        ):
+            break
+    same = same[: most - min(len(apart), most // 4)]
+    return same + apart[: most - len(same)]
+
+
+def _wait_levers(model: Model, most: int) -> list[Lever]:
+    table, faster = StateTable.of(model), Change("scale", 1 - FASTER)
+    return [
+        Lever(
+            MeanEdit(model.states.names[history], faster),
+            float(table.means[history]),
+            FASTER * float(table.impacts[history]),
+            int(table.observations[history]),
+        )
+        for history in table.ranked[:-2][:most]
     ]
 
-    steps = np.minimum(POINTS, transitions.probability / 2)
-    promise = np.nan_to_num(route_levers(model, transitions)) * steps
+
+def _route_trials(edited: Edited, progress: Progress) -> Iterator[tuple[float, Lever]]:
+    """The saving that a branch's slope promises, and its lever; the most promising first."""
+    model, branches = edited.model, BranchTable.of(edited.model, edited.pins)
+    steps = np.minimum(POINTS, branches.probability / 2)
+    promise = np.nan_to_num(route_slopes(edited, branches, progress.part(0, 0.4))) * steps
     # Where cases begin says what kind they are, which is not for the process to change.
-    promise[transitions.source == START_STATE] = 0
-    shortlist = np.argsort(-promise, kind="stable")[:most]
-    for row in progress.over(shortlist[promise[shortlist] > 0].tolist()):
-        former, target = float(transitions.probability[row]), transitions.target[row]
-        step = model.states.labels[int(model.states.paths[target, -1])]
-        lowered = float(f"{former - steps[row]:.3g}")
-        edit = ProbabilityEdit(names[transitions.source[row]], step, lowered)
+    promise[branches.history == START_STATE] = 0
+    shortlist = np.argsort(-promise, kind="stable")[:_MOST_TRIALS]
+    seen = sum_by(branches.of_transition, model.waits.counts)
+    visits = sum_by(model.states.history, model.routes.visits)[branches.history]
+    for branch in progress.part(0.4, 1).over(shortlist[promise[shortlist] > 0].tolist()):
+        former = float(branches.probability[branch])
+        edit = ProbabilityEdit(
+            *branches.names(model, branch), float(f"{former - steps[branch]:.3g}")
+        )
         try:
-            levers.append(Lever(edit, former, mean - mean_time(edited.then(edit).model)))
+            after = edited.then(edit).model
         except EditError:
-            # Earlier edits have set the state's other branches, so this one cannot move.
+            # Earlier edits leave this branch less room than the step needs.
             continue
-    worthwhile = [lever for lever in levers if lever.saving > 1e-9 * mean]
-    return sorted(worthwhile, key=lambda lever: -lever.saving)[:most]
+        outcome = _outcome(model, after, rerouted=visits[branch] * (former - edit.probability))
+        saving = mean_time(model) - mean_time(after)
+        yield promise[branch], Lever(edit, former, saving, int(seen[branch]), outcome)
+
+
+def _outcome(before: Model, after: Model, rerouted: float) -> Outcome | None:
+    activities = list(dict.fromkeys(step.activity for step in before.states.steps))
+    moved = _endings(after, activities) - _endings(before, activities)
+    share = float(moved[moved > 0].sum())
+    if share < min(OF_REROUTED * rerouted, OF_ALL):
+        return None
+    return Outcome(share, activities[moved.argmin()], activities[moved.argmax()])
+
+
+def _endings(model: Model, activities: list[str]) -> Floats:
+    """The share of the cases that end in each activity."""
+    routes, place = model.routes, {activity: index for index, activity in enumerate(activities)}
+    last = (routes.target == END_STATE) & (routes.source != START_STATE)
+    activity = np.array([place[step.activity] for step in model.states.steps])
+    source = routes.source[last]
+    flows = routes.visits[source] * routes.probability[last]
+    return sum_by(activity[model.states.last_step[source]], flows, len(activities))

@@ -7,9 +7,10 @@ import numpy as np
 from smp_tui.base.arrays import Bools, Floats, Ints, gather_runs, offsets_of, sum_by
 from smp_tui.base.errors import LimitError
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.event_log import EventLog, Step
+from smp_tui.model.edits import END, START
 from smp_tui.model.model import Model
-from smp_tui.model.states import END_STATE, START_STATE
+from smp_tui.model.states import END_STATE, START_STATE, States
 
 MOST_STEPS = 5e9
 _WALKERS = 16_384
@@ -126,8 +127,9 @@ def simulate(model: Model, cases: int, seed: int = 0, progress: Progress = SILEN
 def simulate_log(model: Model, cases: int, seed: int = 0, progress: Progress = SILENT) -> EventLog:
     """So many random cases, event by event.
 
-    An edit can put a wait between the last event and the end. It is then added before that event,
-    so that the case still lasts as long as the model says.
+    Every case is there, and lasts as long as the model says. An edit can put a wait after the last
+    event, which is then added before that event, or ends in an event `[end]` if there is no other.
+    A case that waits before its first step, or has none, begins with an event `[start]`.
     """
     _require_feasible(model, cases, MOST_STEPS / 100)
     moves = _Moves(model, np.random.Generator(np.random.SFC64(seed)))
@@ -142,13 +144,29 @@ def simulate_log(model: Model, cases: int, seed: int = 0, progress: Progress = S
     case, state, gaps = (np.concatenate(column) for column in zip(*rounds, strict=True))
     by_case = np.argsort(case, kind="stable")
     case, state, gaps = case[by_case], state[by_case], gaps[by_case]
-    ends = np.flatnonzero(state == END_STATE)
-    gaps[ends - 1] += gaps[ends]
-    events = state != END_STATE
-    lengths = np.bincount(case[events])
-    offsets = offsets_of(lengths[lengths > 0])
-    gaps = gaps[events]
-    gaps[offsets[:-1]] = 0
-    codes = model.states.last_step[state[events]]
-    log = EventLog(model.states.steps, codes, gaps, offsets, np.diff(offsets))
+    firsts = offsets_of(np.bincount(case))[:-1]
+    return _as_log(model.states, firsts, state, gaps)
+
+
+def _as_log(states: States, firsts: Ints, state: Ints, gaps: Floats) -> EventLog:
+    """From each case's moves, which begin at `firsts` and finish with the one into end."""
+    moves = np.diff(firsts, append=len(state))
+    ends = firsts + moves - 1
+    has_start = (gaps[firsts] > 0) | (moves == 1)
+    has_end = (gaps[ends] > 0) & (moves <= 2)
+    folded = ends[~has_end & (moves > 1)]
+    gaps[folded - 1] += gaps[folded]
+
+    steps = tuple(sorted({*states.steps, Step(START), Step(END)}))
+    place = {step: code for code, step in enumerate(steps)}
+    recoded = np.array([place[step] for step in states.steps])
+    is_end = state == END_STATE
+    codes = np.where(is_end, place[Step(END)], recoded[np.maximum(states.last_step[state], 0)])
+    is_event = ~is_end
+    is_event[ends] = has_end
+    starts = firsts[has_start]
+    is_event = np.insert(is_event, starts, True)
+    codes, gaps = np.insert(codes, starts, place[Step(START)]), np.insert(gaps, starts, 0)
+    events = moves - 1 + has_start + has_end
+    log = EventLog(steps, codes[is_event], gaps[is_event], offsets_of(events), events)
     return log.take(np.arange(log.cases))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.base.errors import EditError
 from smp_tui.model.edits import END, START, ProbabilityEdit
 from smp_tui.model.model import Model
@@ -87,3 +87,43 @@ def standing(model: Model, pins: Pins) -> dict[ProbabilityEdit, Branch]:
         for edit, branch in branches.items()
         if all(pins[pair] == edit for pair in branch.pairs)
     }
+
+
+@dataclass(frozen=True, eq=False)
+class BranchTable:
+    """A model's transitions, grouped into branches: each a history and a next step."""
+
+    of_transition: Ints
+    history: Ints
+    code: Ints
+    probability: Floats
+    is_free: Bools
+    """Which branches no edit has set."""
+
+    @classmethod
+    def of(cls, model: Model, pins: Pins) -> "BranchTable":
+        history, code = model.states.history[model.routes.source], model.next_step
+        keys = history * (np.ptp(code) + 1) + code - code.min()
+        _, first, number = np.unique(keys, return_index=True, return_inverse=True)
+        shares = model.weights[model.routes.source] * model.routes.probability
+        pinned = is_pinned(model, pins, np.ones(len(keys), dtype=bool))
+        return cls(number, history[first], code[first], sum_by(number, shares), ~pinned[first])
+
+    def __len__(self) -> int:
+        return len(self.history)
+
+    def others(self, values: Floats) -> Floats:
+        """For each branch, the sum over the other free branches of its history."""
+        free = values * self.is_free
+        return sum_by(self.history, free)[self.history] - free
+
+    @property
+    def can_move(self) -> Bools:
+        """Which branches can be lowered: cases take them, and another branch is free."""
+        is_partial = (self.probability > 0) & (self.probability < 1 - 1e-12)
+        return is_partial & (self.others(np.ones(len(self))) > 0)
+
+    def names(self, model: Model, branch: int) -> tuple[str, str]:
+        """The source and the target, as an edit names them."""
+        states = model.states
+        return states.names[self.history[branch]], states.labels[int(self.code[branch])]

@@ -97,11 +97,23 @@ def _change_waits(model: Model, transitions: Ints, change: Change | Reshape) -> 
     if isinstance(change, Change):
         return _change_mean(model, transitions, change)
     if change.shape == "cap":
-        shapes = {e: reshaped(model.waits.of(e), change) for e in transitions.tolist()}
+        shapes = {
+            e: reshaped(model.waits.of(e), change) for e in _longer(model, transitions, change)
+        }
     else:
         shape = reshaped(model.waits.of(transitions[0]), change)
         shapes = dict.fromkeys(transitions.tolist(), shape)
     return replace(model, waits=model.waits.with_shapes(shapes))
+
+
+def _longer(model: Model, transitions: Ints, cap: Reshape) -> list[int]:
+    """Those that the cap may cut. The others stay as observed, which is quicker to work with."""
+    waits, observed = model.waits, model.waits.observed
+    longest = np.full(len(waits.scale), np.inf)
+    plain = np.flatnonzero(~waits.has_shape)
+    logged = np.maximum.reduceat(observed.values, observed.offsets[:-1])[plain]
+    longest[plain] = waits.scale[plain] * logged + waits.shift[plain]
+    return list(transitions[longest[transitions] > cap.amount].tolist())
 
 
 def _change_mean(model: Model, transitions: Ints, change: Change) -> Model:

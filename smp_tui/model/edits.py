@@ -100,6 +100,11 @@ class Reshape:
             )
         return cls(shape, seconds)
 
+    @property
+    def amount(self) -> float:
+        """The first duration: the cap, the mean, or the shortest wait."""
+        return self.seconds[0]
+
     def __str__(self) -> str:
         return " ".join([self.shape, *(spell_duration(s).replace(" ", "") for s in self.seconds)])
 

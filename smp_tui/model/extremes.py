@@ -48,7 +48,7 @@ def without_branch(model: Model, branch: Branch, pins: Pins) -> Extreme:
         unserved = needy & (sum_by(model.routes.source, shares, routes.size) == 0)
         probability = np.where(unserved[routes.source], routes.probability, probability)
         probability = _padded(probability, model) + shares * taken[model.routes.source]
-    return _with_ways_out(Extreme(model, probability), branch, pins)
+    return Extreme(model, probability)
 
 
 def only_branch(model: Model, branch: Branch, pins: Pins) -> Extreme:
@@ -63,7 +63,40 @@ def only_branch(model: Model, branch: Branch, pins: Pins) -> Extreme:
     source = model.routes.source
     gained = shares_within(model, source, chosen) * spare[source]
     probability = np.where(free, 0, model.routes.probability) + gained
-    return _with_ways_out(Extreme(model, probability), branch, pins)
+    return Extreme(model, probability)
+
+
+def with_ways_out(extreme: Extreme, branch: Branch, pins: Pins) -> Extreme:
+    """States that cases would go round in for ever take their pools' routes instead.
+
+    If the pools lead to the end, so do the states: a loop in which every state had all of its
+    pool's routes would hold a way out.
+    """
+    routes, states = extreme.routes, extreme.model.states
+    if routes.can_finish.all():
+        return extreme
+    keys = states.history if branch.is_whole_history else states.last_step
+    keys = np.where(branch.sources, keys.max() + 1, keys)
+    # Each pool goes by the number of its first state, so that start and end keep theirs.
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    pool = first[inverse]
+    pooled = replace(routes, source=pool[routes.source], target=pool[routes.target])
+    if not pooled.can_finish[pool].all():
+        return extreme
+
+    removed = {pair for pair, pin in pins.items() if pin.probability == 0} - set(branch.pairs)
+    served = np.zeros(routes.size, dtype=bool)
+    while (trapped := extreme.routes.in_endless_loop & ~served).any():
+        served |= trapped
+        for own in np.unique(pool[trapped]).tolist():
+            donors = (pool[extreme.model.routes.source] == own) & (extreme.probability > 0)
+            needy = trapped & (pool == own)
+            model, shares = _borrow(extreme.model, needy, donors, extreme.probability, removed)
+            replaced = sum_by(model.routes.source, shares)[model.routes.source] > 0
+            extreme = Extreme(
+                model, np.where(replaced, shares, _padded(extreme.probability, model))
+            )
+    return extreme
 
 
 def shares_within(model: Model, groups: Ints, among: Bools) -> Floats:
@@ -141,39 +174,6 @@ def _borrow(
     for code, takers, flow in offers:
         weights += flow * shares_within(model, source, takers[source] & (model.next_step == code))
     return model, ratio(weights, sum_by(source, weights)[source])
-
-
-def _with_ways_out(extreme: Extreme, branch: Branch, pins: Pins) -> Extreme:
-    """States that cases would go round in for ever take their pools' routes instead.
-
-    If the pools lead to the end, so do the states: a loop in which every state had all of its
-    pool's routes would hold a way out.
-    """
-    routes, states = extreme.routes, extreme.model.states
-    if routes.can_finish.all():
-        return extreme
-    keys = states.history if branch.is_whole_history else states.last_step
-    keys = np.where(branch.sources, keys.max() + 1, keys)
-    # Each pool goes by the number of its first state, so that start and end keep theirs.
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    pool = first[inverse]
-    pooled = replace(routes, source=pool[routes.source], target=pool[routes.target])
-    if not pooled.can_finish[pool].all():
-        return extreme
-
-    removed = {pair for pair, pin in pins.items() if pin.probability == 0} - set(branch.pairs)
-    served = np.zeros(routes.size, dtype=bool)
-    while (trapped := extreme.routes.in_endless_loop & ~served).any():
-        served |= trapped
-        for own in np.unique(pool[trapped]).tolist():
-            donors = (pool[extreme.model.routes.source] == own) & (extreme.probability > 0)
-            needy = trapped & (pool == own)
-            model, shares = _borrow(extreme.model, needy, donors, extreme.probability, removed)
-            replaced = sum_by(model.routes.source, shares)[model.routes.source] > 0
-            extreme = Extreme(
-                model, np.where(replaced, shares, _padded(extreme.probability, model))
-            )
-    return extreme
 
 
 def _with_branch(model: Model, branch: Branch, lacking: Ints) -> Model:

@@ -14,7 +14,7 @@ from smp_tui.base.arrays import Floats, ratio, sum_by
 from smp_tui.base.errors import EditError
 from smp_tui.model.branches import Branch, Pins, standing
 from smp_tui.model.edits import END, ProbabilityEdit
-from smp_tui.model.extremes import Extreme, only_branch, without_branch
+from smp_tui.model.extremes import Extreme, only_branch, with_ways_out, without_branch
 from smp_tui.model.model import Model
 from smp_tui.model.states import END_STATE, START_STATE
 
@@ -43,7 +43,7 @@ def reroute(model: Model, edit: ProbabilityEdit, pins: Pins) -> Model:
     for _ in range(MOST_ROUNDS):
         for pin, branch in targets.items():
             if _worst_miss(model, {pin: branch}) > _AIM:
-                model = _moved(model, pin, {pin: branch}, pins)
+                model = _set_again(model, pin, branch, pins)
         if _worst_miss(model, targets) <= _ACCEPTED:
             return model
     worst = max(targets, key=lambda pin: _worst_miss(model, {pin: targets[pin]}))
@@ -52,6 +52,15 @@ def reroute(model: Model, edit: ProbabilityEdit, pins: Pins) -> Model:
         f"stays at {100 * targets[worst].probability(model):.6g}%, not "
         f"{100 * worst.probability:.6g}%. Try a smaller change, a lower order or fewer age bands."
     )
+
+
+def _set_again(model: Model, pin: ProbabilityEdit, branch: Branch, pins: Pins) -> Model:
+    try:
+        return _moved(model, pin, {pin: branch}, pins)
+    except EditError:
+        # Every way out of the source is set, so they can only trade with each other.
+        removals = {pair: other for pair, other in pins.items() if other.probability == 0}
+        return _moved(model, pin, {pin: branch}, removals)
 
 
 def tilt_direction(model: Model, branch: Branch) -> Floats:
@@ -91,7 +100,7 @@ def _moved(model: Model, edit: ProbabilityEdit, targets: Targets, pins: Pins) ->
     held = [other for pin, other in targets.items() if pin != edit]
     start = np.zeros(1 + len(held))
     start[0] = 1 if goes_all_the_way else (wanted - now) / (furthest - now)
-    return _Search(extreme, held, targets, goes_all_the_way).run(start)
+    return _Search(with_ways_out(extreme, branch, pins), held, targets, goes_all_the_way).run(start)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +119,7 @@ class _Search:
             misses = _misses(model, self.targets)
             if np.abs(misses).max() <= _AIM:
                 break
-            step = np.linalg.lstsq(self._slopes(model, point), misses, rcond=1e-10)[0]
+            step = np.linalg.lstsq(self._slopes(model, point), misses, rcond=1e-10)[0].astype(float)
             step /= max(1, np.abs(step).max() / _LONGEST_TILT)
             better = self._better(point, step, float(misses @ misses))
             if better is None:

@@ -84,7 +84,7 @@ def state_records(study: Study) -> list[dict[str, Any]]:
 
 def transition_records(study: Study) -> list[dict[str, Any]]:
     table, names = study.after.transitions, study.model.states.names
-    levers = route_levers(study.model, table)
+    levers = route_levers(study.edited, table)
     rows = [
         (
             *(names[table.source[r]], names[table.target[r]]),

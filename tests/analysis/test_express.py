@@ -97,4 +97,5 @@ def test_a_listed_lever_saves_what_it_says():
     levers = rank_levers(start)
     assert {type(lever.edit).__name__ for lever in levers} == {"MeanEdit", "ProbabilityEdit"}
     savings = [mean_time(start.model) - mean_time(start.then(lever.edit).model) for lever in levers]
-    assert [lever.saving for lever in levers] == pytest.approx(sorted(savings, reverse=True))
+    assert [lever.saving for lever in levers] == pytest.approx(savings)
+    assert levers == sorted(levers, key=lambda lever: (lever.changes_outcome, -lever.saving))

@@ -79,11 +79,13 @@ def test_a_new_branch_has_its_sources_pooled_waits():
 
 @pytest.mark.parametrize("target", ["Reopen", "Close", "Triage", "[end]"])
 @pytest.mark.parametrize("order", [2, 3])
-def test_every_history_of_an_activity_takes_the_probability(order, target):
+def test_the_histories_of_an_activity_take_the_probability_together(order, target):
     model = edited(read(TICKETS), prob("Resolve", target, 0.3), order=order)
-    for history in model.states.find("Resolve"):
-        taken = branches(model, model.states.names[history])
-        assert sum(p for name, p in taken.items() if name.endswith(target)) == pytest.approx(0.3)
+    histories = model.states.find("Resolve")
+    taken = [branches(model, model.states.names[history]) for history in histories]
+    shares = [sum(p for name, p in row.items() if name.endswith(target)) for row in taken]
+    visits = StateTable.of(model).visits[histories]
+    assert np.average(shares, weights=visits) == pytest.approx(0.3)
 
 
 def test_with_bands_the_pooled_probabilities_are_those_typed():

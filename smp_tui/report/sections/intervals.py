@@ -23,6 +23,11 @@ def intervals_section(study: Study, intervals: Intervals, most: int | None = Non
     if intervals.saving:
         saved = format_with_minus(study.before.mean - study.after.mean)
         words.append(f"The edits save {saved} ({_span(intervals.saving)}).")
+    if intervals.refused:
+        words.append(
+            f"The edits cannot be made in {counted(intervals.refused, 'resample')}, which the "
+            "intervals leave out. They rest on few cases, so the true intervals may be wider."
+        )
     if study.log.cases < 5 * FEWEST_CASES:
         words.append("With so few cases, the true intervals are wider than these.")
     rank = {name: number for number, name in enumerate(intervals.impacts, start=1)}

@@ -1,30 +1,64 @@
-"""The levers, in words and a table."""
+"""The levers, in words and a table with one row for each."""
 
 from collections.abc import Sequence
 
+from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.levers import FASTER, POINTS, Lever
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import MeanEdit
 from smp_tui.report.layout import Column, Table
+from smp_tui.report.model_tables import FEW
+from smp_tui.report.names import Shortener
 from smp_tui.report.section import Section
+
+_APART = "!"
+_ENDING_WIDTH = 16
 
 
 def levers_section(levers: Sequence[Lever]) -> Section:
-    rows = []
-    for lever in levers:
-        edit = lever.edit
-        if isinstance(edit, MeanEdit):
-            where, change = edit.state, f"{FASTER:.0%} faster"
-        else:
-            where = f"{edit.source} → {edit.target}"
-            change = f"{format_percent(lever.former, 1)} → {format_percent(edit.probability, 1)}"
-        rows.append([where, change, format_duration(lever.saving)])
-    columns = [Column("wait or route", is_name=True), Column("change"), Column("saves a case")]
-    words = (
-        f"Each wait {FASTER:.0%} shorter, or each route {100 * POINTS:g} points less likely (at "
-        "most halved) in favour of its state's other routes."
-    )
-    if not rows:
-        words = "No wait or route can shorten a case."
-    return Section("Levers", [words], Table.of(columns, rows))
+    if not levers:
+        return Section("Levers", ["No wait or route can shorten a case."], Table.of([], []))
+    words = [
+        f"What a case saves with one wait {FASTER:.0%} shorter, or one route {100 * POINTS:g} "
+        "points rarer (at most halved)."
+    ]
+    columns = [Column("wait or route", is_name=True), Column("change"), Column("saves")]
+    rows = [[_where(lever), _change(lever), format_duration(lever.saving)] for lever in levers]
+    if outcomes := [lever.outcome for lever in levers if lever.outcome]:
+        first = outcomes[0]
+        words.append(
+            f"{_APART} changes how cases end, not only when. With the first, "
+            f"{format_percent(first.share, _decimals(first.share))} of cases end otherwise: "
+            f"fewer in {first.fewer}, and more in {first.more}."
+        )
+        # As a column of names, this would take half of the room from the routes.
+        short = Shortener(outcome.more for outcome in outcomes)
+        columns.append(Column("more end in", left=True))
+        for row, lever in zip(rows, levers, strict=True):
+            row.append(short(lever.outcome.more, _ENDING_WIDTH) if lever.outcome else "")
+    if any(lever.is_thin for lever in levers):
+        words.append(f"{FEW} rests on fewer than {THIN} observations.")
+    if any(marks := [_marks(lever) for lever in levers]):
+        columns.insert(0, Column("", left=True))
+        rows = [[mark, *row] for mark, row in zip(marks, rows, strict=True)]
+    return Section("Levers", words, Table.of(columns, rows))
+
+
+def _marks(lever: Lever) -> str:
+    return (_APART if lever.changes_outcome else "") + (FEW if lever.is_thin else "")
+
+
+def _where(lever: Lever) -> str:
+    return lever.source if lever.target is None else f"{lever.source} → {lever.target}"
+
+
+def _change(lever: Lever) -> str:
+    if isinstance(lever.edit, MeanEdit):
+        return f"{FASTER:.0%} faster"
+    decimals = _decimals(lever.edit.probability)
+    return " → ".join(format_percent(p, decimals) for p in (lever.former, lever.edit.probability))
+
+
+def _decimals(share: float) -> int:
+    return 2 if share < 0.001 else 1 if share < 0.1 else 0

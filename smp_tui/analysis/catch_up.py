@@ -1,0 +1,117 @@
+"""Waits that make up for lost time: they fall by about a day for each day spent before them.
+
+Where cases close at a set age, speeding up an earlier step only lengthens that wait. Neither age
+bands nor the replayed log see this, since both keep a later wait as it was.
+"""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.editing import Edited
+from smp_tui.model.edits import START, Edit, MeanEdit
+from smp_tui.model.states import States
+
+STEEPEST, FLATTEST = -1.5, -0.5
+"""The slopes of a wait on the case's age that count as making up for it."""
+SURELY_BELOW = -0.25
+"""The slope must be below this by `ERRORS` standard errors, since a log tests many states."""
+ERRORS = 4
+UPSTREAM = 1 / 3
+"""An edit is affected where this share of the time that it changes comes before such a wait."""
+
+
+@dataclass(frozen=True)
+class CatchUp:
+    edit: Edit
+    state: str
+    """The later state, whose wait makes up for time spent at the edited one."""
+    slope: float
+    """Days of its wait for each day of the case's age: about −1."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Absorber:
+    code: int
+    slope: float
+    upstream: Floats
+    """For each step, the share of its time, or else of its visits, that precedes this wait."""
+
+
+_ABSORBERS: WeakKeyDictionary[EventLog, list[_Absorber]] = WeakKeyDictionary()
+"""For each log that is still open, its waits that make up for lost time."""
+
+
+def catch_ups(log: EventLog, edited: Edited) -> list[CatchUp]:
+    """One for each edit that applies and comes before such a wait."""
+    found = (catch_up(log, edited.model.states, edit) for edit in edited.applied)
+    return [one for one in found if one]
+
+
+def catch_up(log: EventLog, states: States, edit: Edit) -> CatchUp | None:
+    """The later wait that would take up most of what this edit saves, if there is one."""
+    source = edit.state if isinstance(edit, MeanEdit) else edit.source
+    if source == START:
+        return None
+    if log not in _ABSORBERS:
+        _ABSORBERS[log] = _absorbers(log)
+    codes = states.find_last_step(source)
+    shares = {a: a.upstream[codes].max() for a in _ABSORBERS[log] if a.code not in codes}
+    best = max(shares, key=lambda absorber: shares[absorber], default=None)
+    if best is None or shares[best] < UPSTREAM:
+        return None
+    return CatchUp(edit, states.labels[best.code], best.slope)
+
+
+def _absorbers(log: EventLog) -> list[_Absorber]:
+    case = np.repeat(np.arange(log.cases), np.diff(log.offsets))
+    visits = np.flatnonzero(case[:-1] == case[1:])
+    codes, slopes = _paired_slopes(log, case, visits)
+    order = np.lexsort((slopes, codes))
+    steps, firsts = np.unique(codes[order], return_index=True)
+    found = []
+    for code, ranked in zip(steps.tolist(), np.split(slopes[order], firsts[1:]), strict=False):
+        # The rank of the median of n draws has a standard error of √n / 2.
+        upper = math.ceil((len(ranked) + ERRORS * math.sqrt(len(ranked))) / 2)
+        slope = float(np.median(ranked))
+        if STEEPEST <= slope <= FLATTEST and upper < len(ranked) and ranked[upper] < SURELY_BELOW:
+            found.append(_Absorber(code, slope, _upstream(log, case, visits, code)))
+    return found
+
+
+def _paired_slopes(log: EventLog, case: Ints, visits: Ints) -> tuple[Ints, Floats]:
+    """The step and the slope of wait on age, for pairs of a younger and an older visit.
+
+    Their median is Theil's estimator, which outliers do not move. Both visits of a pair have the
+    same step before and after, so that a route that is slow early and quick later is not taken
+    for catching up.
+    """
+    visits = visits[visits != log.offsets[case[visits]]]
+    clock = np.cumsum(log.gaps)
+    ages, waits = clock[visits] - clock[log.offsets[case[visits]]], log.gaps[visits + 1]
+    size, codes = len(log.steps), log.codes.astype(np.int64)
+    route = (codes[visits] * size + codes[visits - 1]) * size + codes[visits + 1]
+    order = np.lexsort((ages, route))
+    _, firsts, counts = np.unique(route[order], return_index=True, return_counts=True)
+    place = np.arange(len(order)) - np.repeat(firsts, counts)
+    younger = np.flatnonzero(place < np.repeat(counts // 2, counts))
+    older = younger + np.repeat((counts + 1) // 2, counts)[younger]
+    young, old = order[younger], order[older]
+    # Ages are differences of long sums, so equal ones may differ by rounding.
+    apart = ages[old] - ages[young] > 1e-3
+    young, old = young[apart], old[apart]
+    return codes[visits[young]], (waits[old] - waits[young]) / (ages[old] - ages[young])
+
+
+def _upstream(log: EventLog, case: Ints, visits: Ints, code: int) -> Floats:
+    last = np.full(log.cases, -1)
+    own = visits[log.codes[visits] == code]
+    np.maximum.at(last, case[own], own)
+    precedes, steps, size = visits < last[case[visits]], log.codes[visits], len(log.steps)
+    waits = log.gaps[visits + 1]
+    weights = np.where(sum_by(steps, waits, size)[steps] > 0, waits, 1)
+    return ratio(sum_by(steps, weights * precedes, size), sum_by(steps, weights, size))

@@ -1,0 +1,165 @@
+"""The log replayed: a what-if answered by the log's own cases, as a second opinion on the model.
+
+Edits of waits change each case's waits. Edits of probabilities weight each case by how much
+likelier its moves have become. A case keeps its waits together, whatever ties them.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from smp_tui.analysis.bootstrap import THIN
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.arrays import Floats, Ints, offsets_of, sum_by
+from smp_tui.base.option_table import ModelSpec
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import discover, trace_histories
+from smp_tui.model.editing import Edited
+from smp_tui.model.edits import Edit, MeanEdit
+from smp_tui.model.model import Model
+from smp_tui.model.quantiles import slice_means
+from smp_tui.model.states import END_STATE, START_STATE
+
+ENOUGH_SHARE, ENOUGH_CASES = 0.1, 1000
+"""Weighted cases must count for this share of the log or this many, and never be thin."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    mean: float
+    curve: Curve
+    effective_cases: float
+    """(Σw)² / Σw²: the number of unweighted cases that would be as sure."""
+    saving: float
+    """Seconds off the log's mean."""
+    saving_error: float
+    """The standard error of the saving."""
+
+
+@dataclass(frozen=True)
+class NoReplay:
+    reason: str
+    """A clause in plain words, such as "no case in the log goes from A to B"."""
+
+
+def replay(
+    log: EventLog, spec: ModelSpec, edited: Edited, progress: Progress = SILENT
+) -> Replay | NoReplay:
+    """The log's cases with the edits that apply, in their order.
+
+    The answer does not depend on the age bands, nor on more history than the edits name.
+    """
+    edits = edited.applied
+    if not edits:
+        return NoReplay("there is no edit")
+    order = max(edited.model.states.steps_in(_source(edit)) for edit in edits)
+    moves = _moves_of(log, replace(spec, order=order, age_bands=1), progress.part(0, 0.5))
+    plain = Edited(moves.model, edited.hold_means)
+    for edit in progress.part(0.5, 0.9).over(edits):
+        plain = plain.then_all([edit])
+        if plain.problems[-1]:
+            return NoReplay(f"the edit '{edit}' applies only to this model's states")
+    if added := _added_branch(plain.model):
+        return NoReplay(f"no case in the log goes from {added[0]} to {added[1]}")
+
+    weights = moves.weights(plain.model)
+    effective = float(log.cases)
+    if weights is not None:
+        effective = float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
+        if effective < max(THIN, min(ENOUGH_SHARE * log.cases, ENOUGH_CASES)):
+            return NoReplay(
+                "too few of the log's cases take the edited routes "
+                f"(in effect {effective:,.0f} of {log.cases:,})"
+            )
+    durations = moves.durations(plain.model)
+    shares = np.full(log.cases, 1 / log.cases) if weights is None else weights / weights.sum()
+    mean, logged = float(shares @ durations), float(log.durations.mean())
+    influence = (log.durations - logged) / log.cases - shares * (durations - mean)
+    kept = shares > 0
+    curve = Curve.of_sample(durations[kept], None if weights is None else weights[kept])
+    return Replay(mean, curve, effective, logged - mean, float(np.linalg.norm(influence)))
+
+
+def _source(edit: Edit) -> str:
+    return edit.state if isinstance(edit, MeanEdit) else edit.source
+
+
+def _added_branch(model: Model) -> tuple[str, str] | None:
+    """The ends of a branch that cases now take, and the log never did."""
+    routes, states = model.routes, model.states
+    added = routes.live[model.waits.counts[routes.live] == 0]
+    if not len(added):
+        return None
+    source = states.names[states.history[routes.source[added[0]]]]
+    return source, states.labels[int(model.next_step[added[0]])]
+
+
+@dataclass(frozen=True, eq=False)
+class _Moves:
+    """Each move of the log, those out of start and into end too, on a model without bands."""
+
+    model: Model
+    transition: Ints
+    case: Ints
+    waits: Floats
+
+    @classmethod
+    def of(cls, log: EventLog, spec: ModelSpec, progress: Progress) -> "_Moves":
+        model = discover(log, spec, progress)
+        routes, state = model.routes, trace_histories(log, spec.order) + 2
+        before = np.roll(state, 1)
+        before[log.offsets[:-1]] = START_STATE
+        source = np.append(before, state[log.offsets[1:] - 1])
+        target = np.append(state, np.full(log.cases, END_STATE))
+        keys = routes.source * routes.size + routes.target
+        by_key = np.argsort(keys)
+        transition = by_key[np.searchsorted(keys[by_key], source * routes.size + target)]
+        cases = np.arange(log.cases)
+        case = np.append(np.repeat(cases, np.diff(log.offsets)), cases)
+        return cls(model, transition, case, np.append(log.gaps, np.zeros(log.cases)))
+
+    @cached_property
+    def _by_wait(self) -> tuple[Ints, Ints]:
+        """The moves by transition and then by wait, and where each transition's begin."""
+        # Ties go in random order, or a new shape would give the log's last cases the longest.
+        shuffled = np.random.default_rng(0).permutation(len(self.waits))
+        order = np.lexsort((self.waits[shuffled], self.transition[shuffled]))
+        return shuffled[order], offsets_of(np.bincount(self.transition))
+
+    def weights(self, edited: Model) -> Floats | None:
+        """Each case's product of p′ / p, in proportion; None where no probability has changed."""
+        before = self.model.routes.probability
+        odds = edited.routes.probability[: len(before)] / before
+        if np.abs(odds - 1).max() < 1e-12:
+            return None
+        with np.errstate(divide="ignore"):
+            logs = sum_by(self.case, np.log(odds)[self.transition])
+        return np.exp(logs - logs.max()) if logs.max() > -np.inf else np.zeros(len(logs))
+
+    def durations(self, edited: Model) -> Floats:
+        """Each case's time. With a new shape, each wait moves to the same quantile of it."""
+        new, waits = edited.waits, self.waits
+        if reshaped := [e for e in new.shapes if new.counts[e]]:
+            (order, offsets), waits = self._by_wait, waits.copy()
+            known: dict[tuple[int, int], Floats] = {}
+            for e in reshaped:
+                own = order[offsets[e] : offsets[e + 1]]
+                key = id(new.shapes[e]), len(own)
+                if key not in known:
+                    known[key] = slice_means(new.shapes[e], len(own))
+                waits[own] = known[key]
+        return sum_by(self.case, new.scale[self.transition] * waits + new.shift[self.transition])
+
+
+_MOVES: WeakKeyDictionary[EventLog, tuple[ModelSpec, _Moves]] = WeakKeyDictionary()
+"""For each log that is still open, the moves that were last asked for."""
+
+
+def _moves_of(log: EventLog, spec: ModelSpec, progress: Progress) -> _Moves:
+    known = _MOVES.get(log)
+    if known is None or known[0] != spec:
+        known = _MOVES[log] = spec, _Moves.of(log, spec, progress)
+    return known[1]

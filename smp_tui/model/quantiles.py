@@ -1,0 +1,42 @@
+"""A wait's distribution as so many equally likely values."""
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats
+from smp_tui.model.shapes import Bounded, Sample, Shape
+
+_KNOTS = 4096
+
+
+def slice_means(shape: Shape, count: int) -> Floats:
+    """The mean of each of `count` equally likely slices of the wait, shortest first.
+
+    They stand at the wait's quantiles and, unlike those, keep its mean however few they are.
+    """
+    if isinstance(shape, Sample) and shape.weights is None and len(shape.values) in (1, count):
+        return np.broadcast_to(shape.values, count)
+    if shape.mean() == 0:
+        return np.zeros(count)
+    # The time in the longest share u of the waits is the least of excess(t) + u · t, which is
+    # reached at their quantile. So `excess` is all that a shape needs to have.
+    times = _times(shape)
+    excess = shape.excess(times)
+    beyond = np.minimum.accumulate(-np.diff(excess) / np.diff(times))
+    shares = np.linspace(1, 0, count + 1)
+    at = np.searchsorted(-beyond, -shares)
+    longest = excess[at] + shares * times[at]
+    longest[[0, -1]] = shape.mean(), 0
+    return np.clip(-np.diff(longest) * count, 0, times[-1])
+
+
+def _times(shape: Shape) -> Floats:
+    """Knots from 0 to where the wait ends: close near its mean, and in proportion elsewhere."""
+    mean, second_moment, _ = shape.summary
+    deviation = np.sqrt(max(second_moment - mean**2, 0))
+    wide = np.geomspace(1e-6 * mean, mean + 1e4 * deviation, _KNOTS)
+    near = np.linspace(max(mean - 5 * deviation, 0), mean + 5 * deviation, _KNOTS)
+    times = np.unique(np.concatenate([[0], wide, near]))
+    # Between knots that almost coincide, the slope of `excess` is only rounding.
+    times = times[np.diff(times, prepend=-np.inf) > 1e-7 * times]
+    cap = shape.cap if isinstance(shape, Bounded) else np.inf
+    return np.append(times[times < cap * (1 - 1e-7)], cap) if cap <= times[-1] else times

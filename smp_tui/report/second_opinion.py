@@ -1,0 +1,52 @@
+"""What the log itself says of a what-if, in words."""
+
+from collections.abc import Sequence
+
+from smp_tui.analysis.catch_up import CatchUp
+from smp_tui.analysis.disagreement import Disagreement
+from smp_tui.analysis.replay import NoReplay, Replay
+from smp_tui.base.durations import format_duration, spell_duration
+from smp_tui.base.numbers import format_percent
+from smp_tui.model.edits import MeanEdit
+
+
+def replay_label(replayed: Replay | NoReplay, gap: Disagreement | None) -> str:
+    """A few words to stand beside the what-if's row."""
+    if isinstance(replayed, NoReplay):
+        return "the log cannot check this"
+    return "the log replayed disagrees" if gap else "the log replayed agrees"
+
+
+def replay_sentence(replayed: Replay | NoReplay, gap: Disagreement | None) -> str:
+    if isinstance(replayed, NoReplay):
+        return f"The log cannot check this what-if: {replayed.reason}."
+    if gap is None:
+        return "The log's own cases, replayed with these edits, agree with the model."
+    return f"The log replayed disagrees: {_figures(gap)}."
+
+
+def _figures(gap: Disagreement) -> str:
+    if gap.at is not None and gap.figure == "deadline":
+        replayed, modelled = format_percent(gap.replayed, 1), format_percent(gap.modelled, 1)
+        return f"{replayed} finish within {spell_duration(gap.at)}, not {modelled}"
+    name = "mean" if gap.at is None else "median" if gap.at == 0.5 else f"P{100 * gap.at:g}"
+    return f"its {name} is {format_duration(gap.replayed)}, not {format_duration(gap.modelled)}"
+
+
+def catch_up_label(found: CatchUp) -> str:
+    """A few words for one line of the screen."""
+    return f"{found.state} makes up for lost time, so this change may do little."
+
+
+def catch_up_sentences(found: Sequence[CatchUp]) -> list[str]:
+    """One warning for each later wait, naming the edited states before it."""
+    sentences = []
+    for state, slope in {one.state: one.slope for one in found}.items():
+        edits = [one.edit for one in found if one.state == state]
+        places = dict.fromkeys(e.state if isinstance(e, MeanEdit) else e.source for e in edits)
+        sentences.append(
+            f"The wait after {state} makes up for lost time: in the log it is about "
+            f"{round(-24 * slope)}h shorter for each day spent before it, as when cases close at a "
+            f"set age. A change at {' or '.join(places)} may move the total far less than shown."
+        )
+    return sentences
