@@ -8,7 +8,14 @@ from scipy.sparse import csr_array, hstack
 
 from smp_tui.base.arrays import Bools, Floats, Ints, gather_runs, offsets_of, ratio, sum_by
 from smp_tui.model.branches import Branch, BranchTable, Pins
-from smp_tui.model.extremes import Extreme, landings, shares_within, with_ways_out, without_branch
+from smp_tui.model.extremes import (
+    NEGLIGIBLE,
+    Extreme,
+    landings,
+    shares_within,
+    with_ways_out,
+    without_branch,
+)
 from smp_tui.model.model import Model
 from smp_tui.model.states import END_STATE
 
@@ -91,7 +98,7 @@ class _Cells:
     @cached_property
     def is_needy(self) -> Bools:
         """Whether the state hands the branch's cases to its history's routes, and not its own."""
-        return (self.taken > 0) & ((self.spare < 1e-12) | self.is_stuck)
+        return (self.taken > 0) & ((self.spare < NEGLIGIBLE) | self.is_stuck)
 
 
 def _by_menus(model: Model, branches: BranchTable, cells: _Cells) -> Lowering:
@@ -127,7 +134,7 @@ def _by_menus(model: Model, branches: BranchTable, cells: _Cells) -> Lowering:
 
 def _irregular(model: Model, branches: BranchTable, cells: _Cells, lowering: Lowering) -> list[int]:
     """The few branches for which a menu is empty, or leads only back to the branch."""
-    found = branches.others(cells.flows) < 1e-9 * cells.flows
+    found = branches.others(cells.flows) < NEGLIGIBLE * cells.flows
     menus, number = lowering.menus, branches.of_transition
     for cell in np.flatnonzero(cells.is_needy & cells.is_stuck).tolist():
         menu, branch = model.routes.size + cells.state[cell], int(cells.branch[cell])

@@ -18,6 +18,9 @@ from smp_tui.model.model import Model, Routes
 from smp_tui.model.shapes import Shape, fixed
 from smp_tui.model.states import END_STATE
 
+NEGLIGIBLE = 1e-9
+"""Routes with less probability than this are too faint to share out a branch's cases."""
+
 
 @dataclass(frozen=True, eq=False)
 class Extreme:
@@ -40,7 +43,7 @@ def without_branch(model: Model, branch: Branch, pins: Pins) -> Extreme:
     chosen, free = _chosen_and_free(model, branch, pins)
     taken, spare = routes.average(chosen), routes.average(free)
     probability = np.where(chosen, 0, routes.probability)
-    needy = (taken > 0) & ((spare == 0) | ~Extreme(model, probability).routes.can_finish)
+    needy = (taken > 0) & ((spare < NEGLIGIBLE) | ~Extreme(model, probability).routes.can_finish)
     probability += ratio(taken * ~needy, spare)[routes.source] * routes.probability * free
     if needy.any():
         model, shares = _borrow(model, needy, free, routes.probability, pins)

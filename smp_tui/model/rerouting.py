@@ -89,7 +89,7 @@ def _moved(model: Model, edit: ProbabilityEdit, targets: Targets, pins: Pins) ->
     """As near to the targets as moving the edit's branch and tilting the others' odds comes."""
     branch, wanted = targets[edit], edit.probability
     now = branch.probability(model)
-    if abs(wanted - now) < 1e-14 and 0 < wanted < 1:
+    if abs(wanted - now) <= _AIM and 0 < wanted < 1:
         return model.with_probabilities(model.routes.probability)
     towards = only_branch if wanted > now or wanted == 1 else without_branch
     extreme = towards(model, branch, pins)
