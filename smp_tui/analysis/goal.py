@@ -1,22 +1,34 @@
-"""Goal seek: for each state, the factor on its wait that brings a case's time to a target."""
+"""Goal seek: the factor on each state's wait that reaches a target alone, and a plan."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.discrete import Discrete, points_against_blur
+from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.express import StateTable, mean_time
+from smp_tui.analysis.goal_plan import DEEPEST_CUT, Cut, mean_cut, quantile_cut, rounded_down
+from smp_tui.analysis.goal_search import QuantileSearch
 from smp_tui.analysis.settings import Goal
-from smp_tui.analysis.solver import Solver, choose_strategy
-from smp_tui.analysis.spectra import TimeGrid
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.edits import Change, MeanEdit
 from smp_tui.model.model import Model
 
-_LARGEST_FACTOR = 1e6
-_POINTS = 1024
+
+@dataclass(frozen=True)
+class Plan:
+    """The fewest states that reach a goal, none cut by more than half; or else the best cuts."""
+
+    reached: bool
+    seconds: float
+    """The measure's value after the edits."""
+    factors: dict[str, float]
+    """For each state that is cut. It is empty where the goal is met already."""
+
+    @property
+    def edits(self) -> tuple[MeanEdit, ...]:
+        return tuple(MeanEdit(state, Change("scale", f)) for state, f in self.factors.items())
 
 
 @dataclass(frozen=True)
@@ -29,33 +41,68 @@ class GoalAnswer:
 
     Above 1 where the goal is met already: the wait could grow by that much.
     """
+    plan: Plan
+    thin: frozenset[str] = frozenset()
+    """The states that the log shows too seldom to rely on."""
+    estimated: frozenset[str] = frozenset()
+    """The states whose factor, or lack of one, is an estimate, since the model is large."""
 
     @property
+    def is_met(self) -> bool:
+        return self.goal.is_met_by(self.now)
+
+    @cached_property
     def edits(self) -> list[MeanEdit]:
-        """The edits that reach the goal, the smallest change first. Rounding never misses it."""
+        """The single edits that reach the goal: the smallest change first, and thin states last."""
         reaching = [(state, f) for state, f in self.factors.items() if f is not None]
-        reaching.sort(key=lambda pair: abs(pair[1] - 1))
-        return [MeanEdit(state, Change("scale", int(f * 1e5) / 1e5)) for state, f in reaching]
+        reaching.sort(key=lambda pair: (pair[0] in self.thin, abs(pair[1] - 1)))
+        return [MeanEdit(state, Change("scale", rounded_down(f))) for state, f in reaching]
+
+    @cached_property
+    def choices(self) -> list[tuple[MeanEdit, ...]]:
+        """What can be applied: each single edit, and the plan where it is none of them.
+
+        The plan comes first if it reaches the goal, and last if it does not.
+        """
+        singles: list[tuple[MeanEdit, ...]] = [(edit,) for edit in self.edits]
+        plan = self.plan.edits
+        if not plan or plan in singles:
+            return singles
+        return [plan, *singles] if self.plan.reached else [*singles, plan]
 
 
 def seek_goal(model: Model, goal: Goal, progress: Progress = SILENT) -> GoalAnswer:
     states, names = StateTable.of(model), model.states.names
     ranked = states.ranked[:-2].tolist()
+    thin = states.observations < THIN
+    estimated: set[int] = set()
     if goal.probability is None:
-        now = mean_time(model)
-        factors = [_mean_factor(states.impacts[history], goal.seconds - now) for history in ranked]
+        search, now = None, mean_time(model)
+        factors = {h: _mean_factor(states.impacts[h], goal.seconds - now) for h in ranked}
     else:
-        times = goal.seconds, 2 * goal.seconds
-        curve = Discrete(model).curve([goal.probability], times, progress.quietly())
-        now = curve.quantile(goal.probability)
-        search = _QuantileSearch(model, curve, goal.probability, goal.seconds, progress.quietly())
-        hopeful = [h for h in ranked if search.could_matter(states.impacts[h], states.visits[h])]
-        found = {
-            history: search.factor(history, states.impacts[history])
-            for history in progress.over(search.enough_alone(hopeful))
-        }
-        factors = [found.get(history) for history in ranked]
-    return GoalAnswer(goal, now, {names[h]: f for h, f in zip(ranked, factors, strict=True)})
+        search = QuantileSearch(model, states, goal.probability, goal.seconds, progress.quietly())
+        now = search.now
+        factors, estimated = search.factors(progress.part(0, 0.8))
+
+    exact = {h: f for h, f in factors.items() if f is not None and h not in estimated}
+    alone = _mildest({h: f for h, f in exact.items() if f >= DEEPEST_CUT}, thin.tolist())
+    if goal.is_met_by(now):
+        cut = Cut((), 1.0, now)
+    else:
+        cut = quantile_cut(search, alone) if search else mean_cut(states, now, goal.seconds, alone)
+    if alone and cut.histories == alone[:1]:
+        factors[alone[0]] = min(alone[1], cut.factor) if search else alone[1]
+    plan = Plan(
+        goal.is_met_by(cut.seconds), cut.seconds, {names[h]: cut.factor for h in cut.histories}
+    )
+    return GoalAnswer(
+        goal,
+        now,
+        {names[h]: factors.get(h) for h in ranked},
+        plan,
+        frozenset(names[h] for h in np.flatnonzero(thin)),
+        frozenset(names[h] for h in estimated),
+    )
 
 
 def _mean_factor(impact: float, change: float) -> float | None:
@@ -65,72 +112,6 @@ def _mean_factor(impact: float, change: float) -> float | None:
     return float(1 + change / impact) if change >= -impact else None
 
 
-class _QuantileSearch:
-    """Solves P(T ≤ target) = probability, in one window that just holds the target."""
-
-    def __init__(
-        self, model: Model, curve: Curve, probability: float, target: float, progress: Progress
-    ) -> None:
-        self._model, self._curve, self._progress = model, curve, progress
-        self._probability, self._target = probability, target
-        self._strategy = choose_strategy(model, progress)
-        least = _POINTS // 4 if self._strategy.sweeps else _POINTS
-        points = max(least, points_against_blur(model, target))
-        # The last point's half step ends on the target, so the window's mass is the answer.
-        self._grid = TimeGrid(target / (points - 0.5), points)
-        self._is_met_exactly = abs(curve.quantile(probability) / target - 1) < 1e-6
-        self._known: dict[tuple[tuple[int, ...], float], float] = {}
-
-    def enough_alone(self, histories: list[int]) -> list[int]:
-        """Those that would reach the goal with no wait at all.
-
-        If a whole group would not, none of its states would, so one reduction can rule out many.
-        """
-        if self._is_met_exactly or self._surplus(()) >= 0:
-            return histories
-        if not histories or self._surplus(tuple(histories), 0.0) < 0:
-            return []
-        if len(histories) == 1:
-            return histories
-        # They come by impact, so the hopeful ones are near the front.
-        split = max(len(histories) // 3, 1)
-        return self.enough_alone(histories[:split]) + self.enough_alone(histories[split:])
-
-    def factor(self, history: int, impact: float) -> float | None:
-        from scipy.optimize import brentq
-
-        if self._is_met_exactly:
-            return 1.0
-        surplus = partial(self._surplus, (history,))
-        low, high = (0.0, 1.0) if self._surplus(()) < 0 else (1.0, 4.0)
-        while surplus(high) > 0:
-            low, high = high, high * 8
-            if high > _LARGEST_FACTOR:
-                return None
-        # A step of this size in the factor moves the mean by a ten-thousandth of the target.
-        return float(brentq(surplus, low, high, xtol=min(1e-4 * self._target / impact, 1e-3)))
-
-    def could_matter(self, impact: float, visits: float) -> bool:
-        """Rule out, without a reduction, the states that are too rare or too quick.
-
-        Only cases that visit the state can change sides. And a late case comes in on time only if
-        it was less than δ late or spent over δ there, whose chance is at most impact / δ.
-        """
-        if self._is_met_exactly:
-            return True
-        if not impact or visits < abs(self._surplus(())):
-            return False
-        lateness = self._target * np.geomspace(1e-3, 1, 40)
-        best = self._curve.cdf(self._target + lateness) + impact / lateness
-        return bool(best.min() + 1e-3 >= self._probability)
-
-    def _surplus(self, histories: tuple[int, ...], factor: float = 1.0) -> float:
-        """P(T ≤ target) − probability, with these histories' waits scaled by the factor."""
-        key = (histories if factor != 1 else (), factor)
-        if key not in self._known:
-            model = self._model
-            leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
-            model = replace(model, waits=model.waits.stretched(leaving, factor, 0))
-            (masses,) = Solver(model, self._strategy).masses([self._grid], self._progress)
-            self._known[key] = float(masses.sum()) - self._probability
-        return self._known[key]
+def _mildest(factors: Mapping[int, float], thin: list[bool]) -> tuple[int, float] | None:
+    """The history that needs the smallest cut, and its factor. A thin one is the last resort."""
+    return min(factors.items(), key=lambda pair: (thin[pair[0]], -pair[1]), default=None)

@@ -31,9 +31,16 @@ class Algebra(Protocol[W]):
 
 
 def eliminate(
-    arcs: Mapping[Arc, W], order: Sequence[int], algebra: Algebra[W], progress: Progress = SILENT
+    arcs: Mapping[Arc, W],
+    order: Sequence[int],
+    algebra: Algebra[W],
+    progress: Progress = SILENT,
+    steps: list[tuple[int, dict[int, W]]] | None = None,
 ) -> dict[Arc, W]:
-    """The arcs that are left when these states have been removed, in this order."""
+    """The arcs that are left when these states have been removed, in this order.
+
+    `steps` collects each removed state with its exits at that time, its loop included in them.
+    """
     leaving: defaultdict[int, dict[int, W]] = defaultdict(dict)
     entering: defaultdict[int, set[int]] = defaultdict(set)
     for (source, target), value in arcs.items():
@@ -47,6 +54,8 @@ def eliminate(
             sources.remove(state)
             repeats = algebra.loop(exits.pop(state))
             exits = {target: sequence(repeats, value) for target, value in exits.items()}
+        if steps is not None:
+            steps.append((state, exits))
         for target in exits:
             entering[target].remove(state)
             entering[target] |= sources

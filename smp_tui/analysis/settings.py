@@ -9,6 +9,8 @@ from smp_tui.base.errors import InvalidValueError
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
 SIMULATED_CASES = 1_000_000
+TIE = 1e-9
+"""A time that is over a target by this share of it differs only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class Goal:
                 "A goal takes a percentile above 0 and up to 99.9, and a time above 0: p90=20d."
             )
         return cls(seconds, percent / 100)
+
+    def is_met_by(self, seconds: float) -> bool:
+        return seconds <= self.seconds * (1 + TIE)
 
     def __str__(self) -> str:
         measure = "mean" if self.probability is None else f"p{100 * self.probability:g}"

@@ -1,7 +1,7 @@
 """The distribution of total time on one grid, by whichever solver suits the model's density."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,8 +10,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, plan_elimination
-from smp_tui.analysis.spectra import SpectralAlgebra, TimeGrid, transform
+from smp_tui.analysis.spectra import SpectralAlgebra, transform
 from smp_tui.analysis.sweeps import sweep, sweep_order, sweeps_needed
 from smp_tui.base.arrays import Complexes, Floats
 from smp_tui.base.errors import LimitError
@@ -103,11 +104,27 @@ def sweeping_strategy(model: Model, cheap: int) -> tuple[Strategy | None, int]:
     return Strategy(plan, tuple(order), count), 3 * plan.products + count * len(core)
 
 
+def frequency_blocks(
+    grid: TimeGrid, rows: int, progress: Progress = SILENT, memory: int = MEMORY
+) -> Iterator[tuple[slice, Progress]]:
+    """Blocks in which so many rows of spectra fit the memory, each with its part of the work."""
+    total = grid.frequencies
+    count = min(math.ceil(16 * rows * total / memory), total)
+    for low, high in pairwise(np.linspace(0, total, count + 1).astype(int).tolist()):
+        yield slice(low, high), progress.part(low / total, high / total)
+
+
 @dataclass(frozen=True, eq=False)
 class Solver:
     model: Model
     strategy: Strategy
     loop_threshold: float = 0.0
+
+    @property
+    def work(self) -> int:
+        """About how many products one window takes. A transform counts as two."""
+        arcs, strategy = len(self.model.routes.live), self.strategy
+        return 2 * arcs + strategy.plan.products + strategy.sweeps * arcs // 3
 
     def masses(
         self, grids: Sequence[TimeGrid], progress: Progress = SILENT, memory: int = MEMORY
@@ -117,14 +134,10 @@ class Solver:
         The grids have equally many points. Their spectra lie side by side and are reduced together.
         """
         # The transitions' own spectra stay in memory beside those that the reduction makes.
-        rows, frequencies = len(self._arcs) + self.strategy.plan.most_arcs, grids[0].frequencies
-        count = math.ceil(16 * rows * len(grids) * frequencies / memory)
-        bounds = np.linspace(0, frequencies, min(count, frequencies) + 1).astype(int).tolist()
+        rows = len(grids) * (len(self._arcs) + self.strategy.plan.most_arcs)
         blocks = [
-            self._solve(
-                grids, slice(low, high), progress.part(low / frequencies, high / frequencies)
-            )
-            for low, high in pairwise(bounds)
+            self._solve(grids, block, part)
+            for block, part in frequency_blocks(grids[0], rows, progress, memory)
         ]
         return list(map(TimeGrid.masses, grids, np.hstack(blocks)))
 
@@ -139,7 +152,9 @@ class Solver:
         split = 0.2 if strategy.sweeps else 1
         left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split))
         if strategy.sweeps:
-            total = sweep(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))
+            total = sweep(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))[
+                -1
+            ]
         else:
             total = left[START_STATE, END_STATE]
         return total[1:].reshape(len(grids), -1)

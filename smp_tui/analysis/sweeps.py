@@ -72,9 +72,9 @@ def sweep(
     algebra: Algebra[Complexes],
     progress: Progress,
 ) -> Complexes:
-    """The spectrum of start → end after so many sweeps. Loops on one state are exact.
+    """For each state of the order, the spectrum of its paths to the first, after so many sweeps.
 
-    It empties `arcs`, so that the spectra are not held twice.
+    Loops on one state are exact. It empties `arcs`, so that the spectra are not held twice.
     """
     place = {state: index for index, state in enumerate(order)}
     width = len(next(iter(arcs.values())))
@@ -96,4 +96,4 @@ def sweep(
             paths = to_end.take(onward, axis=0)
             paths *= exits
             np.add.reduce(paths, axis=0, out=to_end[index])
-    return np.asarray(to_end[-1])
+    return to_end

@@ -43,6 +43,10 @@ class Shape(ABC):
     def chance_of_zero(self) -> float:
         return 0.0
 
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The values that have a probability of their own, and those. A value may come twice."""
+        return np.zeros(1), np.array([self.chance_of_zero()])
+
     @cached_property
     def summary(self) -> tuple[float, float, float]:
         """E[X], E[X²] and P(X = 0), worked out once."""
@@ -92,6 +96,10 @@ class Sample(Shape):
 
     def chance_of_zero(self) -> float:
         return float(np.average(self.values == 0, weights=self.weights))
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        count = len(self.values)
+        return self.values, np.full(count, 1 / count) if self.weights is None else self.weights
 
     def stretched(self, scale: float, shift: float) -> "Sample":
         return Sample(scale * self.values + shift, self.weights)
@@ -217,6 +225,18 @@ class Bounded(Shape):
     def chance_of_zero(self) -> float:
         return 0.0 if self.shift else self.base.chance_of_zero()
 
+    def atoms(self) -> tuple[Floats, Floats]:
+        values, chances = self.base.atoms()
+        values = self.scale * values + self.shift
+        if self.cap == math.inf:
+            return values, chances
+        # The slope of the excess just before the cap is the chance of reaching it.
+        near = self.cap * (1 - 1e-7)
+        reaching = self.excess(np.array([near])) / (self.cap - near)
+        return np.append(values[values < near], self.cap), np.append(
+            chances[values < near], reaching
+        )
+
     def stretched(self, scale: float, shift: float) -> Shape:
         if scale == 0:
             return fixed(shift)
@@ -244,6 +264,11 @@ class Blend(Shape):
 
     def chance_of_zero(self) -> float:
         return float(self.weights @ [part.chance_of_zero() for part in self.parts])
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        values, chances = zip(*(part.atoms() for part in self.parts), strict=True)
+        weights = np.repeat(self.weights, [len(part) for part in values])
+        return np.concatenate(values), weights * np.concatenate(chances)
 
 
 def reshaped(current: Shape, change: Reshape) -> Shape:

@@ -1,0 +1,140 @@
+"""The waits that many cases share to the instant: timers, caps and whole days."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, offsets_of, sum_by
+from smp_tui.base.durations import HOUR_SECONDS
+from smp_tui.model.model import Model
+
+COMMON = 0.005
+"""A value is common if it repeats, and the average case waits just that long this often."""
+
+HEAVY = 0.02
+"""A value that is met this often is common even if the log shows it once."""
+
+_LOOKS = 1000
+"""Of a transition that every case takes once, so many waits are enough to find the common ones."""
+
+_MOST_TRIED = 64
+
+
+@dataclass(frozen=True, eq=False)
+class CommonWaits:
+    model: Model
+
+    def longer_than(self, seconds: float, or_heavy: float = np.inf) -> Floats:
+        """The common values above these seconds, those that take up the most time first.
+
+        Heavy ones count from `or_heavy` seconds on. A timer that fires a little late counts as
+        the whole hour that it was set to.
+        """
+        values, flows = self._looked_at
+        long = values > min(seconds, or_heavy)
+        values, flows = values[long], flows[long]
+        distinct, group, hits = np.unique(values, return_inverse=True, return_counts=True)
+        met = sum_by(group, flows)
+        common = met >= np.where((hits > 1) & (distinct > seconds), COMMON, HEAVY)
+
+        hours = HOUR_SECONDS * np.floor(values / HOUR_SECONDS)
+        late = values - hours < np.minimum(0.002 * values, HOUR_SECONDS / 6)
+        timers, group = np.unique(hours[late], return_inverse=True)
+        fired = sum_by(group, flows[late])
+        found = np.append(timers[fired >= HEAVY], distinct[common])
+        weights = np.append(fired[fired >= HEAVY], met[common])
+        return np.asarray(found[np.argsort(-weights * found, kind="stable")])
+
+    @cached_property
+    def unit(self) -> float:
+        """The longest whole number of seconds that divides every wait, or 0 if there is none.
+
+        Logs with dates but no times have one.
+        """
+        waits, live = self.model.waits, self.model.routes.live
+        _, shaped, shares = self._shaped
+        if shares.sum() < waits.has_shape[live].sum() - 1e-9:
+            return 0.0
+        plain = live[~waits.has_shape[live]]
+        # A few waits are enough to rule out most logs.
+        firsts = waits.observed.values[waits.observed.offsets[plain]]
+        few = _divisor(waits.scale[plain] * firsts + waits.shift[plain])
+        if few is None or (few == 1 and waits.means[live].max() > HOUR_SECONDS):
+            return 0.0
+        return _divisor(np.append(waits.values_of(plain), shaped)) or 0.0
+
+    @cached_property
+    def moves(self) -> tuple[Ints, Floats, Floats]:
+        """Each transition's zero and common waits: the transition, the wait and its probability."""
+        waits, live = self.model.waits, self.model.routes.live
+        plain = live[~waits.has_shape[live]]
+        observed = (
+            np.repeat(plain, waits.counts[plain]),
+            waits.values_of(plain),
+            waits.observed.weights_of(plain, np.ones(len(plain))),
+        )
+        transitions, values, shares = map(np.concatenate, zip(observed, self._shaped, strict=True))
+        known = np.union1d([0], self.longer_than(0))
+        places = np.minimum(np.searchsorted(known, values), len(known) - 1)
+        found = known[places] == values
+        keys, group = np.unique((transitions * len(known) + places)[found], return_inverse=True)
+        taken, place = np.divmod(keys, len(known))
+        return (
+            taken,
+            known[place],
+            self.model.routes.probability[taken] * sum_by(group, shares[found]),
+        )
+
+    @cached_property
+    def _shaped(self) -> tuple[Ints, Floats, Floats]:
+        """The atoms of the waits that have a shape: the transition, the value and its share."""
+        waits, live = self.model.waits, self.model.routes.live
+        shaped = live[waits.has_shape[live]]
+        atoms = [waits.of(transition).atoms() for transition in shaped]
+        return (
+            np.repeat(shaped, [len(values) for values, _ in atoms]),
+            np.concatenate([[], *(values for values, _ in atoms)]),
+            np.concatenate([[], *(shares for _, shares in atoms)]),
+        )
+
+    @cached_property
+    def _looked_at(self) -> tuple[Floats, Floats]:
+        """Waits taken evenly from each transition, and how often a case meets each."""
+        routes, waits = self.model.routes, self.model.waits
+        observed, flow = waits.observed, routes.visits[routes.source] * routes.probability
+        plain = np.flatnonzero((flow > 0) & (waits.means > 0) & ~waits.has_shape)
+        looks = np.minimum(np.ceil(_LOOKS * flow[plain]), waits.counts[plain]).astype(np.int64)
+        stride = np.repeat(waits.counts[plain] / looks, looks)
+        taken = np.repeat(plain, looks)
+        number = np.arange(len(taken)) - np.repeat(offsets_of(looks)[:-1], looks)
+        places = observed.offsets[taken] + (number * stride).astype(np.int64)
+        shares = 1 / waits.counts[taken] if observed.weights is None else observed.weights[places]
+        shaped, atoms, atom_shares = self._shaped
+        return (
+            np.append(waits.scale[taken] * observed.values[places] + waits.shift[taken], atoms),
+            np.append(flow[taken] * shares * stride, flow[shaped] * atom_shares),
+        )
+
+
+def shared_unit(values: Floats, shortest: float) -> float:
+    """A time of at least `shortest` that divides the first values, and as many more as it can.
+
+    It need not be whole: scaled days have one too. It is 0 if all the values are too short.
+    """
+    usable = values[values >= shortest][:_MOST_TRIED].tolist()
+    unit: float = usable[0] if usable else 0.0
+    for value in usable[1:]:
+        times = Fraction(value / unit).limit_denominator(max(int(unit / shortest), 1))
+        if abs(unit * times - value) <= 1e-13 * value:
+            unit /= times.denominator
+    return unit
+
+
+def _divisor(values: Floats) -> float | None:
+    """The greatest common divisor, if all are whole seconds."""
+    whole = np.rint(values)
+    if values.max(initial=0) > 2**53 or np.abs(values - whole).max(initial=0) > 1e-6:
+        return None
+    return float(np.gcd.reduce(whole.astype(np.int64)))

@@ -1,0 +1,71 @@
+"""Estimates of every state's factor for a percentile goal, without a reduction for each.
+
+Scaling the waits of state i changes the total's spectrum by exactly
+Fᵢ · Σⱼ (f̂′ᵢⱼ − f̂ᵢⱼ) Gⱼ · (1 − Rᵢ) / (1 − R′ᵢ), where Rᵢ is the spectrum of a return to i. The
+estimate lets a return take only the state's own wait, so it is exact where no case comes back.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_tui.analysis.binning import TimeGrid
+from smp_tui.analysis.time_spent import Passages
+from smp_tui.base.arrays import Floats, sum_by
+from smp_tui.base.progress import Progress
+from smp_tui.model.model import Model
+
+LARGEST_FACTOR = 1e6
+
+_HALVINGS = 7
+_MOST_RETURNING = 512
+"""Returns are worked out for so many of the most visited histories. The others have few."""
+
+
+def share_within(grid: TimeGrid, seconds: float) -> Floats:
+    """How much of each point's mass lies at or before a time."""
+    return np.clip((seconds - grid.times) / grid.step + 0.5, 0, 1)
+
+
+def estimate_factors(passages: Passages, target: float, gain: float, progress: Progress) -> Floats:
+    """For each history, the factor that adds `gain` to P(T ≤ target); NaN where none does."""
+    model, grid = passages.model, passages.grid
+    within, returning = share_within(grid, target), _chances_of_return(model)[:, None]
+    everywhere = np.broadcast_to(np.complex128(1), passages.remaining.shape)
+    onward, own = passages.leaving(model, grid, passages.remaining, everywhere)
+    first_arrivals = passages.arrivals * (1 - returning * own)
+    history = model.states.history[model.routes.source]
+
+    def surplus(positions: Floats) -> Floats:
+        waits = model.waits.stretched(np.arange(len(history)), factors(positions)[history], 0)
+        scaled = replace(model, waits=waits)
+        new_onward, new_own = passages.leaving(scaled, grid, passages.remaining, everywhere)
+        change = first_arrivals * (new_onward - onward) / (1 - returning * new_own)
+        return passages.by_history(change, within) - gain
+
+    def factors(positions: Floats) -> Floats:
+        """Positions run from 0, where the goal is reached if it is anywhere, to 1."""
+        return positions if gain > 0 else np.asarray(LARGEST_FACTOR ** (positions**2))
+
+    low, high = np.zeros(len(model.states.paths)), np.ones(len(model.states.paths))
+    at_low, at_high = surplus(low), surplus(high)
+    crosses = (at_low >= 0) & (at_high < 0)
+    for _ in progress.over(range(_HALVINGS)):
+        middle = (low + high) / 2
+        at_middle = surplus(middle)
+        reached = at_middle >= 0
+        low, at_low = np.where(reached, [middle, at_middle], [low, at_low])
+        high, at_high = np.where(reached, [high, at_high], [middle, at_middle])
+    between = np.clip(at_low / np.maximum(at_low - at_high, 1e-300), 0, 1)
+    return np.where(crosses, factors(low + (high - low) * between), np.nan)
+
+
+def _chances_of_return(model: Model) -> Floats:
+    """For each state, about how likely a case is to be in its history again."""
+    history, routes = model.states.history, model.routes
+    busiest = np.argsort(-sum_by(history, routes.visits))[:_MOST_RETURNING]
+    stays = np.ones(routes.size)
+    for some in np.array_split(busiest, len(busiest) // 64 + 1):
+        members = history[:, None] == some
+        stays[members.any(axis=1)] = routes.solve(members.astype(float))[members]
+    return 1 - 1 / np.maximum(stays, 1)

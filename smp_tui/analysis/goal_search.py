@@ -1,0 +1,206 @@
+"""The search for factors on waits that bring a quantile to a target."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from smp_tui.analysis.discrete import Discrete
+from smp_tui.analysis.express import StateTable
+from smp_tui.analysis.goal_estimates import LARGEST_FACTOR, estimate_factors, share_within
+from smp_tui.analysis.settings import TIE
+from smp_tui.analysis.solver import Solver
+from smp_tui.analysis.time_spent import Passages
+from smp_tui.analysis.windows import POINTS, Windows, points_against_blur
+from smp_tui.base.arrays import Floats
+from smp_tui.base.errors import LimitError
+from smp_tui.base.progress import Progress
+from smp_tui.model.model import Model
+
+Histories = tuple[int, ...]
+
+_AFFORDED_WORK = 100_000
+"""States times products for one window. Up to this, every state's factor is solved for."""
+
+_DENSE_POINTS = 128
+_DENSE_MARGIN = 0.003
+"""A coarse grid is a little off, so on a dense model the search aims this far under the target."""
+
+_MOST_ITERATIONS = 100
+
+
+class QuantileSearch:
+    """Each trial scales some histories' waits, and computes one window that holds the target."""
+
+    def __init__(
+        self,
+        model: Model,
+        states: StateTable,
+        probability: float,
+        target: float,
+        progress: Progress,
+    ) -> None:
+        self._model, self._probability, self._progress = model, probability, progress
+        self.states, self.target = states, target
+        discrete = Discrete(model, progress=progress)
+        self._solver = Solver(model, discrete.strategy)
+        self.is_dense = bool(discrete.strategy.sweeps)
+        times = () if self.is_dense else (target, 2 * target)
+        self._curve = discrete.curve([probability], times, progress)
+        self.now = self._curve.quantile(probability)
+        self._is_met = self.now <= target * (1 + TIE)
+        self._aim = target * (1 + TIE)
+        if self.is_dense:
+            self._aim = max(target * (1 - _DENSE_MARGIN), self.now if self._is_met else 0)
+        self._reach = 1.1 * float(np.clip(self.now, target, 2 * target))
+        least = _DENSE_POINTS if self.is_dense else POINTS
+        self._points = max(least, points_against_blur(model, self._reach))
+        self._known: dict[tuple[frozenset[int], float], float] = {}
+
+    @property
+    def is_costly(self) -> bool:
+        return self.is_dense or 20 * self._solver.work > _AFFORDED_WORK
+
+    def factors(self, progress: Progress) -> tuple[dict[int, float | None], set[int]]:
+        """Each history's factor, None or left out where it has none; and which are estimates."""
+        ranked = self.states.ranked[:-2].tolist()
+        if abs(self.now / self.target - 1) < 1e-6 and self._is_met:
+            return dict.fromkeys(ranked, 1.0), set()
+        hopeful = [history for history in ranked if self._could_matter(history)]
+        afforded = 1 if self.is_dense else max(_AFFORDED_WORK // self._solver.work, 1)
+        if len(hopeful) <= afforded:
+            return {h: self._factor(h) for h in progress.over(self._enough_alone(hopeful))}, set()
+
+        short = self._probability - float(self._curve.cdf(self.target))
+        guesses = estimate_factors(self._passages, self.target, short, progress.part(0, 0.5))
+        found = {h: None if np.isnan(guesses[h]) else float(guesses[h]) for h in hopeful}
+        best = sorted(hopeful, key=lambda h: np.nan_to_num(abs(guesses[h] - 1), nan=np.inf))
+        for history in progress.part(0.5, 1).over(best[:afforded]):
+            found[history] = self._factor(history, found[history])
+        return found, set(best[afforded:])
+
+    def stakes(self) -> Floats:
+        """The time that each history takes of the cases that must come in for the goal."""
+        grid = self._passages.grid
+        late = share_within(grid, self.now + grid.step) - share_within(
+            grid, self.target - grid.step
+        )
+        return np.maximum(self._passages.time_spent(late), 0)
+
+    def reaches(self, histories: Histories, factor: float) -> bool:
+        return self.quantile(histories, factor) <= self._aim
+
+    def quantile(self, histories: Histories, factor: float, *, near: bool = False) -> float:
+        """The quantile with these histories' waits scaled; some time past the window if it is.
+
+        With `near`, a trial whose factor differs only by rounding serves.
+        """
+        if factor == 1:
+            return self.now
+        key = frozenset(histories), factor
+        if near:
+            key = next(
+                (k for k in self._known if k[0] == key[0] and 0 <= k[1] - factor < 2e-5), key
+            )
+        if key not in self._known:
+            solver = replace(self._solver, model=self._scaled(histories, factor))
+            (curve,) = Windows(solver, self._points).curves([self._reach], self._progress)
+            missing = max(self._probability - curve.cumulative[-1], 0) / (1 - self._probability)
+            self._known[key] = curve.quantile(self._probability) * float(1 + missing / 2)
+        return self._known[key]
+
+    def exact_quantile(self, histories: Histories, factor: float) -> float:
+        """The same from the curve that the edited model will show."""
+        discrete = Discrete(self._scaled(histories, factor), progress=self._progress)
+        return discrete.curve([self._probability], (), self._progress).quantile(self._probability)
+
+    def solve(self, histories: Histories, low: float, high: float) -> float:
+        """The largest factor that reaches the goal, between one that does and one that does not."""
+        from scipy.optimize import brentq
+
+        reaching = [low]
+
+        def excess(factor: float) -> float:
+            over = self.quantile(histories, factor) - self._aim
+            if over <= 0:
+                reaching.append(factor)
+            # Half of the margin is close enough, and spares a dense model the last trials.
+            if self.is_dense and abs(over) < _DENSE_MARGIN / 2 * self.target and factor != 1:
+                reaching.append(factor)
+                return 0.0
+            return over
+
+        if excess(low) >= 0:
+            return low
+        # A step of this size in the factor moves the mean by a ten-thousandth of the target.
+        step = min(1e-4 * self.target / self.states.impacts[list(histories)].sum(), 1e-3)
+        _, result = brentq(
+            excess, low, high, xtol=step, maxiter=_MOST_ITERATIONS, full_output=True, disp=False
+        )
+        if not result.converged:
+            raise LimitError(
+                f"The search for a factor does not converge in {_MOST_ITERATIONS} steps. "
+                "Try a slightly different target, or a goal for the mean."
+            )
+        # A timer is often cut by a round factor, which the search only comes close to.
+        found = max(reaching)
+        rounded = round(found, 2)
+        if (
+            not self.is_dense
+            and 0 < rounded - found < 2 * step
+            and self.reaches(histories, rounded)
+        ):
+            return rounded
+        return found
+
+    def _factor(self, history: int, guess: float | None = None) -> float | None:
+        alone = (history,)
+        if not self._is_met:
+            if guess and self.reaches(alone, guess):
+                return self.solve(alone, guess, 1.0)
+            return self.solve(alone, 0.0, guess or 1.0) if self.reaches(alone, 0.0) else None
+        low, high = 1.0, guess or 4.0
+        while self.reaches(alone, high):
+            low, high = high, high * (1.25 if high == guess else 8)
+            if high > LARGEST_FACTOR:
+                return None
+        return self.solve(alone, low, high)
+
+    def _enough_alone(self, histories: list[int]) -> list[int]:
+        """Those that would reach the goal with no wait at all.
+
+        If a whole group would not, none of its states would, so one reduction can rule out many.
+        """
+        if self._is_met:
+            return histories
+        if not histories or not self.reaches(tuple(histories), 0.0):
+            return []
+        if len(histories) == 1:
+            return histories
+        # They come by impact, so the hopeful ones are near the front.
+        split = max(len(histories) // 3, 1)
+        return self._enough_alone(histories[:split]) + self._enough_alone(histories[split:])
+
+    def _could_matter(self, history: int) -> bool:
+        """Rule out, without a reduction, the states that are too rare or too quick.
+
+        Only cases that visit the state can change sides. And a late case comes in on time only if
+        it was less than δ late or spent over δ there, whose chance is at most impact / δ.
+        """
+        impact, visits = self.states.impacts[history], self.states.visits[history]
+        if not impact or visits < abs(self._curve.cdf(self.target) - self._probability) - 1e-6:
+            return False
+        lateness = self.target * np.geomspace(1e-3, 1, 40)
+        best = self._curve.cdf(self.target + lateness) + impact / lateness
+        return bool(best.min() + 1e-3 >= self._probability)
+
+    @cached_property
+    def _passages(self) -> Passages:
+        points = self._points if self.is_dense or not self.is_costly else self._points // 4
+        grid = Windows(self._solver, points).plain(self._reach)
+        return Passages.of(self._model, self._solver.strategy, grid, self._progress)
+
+    def _scaled(self, histories: Histories, factor: float) -> Model:
+        model = self._model
+        leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
+        return replace(model, waits=model.waits.stretched(leaving, factor, 0))

@@ -1,0 +1,58 @@
+"""Every state at once: keep the steps of the reduction, and substitute back.
+
+Spectra here are as `transform` gives them, with the probability in the first column.
+"""
+
+import numpy as np
+
+from smp_tui.analysis.reduction import Arc, eliminate
+from smp_tui.analysis.solver import Strategy, live_arcs
+from smp_tui.analysis.spectra import SpectralAlgebra
+from smp_tui.analysis.sweeps import sweep
+from smp_tui.base.arrays import Complexes
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
+from smp_tui.model.states import END_STATE, START_STATE
+
+
+def remaining_spectra(
+    model: Model, strategy: Strategy, spectra: Complexes, progress: Progress = SILENT
+) -> Complexes:
+    """Gᵢ, the spectrum of the time from entering each state to the end; 0 if no case gets there.
+
+    `spectra` has a row for each live transition.
+    """
+    arcs = dict(zip(live_arcs(model), spectra, strict=True))
+    order = list(strategy.order or (END_STATE, START_STATE))
+    return _paths_to_first(arcs, order, strategy, model.routes.size, progress)
+
+
+def arrival_spectra(
+    model: Model, strategy: Strategy, spectra: Complexes, progress: Progress = SILENT
+) -> Complexes:
+    """Fᵢ, the spectrum of a case's age on each of its arrivals in each state."""
+    arcs = {(to, source): row for (source, to), row in zip(live_arcs(model), spectra, strict=True)}
+    order = list(strategy.order or (END_STATE, START_STATE))[::-1]
+    return _paths_to_first(arcs, order, strategy, model.routes.size, progress)
+
+
+def rows_held(model: Model, strategy: Strategy) -> int:
+    """At most so many spectra are in memory during a substitution."""
+    plan = strategy.plan
+    return 2 * len(model.routes.live) + plan.most_arcs + plan.products + model.routes.size
+
+
+def _paths_to_first(
+    arcs: dict[Arc, Complexes], order: list[int], strategy: Strategy, size: int, progress: Progress
+) -> Complexes:
+    """`order` holds the states that elimination leaves, the one where all paths end first."""
+    algebra, split = SpectralAlgebra(), 0.2 if strategy.sweeps else 0.9
+    found = np.zeros((size, len(next(iter(arcs.values())))), dtype=complex)
+    steps: list[tuple[int, dict[int, Complexes]]] = []
+    left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split), steps)
+    found[order] = sweep(left, order, strategy.sweeps or 1, algebra, progress.part(split, 1))
+    for state, exits in reversed(steps):
+        row = found[state]
+        for target, spectrum in exits.items():
+            row += spectrum * found[target]
+    return found
