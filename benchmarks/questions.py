@@ -1,4 +1,4 @@
-"""Choosing a model and seeking a goal on bpi2013_incidents, against a million simulated cases."""
+"""Choosing a model and seeking a goal, against a million simulated cases or against one curve."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,8 +8,11 @@ from benchmarks.models import log_of, simulation_time, time_on_fresh
 from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.selection import select_model
 from smp_tui.analysis.settings import Goal
+from smp_tui.analysis.tail import tail_times
+from smp_tui.analysis.total_time import TotalTime
+from smp_tui.model.discovery import discover
 
-LOG = "bpi2013_incidents"
+LOG, DENSE_LOG = "bpi2013_incidents", "bpi2015_1"
 
 
 def run() -> Iterator[Row]:
@@ -18,3 +21,16 @@ def run() -> Iterator[Row]:
     for goal in ("mean=9d", "p90=22d"):
         seek = partial(seek_goal, goal=Goal.parse(goal))
         yield Row(f"--goal {goal}", time_on_fresh(LOG, 1, seek, repeats=3), baseline, 20)
+
+    curves = {
+        name: time_on_fresh(name, 1, lambda model: TotalTime(model).at(), repeats=3)
+        for name in (LOG, DENSE_LOG)
+    }
+    for name, curve in curves.items():
+        tail = time_on_fresh(name, 1, tail_times, repeats=3)
+        yield Row(f"tail_seconds on {name}, against a curve", tail, curve, 2)
+    p90 = TotalTime(discover(log_of(DENSE_LOG))).at().quantiles[0.9]
+    for share, kind in (0.97, "one state reaches"), (0.7, "needs a plan"), (1.2, "is met already"):
+        seek = partial(seek_goal, goal=Goal(share * p90, 0.9))
+        work = f"a P90 goal on {DENSE_LOG} that {kind}, against a curve"
+        yield Row(work, time_on_fresh(DENSE_LOG, 1, seek, repeats=1), curves[DENSE_LOG], 5)

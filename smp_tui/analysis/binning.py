@@ -60,7 +60,7 @@ class TimeGrid:
         """For each wait, the point at or before it, and the share of a step that it lies past."""
         position = np.minimum(waits / self.step, self.points)
         lower = (position + _ON_POINT).astype(np.int64)
-        past = position - lower
+        past: Floats = np.subtract(position, lower)
         past[past < _ON_POINT] = 0
         return lower, past
 

@@ -22,8 +22,10 @@ Histories = tuple[int, ...]
 _AFFORDED_WORK = 100_000
 """States times products for one window. Up to this, every state's factor is solved for."""
 
-_DENSE_POINTS = 128
-_DENSE_MARGIN = 0.003
+_FEWEST_SOLVED = 2
+
+_DENSE_POINTS = 256
+_DENSE_MARGIN = 0.001
 """A coarse grid is a little off, so on a dense model the search aims this far under the target."""
 
 _MOST_ITERATIONS = 100
@@ -67,7 +69,7 @@ class QuantileSearch:
         if abs(self.now / self.target - 1) < 1e-6 and self._is_met:
             return dict.fromkeys(ranked, 1.0), set()
         hopeful = [history for history in ranked if self._could_matter(history)]
-        afforded = 1 if self.is_dense else max(_AFFORDED_WORK // self._solver.work, 1)
+        afforded = max(_AFFORDED_WORK // self._solver.work, _FEWEST_SOLVED)
         if len(hopeful) <= afforded:
             return {h: self._factor(h) for h in progress.over(self._enough_alone(hopeful))}, set()
 

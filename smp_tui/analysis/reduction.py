@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from math import floor, log
 from typing import Protocol, TypeVar
 
+from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.states import END_STATE, START_STATE
 
@@ -49,7 +50,7 @@ def eliminate(
 
     sequence, either = algebra.sequence, algebra.either
     for state in progress.over(order):
-        exits, sources = leaving.pop(state), entering.pop(state)
+        exits, sources = leaving.pop(state), entering.pop(state, set())
         if state in exits:
             sources.remove(state)
             repeats = algebra.loop(exits.pop(state))
@@ -67,6 +68,14 @@ def eliminate(
                 path = sequence(arrival, value)
                 row[target] = either(row[target], path) if target in row else path
     return {(source, to): value for source, row in leaving.items() for to, value in row.items()}
+
+
+def substitute(steps: Sequence[tuple[int, dict[int, Complexes]]], remaining: Complexes) -> None:
+    """Fill in the removed states' rows of `remaining`, which are zero, from those that are left."""
+    for state, exits in reversed(steps):
+        row = remaining[state]
+        for target, spectrum in exits.items():
+            row += spectrum * remaining[target]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from operator import add, mul
@@ -13,6 +13,7 @@ import numpy as np
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, plan_elimination
 from smp_tui.analysis.spectra import SpectralAlgebra, transform
+from smp_tui.analysis.stages import Stage, plan_stages, solve_stages
 from smp_tui.analysis.sweeps import sweep, sweep_order, sweeps_needed
 from smp_tui.base.arrays import Complexes, Floats
 from smp_tui.base.errors import LimitError
@@ -34,9 +35,7 @@ _CHEAP = 12
 """Before sweeping, states that take no more products than this are eliminated."""
 
 
-_LAST_PLANS: "WeakKeyDictionary[Observations, tuple[list[Arc], EliminationPlan]]" = (
-    WeakKeyDictionary()
-)
+_LAST_PLANS: "WeakKeyDictionary[Observations, tuple[list[Arc], Strategy]]" = WeakKeyDictionary()
 """The last plan for each discovered model. Most edits keep the graph, so the plan is reused."""
 
 
@@ -57,6 +56,8 @@ class Strategy:
     plan: EliminationPlan
     order: tuple[int, ...] = ()
     sweeps: int = 0
+    stages: tuple[Stage, ...] = ()
+    """A quicker way to the total time alone, for a model with age bands."""
 
 
 def live_arcs(model: Model) -> list[Arc]:
@@ -68,12 +69,17 @@ def live_arcs(model: Model) -> list[Arc]:
 def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
     """Count the work of elimination on the bare graph, and sweep where that is less."""
     arcs = live_arcs(model)
-    planned, whole = _LAST_PLANS.get(model.waits.observed, ([], None))
-    if whole is None or planned != arcs:
-        whole = plan_elimination(arcs, most_products=5000 + _PRODUCTS_PER_ARC * len(arcs))
-        _LAST_PLANS[model.waits.observed] = arcs, whole
-    if not whole.states_left:
-        return Strategy(whole)
+    planned, first = _LAST_PLANS.get(model.waits.observed, ([], None))
+    if first is None or planned != arcs:
+        cheap = 5000 + _PRODUCTS_PER_ARC * len(arcs)
+        first = Strategy(plan_elimination(arcs, cheap), stages=plan_stages(model, cheap))
+        _LAST_PLANS[model.waits.observed] = arcs, first
+    if not first.plan.states_left:
+        return first
+    return replace(_dense_strategy(model, arcs, progress), stages=first.stages)
+
+
+def _dense_strategy(model: Model, arcs: list[Arc], progress: Progress) -> Strategy:
     progress.check()
     swept, products = sweeping_strategy(model, _CHEAP)
     progress.check()
@@ -134,10 +140,10 @@ class Solver:
         The grids have equally many points. Their spectra lie side by side and are reduced together.
         """
         # The transitions' own spectra stay in memory beside those that the reduction makes.
-        rows = len(grids) * (len(self._arcs) + self.strategy.plan.most_arcs)
+        rows = len(self._arcs) + self.strategy.plan.most_arcs
         blocks = [
             self._solve(grids, block, part)
-            for block, part in frequency_blocks(grids[0], rows, progress, memory)
+            for block, part in frequency_blocks(grids[0], rows * len(grids), progress, memory)
         ]
         return list(map(TimeGrid.masses, grids, np.hstack(blocks)))
 
@@ -147,6 +153,10 @@ class Solver:
 
     def _solve(self, grids: Sequence[TimeGrid], block: slice, progress: Progress) -> Complexes:
         strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
+        # Where loops are cut, the order of elimination decides which they are.
+        if strategy.stages and not self.loop_threshold:
+            total = solve_stages(self.model, strategy.stages, grids, block, progress)
+            return total[1:].reshape(len(grids), -1)
         spectra = transform(self.model, self.model.routes.live, grids, block)
         arcs = dict(zip(self._arcs, spectra, strict=True))
         split = 0.2 if strategy.sweeps else 1

@@ -5,7 +5,7 @@ Spectra here are as `transform` gives them, with the probability in the first co
 
 import numpy as np
 
-from smp_tui.analysis.reduction import Arc, eliminate
+from smp_tui.analysis.reduction import Arc, eliminate, substitute
 from smp_tui.analysis.solver import Strategy, live_arcs
 from smp_tui.analysis.spectra import SpectralAlgebra
 from smp_tui.analysis.sweeps import sweep
@@ -51,8 +51,5 @@ def _paths_to_first(
     steps: list[tuple[int, dict[int, Complexes]]] = []
     left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split), steps)
     found[order] = sweep(left, order, strategy.sweeps or 1, algebra, progress.part(split, 1))
-    for state, exits in reversed(steps):
-        row = found[state]
-        for target, spectrum in exits.items():
-            row += spectrum * found[target]
+    substitute(steps, found)
     return found

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from smp_tui.analysis import gmm
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.misfit import misfit_notes
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.reduction import plan_elimination
 from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES
@@ -49,6 +50,7 @@ class TotalTime:
         self._discrete: Discrete | None = None
         self._whole: tuple[str, Curve, Mixture | None] | None = None
         self._seconds = 0.0
+        self._misfit: tuple[str, ...] = ()
 
     def at(
         self,
@@ -67,7 +69,8 @@ class TotalTime:
         return Distribution(name, curve, self._seconds, mixture, self._notes(name))
 
     def _exact(self, progress: Progress) -> Discrete:
-        self._discrete = self._discrete or Discrete(self._model, self._method, progress)
+        method = self._method if self._method.name != "gmm" else replace(self._method, step=None)
+        self._discrete = self._discrete or Discrete(self._model, method, progress)
         return self._discrete
 
     def _compute(self, progress: Progress) -> tuple[str, Curve, Mixture | None]:
@@ -82,9 +85,15 @@ class TotalTime:
             if not plan.states_left:
                 self._fits = self._fits or gmm.MixtureFits(model, method.bandwidth)
                 mixture = gmm.reduce_mixtures(model, plan, self._fits, method, progress)
-                return "gmm", mixture.curve(), mixture
+                return "gmm", self._compared(mixture.curve(), progress), mixture
         mixture = self._hybrid(progress)
-        return "hybrid", mixture.curve(), mixture
+        return "hybrid", self._compared(mixture.curve(), progress), mixture
+
+    def _compared(self, fitted: Curve, progress: Progress) -> Curve:
+        """Keep a note of what a mixture's curve misses of the exact one."""
+        exact = self._exact(progress).curve(QUANTILES, (), progress.quietly())
+        self._misfit = misfit_notes(exact, fitted)
+        return fitted
 
     def _hybrid(self, progress: Progress) -> Mixture:
         from smp_tui.analysis.mixture_fit import fit_mixture
@@ -117,4 +126,4 @@ class TotalTime:
             notes.append(f"Times lie on a fixed grid of {step} (--step), and are no finer.")
         if name == "gmm" and self._fits and self._fits.widened:
             notes.append("The bandwidth was widened for waits that span over 30,000 times it.")
-        return tuple(notes)
+        return (*notes, *self._misfit)

@@ -83,7 +83,7 @@ class Windows:
 
     def _timers(self, grid: TimeGrid) -> Floats:
         """The common waits that this grid could smear, those inside it first."""
-        values = self._common.longer_than(grid.step / 2, or_heavy=_SHORTEST_TIMER)
+        values = self._common.longer_than(2 * grid.step, or_heavy=_SHORTEST_TIMER)
         return values[np.argsort(values > grid.reach, kind="stable")]
 
     def _curve(self, grid: TimeGrid, masses: Floats, progress: Progress) -> Curve:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from smp_tui.base.arrays import Floats
+from smp_tui.base.errors import EditError
 from smp_tui.model.edits import Reshape
 
 
@@ -155,7 +156,13 @@ class Normal(Shape):
         from scipy.optimize import brentq
 
         wanted = self.average / self.deviation
-        return float(brentq(lambda z: _normal_excess(z) - wanted, -wanted - 1, 10, xtol=1e-14))
+        try:
+            return float(brentq(lambda z: _normal_excess(z) - wanted, -wanted - 1, 10, xtol=1e-14))
+        except (RuntimeError, ValueError) as error:
+            raise EditError(
+                "The search for a normal wait with this mean and deviation does not converge. "
+                "Try a smaller deviation, or a lognormal wait."
+            ) from error
 
     def excess(self, t: Floats) -> Floats:
         return self.deviation * _normal_excess(self._zero + t / self.deviation)

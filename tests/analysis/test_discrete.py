@@ -106,11 +106,22 @@ def test_sweeps_and_any_order_of_elimination_and_blocks_all_agree(log, size):
     model = discover(log, ModelSpec(*size))
     grids, usual = [TimeGrid(mean_time(model) / 20, 128)], choose_strategy(model)
     order = np.random.default_rng(0).permutation(usual.plan.order).tolist()
-    shuffled = replace(usual, plan=replace(usual.plan, order=order))
+    shuffled = replace(usual, plan=replace(usual.plan, order=order), stages=())
     expected = np.cumsum(Solver(model, usual).masses(grids))
     for strategy, tolerance in (shuffled, 1e-7), (sweeping_strategy(model, cheap=0)[0], 1.1e-5):
         masses = Solver(model, strategy).masses(grids, memory=300_000)
         assert np.cumsum(masses) == pytest.approx(expected, abs=tolerance)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_solving_band_by_band_agrees_with_elimination(order):
+    model = edited(random_log(8, cases=300), prob("A", "B", 0.5), order=order, bands=12)
+    grids, staged = [TimeGrid(mean_time(model) / 20, 128)], choose_strategy(model)
+    assert staged.stages
+    expected = Solver(model, replace(staged, stages=())).masses(grids)[0]
+    assert Solver(model, staged).masses(grids, memory=300_000)[0] == pytest.approx(
+        expected, abs=1e-8
+    )
 
 
 def test_cut_loops_are_renormalised():

@@ -130,3 +130,18 @@ def test_a_curve_that_never_reaches_all_cases_says_so(monkeypatch):
     monkeypatch.setattr(Solver, "masses", lambda *given: [m / 2 for m in masses(*given)])
     with pytest.raises(LimitError, match="does not converge"):
         Discrete(discover(one_step(FREE))).curve(QUANTILES, ())
+
+
+@pytest.mark.parametrize("name", ["gmm", "hybrid"])
+def test_a_mixture_counts_a_jump_or_says_that_it_smooths_it(name):
+    model = discover(one_step(np.minimum(FREE, 7 * DAY)))
+    result = TotalTime(model, Method(name)).at()
+    is_off = 1 - result.curve.cdf(7 * DAY) > 0.01
+    assert is_off == any("finish at exactly 7d" in note for note in result.notes)
+    assert not TotalTime(discover(one_step(FREE)), Method(name)).at().notes
+
+
+def test_a_mixture_that_is_far_from_the_curve_says_so():
+    blurred = Method("gmm", bandwidth=5 * DAY)
+    (note,) = TotalTime(discover(one_step(FREE)), blurred).at().notes
+    assert "did not converge" in note
