@@ -25,6 +25,9 @@ POINTS = 0.05
 OF_REROUTED, OF_ALL = 0.1, 0.005
 """A route changes the outcome if this share of the rerouted cases, or of all, end elsewhere."""
 
+LEAST = 1e-5
+"""A lever that saves no more than this share of the mean is not listed."""
+
 _MOST_TRIALS = 100
 
 
@@ -85,7 +88,7 @@ def rank_levers(edited: Edited, most: int = 30, progress: Progress = SILENT) -> 
     Each part is in order of saving. The second gets a quarter of the list, and what the first
     leaves. The slopes only shortlist the routes: each saving comes from applying the edit.
     """
-    least = 1e-9 * mean_time(edited.model)
+    least = LEAST * mean_time(edited.model)
     same = [lever for lever in _wait_levers(edited.model, most) if lever.saving > least]
     apart: list[Lever] = []
     for promise, lever in _route_trials(edited, progress):
@@ -120,9 +123,9 @@ def _route_trials(edited: Edited, progress: Progress) -> Iterator[tuple[float, L
     """The saving that a branch's slope promises, and its lever; the most promising first."""
     model, branches = edited.model, BranchTable.of(edited.model, edited.pins)
     steps = np.minimum(POINTS, branches.probability / 2)
-    promise = np.nan_to_num(route_slopes(edited, branches, progress.part(0, 0.4))) * steps
     # Where cases begin says what kind they are, which is not for the process to change.
-    promise[branches.history == START_STATE] = 0
+    steps[branches.history == START_STATE] = 0
+    promise = np.nan_to_num(route_slopes(edited, branches, progress.part(0, 0.4), steps)) * steps
     shortlist = np.argsort(-promise, kind="stable")[:_MOST_TRIALS]
     seen = sum_by(branches.of_transition, model.waits.counts)
     visits = sum_by(model.states.history, model.routes.visits)[branches.history]

@@ -12,21 +12,29 @@ from smp_tui.model.editing import Edited
 from smp_tui.model.model import Model
 from smp_tui.model.rerouting import flow_slopes, tilt_direction
 
-_BLOCK = 64
+_BLOCK = 32
 """Branches that are solved for together."""
 
+_SHORTLIST = 400
 
-def route_slopes(edited: Edited, branches: BranchTable, progress: Progress = SILENT) -> Floats:
+
+def route_slopes(
+    edited: Edited, branches: BranchTable, progress: Progress = SILENT, steps: Floats | None = None
+) -> Floats:
     """d mean / d p for each branch, in seconds; NaN where no other branch can take its cases.
 
     For one state this is vᵢ (μᵢⱼ + Rⱼ − Rᵢ) / (1 − pᵢⱼ). With age bands, lowering a branch also
     shifts visits between the bands. So the slope of its pooled probability is taken too, and the
-    answer is the ratio of the two.
+    answer is the ratio of the two. That part is the dear one. Given the `steps` by which the
+    branches would be lowered, only those that promise to save the most get a slope.
     """
     model, can_move = edited.model, branches.can_move
     lowering, remaining = lowering_of(model, branches, edited.pins), remaining_times(model)
     gains = remaining[lowering.target] - remaining[lowering.source]
     mean = lowering.slopes(gains if edited.hold_means else gains + lowering.means)
+    if steps is not None:
+        promise = ratio(-mean * steps, branches.probability) * can_move
+        can_move[np.argsort(-promise, kind="stable")[_SHORTLIST:]] = False
     movement = _shifts(model, branches, lowering, can_move, progress) - branches.probability
     _hold_pins(edited, branches, lowering, mean, movement)
     return np.where(can_move, ratio(mean, movement) + 0.0, np.nan)
@@ -41,13 +49,14 @@ def _shifts(
     has_bands = np.bincount(history)[branches.history] > 1
     places = branches.of_transition, routes.source
     taken = csr_array((routes.probability, places), shape=(len(branches), routes.size))
+    states = np.arange(routes.size)
+    members = csr_array((np.ones(routes.size), (history, states)))[branches.history]
+    surplus = csr_array(taken - members * branches.probability[:, None])
     shifts, asked = np.zeros(len(branches)), np.flatnonzero(wanted & has_bands & (visits > 0))
     for first in progress.over(range(0, len(asked), _BLOCK)):
         block = asked[first : first + _BLOCK]
         gained = routes.solve(lowering.arrivals(block).toarray().T, transposed=True).T
-        in_source = history == branches.history[block, None]
-        surplus = taken[block].toarray() - branches.probability[block, None] * in_source
-        shifts[block] = (gained * surplus).sum(axis=1) / visits[block]
+        shifts[block] = (surplus[block] * gained).sum(axis=1) / visits[block]
     return shifts
 
 

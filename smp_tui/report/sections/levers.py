@@ -20,15 +20,15 @@ def levers_section(levers: Sequence[Lever]) -> Section:
     if not levers:
         return Section("Levers", ["No wait or route can shorten a case."], Table.of([], []))
     words = [
-        f"What a case saves with one wait {FASTER:.0%} shorter, or one route {100 * POINTS:g} "
-        "points rarer (at most halved)."
+        f"What a case saves if a wait is {FASTER:.0%} shorter, or a route up to "
+        f"{100 * POINTS:g} points rarer."
     ]
     columns = [Column("wait or route", is_name=True), Column("change"), Column("saves")]
     rows = [[_where(lever), _change(lever), format_duration(lever.saving)] for lever in levers]
     if outcomes := [lever.outcome for lever in levers if lever.outcome]:
         first = outcomes[0]
         words.append(
-            f"{_APART} changes how cases end, not only when. With the first, "
+            f"{_APART} changes how cases end, not only when. With the first of these, "
             f"{format_percent(first.share, _decimals(first.share))} of cases end otherwise: "
             f"fewer in {first.fewer}, and more in {first.more}."
         )
