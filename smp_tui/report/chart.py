@@ -2,12 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.base.arrays import Floats
-from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, spell_duration
+from smp_tui.base.durations import (
+    DAY_SECONDS,
+    HOUR_SECONDS,
+    MINUTE_SECONDS,
+    format_duration,
+    spell_duration,
+)
+from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.study import Curves, Study
 
@@ -19,22 +27,12 @@ ROUND_TIMES = np.array(
     + [DAY_SECONDS * n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5)]
 )
 _LOG_TICKS = np.array(
-    [
-        1,
-        10,
-        MINUTE_SECONDS,
-        10 * MINUTE_SECONDS,
-        HOUR_SECONDS,
-        6 * HOUR_SECONDS,
-        DAY_SECONDS,
-        7 * DAY_SECONDS,
-        30 * DAY_SECONDS,
-        100 * DAY_SECONDS,
-    ]
+    [0.001, 0.01, 0.1, 1, 10, MINUTE_SECONDS, 10 * MINUTE_SECONDS, HOUR_SECONDS, 6 * HOUR_SECONDS]
+    + [DAY_SECONDS * n for n in (1, 3, 10, 30, 100, 300)]
+    + [DAY_SECONDS * 10.0**power for power in range(3, 9)]
 )
-_LOG_TICKS = np.concatenate(
-    [[0.001, 0.01, 0.1], _LOG_TICKS, 365 * DAY_SECONDS * 10.0 ** np.arange(6)]
-)
+MARKED = {0.5: "median", 0.9: "P90"}
+"""The quantiles that a plot points out."""
 
 
 def round_up(seconds: float) -> float:
@@ -78,7 +76,7 @@ class PlotView:
 
 
 def series_of(curves: Curves) -> dict[str, Curve]:
-    """From the back of the plot to its front."""
+    """The last is the one in question; those before it are there to compare."""
     series = {"log": curves.log, "model": curves.baseline.curve}
     return series | ({"what-if": curves.what_if.curve} if curves.what_if else {})
 
@@ -94,11 +92,31 @@ def curves_for(
     return study.curves(times, progress.part(0.9, 1))
 
 
+@dataclass(frozen=True)
+class Panel:
+    """The series that share a baseline: one as bars, and perhaps another as a shade behind it."""
+
+    front: str
+    behind: str | None = None
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A quantile or a deadline of one series."""
+
+    position: float
+    share: float
+    """Of the cases, done by then."""
+    labels: tuple[str, ...]
+    """The longest first."""
+    is_deadline: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
+    curves: Mapping[str, Curve]
     edges: Floats
     heights: dict[str, Floats]
-    """The last series is the one in question; those before it are there to compare."""
     beyond: float
     """The last series' probability outside the axis."""
     marks: tuple[float, ...]
@@ -108,24 +126,41 @@ class Chart:
     def of(
         cls, curves: Mapping[str, Curve], view: PlotView, bins: int, marks: tuple[float, ...] = ()
     ) -> "Chart":
-        """At most `bins` bins. A round width keeps daily rhythms from making false patterns."""
+        """So many bins. A round width keeps daily rhythms from making false patterns."""
         low, high = view.span(curves, marks)
         if view.logarithmic:
             edges = np.geomspace(low, high, bins + 1)
+        elif view.cumulative:
+            edges = np.linspace(low, high, bins + 1)
         else:
             # Falling a little short of the span is better than an axis that is half empty.
-            width = round_up(0.8 * (high - low) / bins)
+            marked = max(curve.quantile(max(MARKED)) for curve in curves.values())
+            width = round_up(max(0.8 * (high - low), min(1.02 * marked, high) - low) / bins)
             edges = width * (low // width + np.arange(bins + 1.0))
+        if {"model", "what-if"} <= curves.keys():
+            # The question is now what the edit does, and a third series would blur the answer.
+            curves = {"now": curves["model"], "what-if": curves["what-if"]}
         heights = {}
         for name, curve in curves.items():
             reached = curve.cdf(edges)
             before = reached[0] if view.pan else 0.0
             heights[name] = reached[1:] if view.cumulative else np.diff(reached[1:], prepend=before)
-        return cls(edges, heights, float(1 - reached[-1] + before), marks, view)
+        return cls(curves, edges, heights, float(1 - reached[-1] + before), marks, view)
 
-    @property
+    @cached_property
+    def panels(self) -> list[Panel]:
+        """Before an edit one panel, and after it two, the what-if below."""
+        names = list(self.curves)
+        split = names.index("what-if") if "what-if" in names else 0
+        return [Panel(*reversed(group)) for group in (names[:split], names[split:]) if group]
+
+    @cached_property
+    def tallest(self) -> float:
+        return max(float(heights.max()) for heights in self.heights.values())
+
+    @cached_property
     def top(self) -> float:
-        """The height of the plot. One bar that dwarfs all others is cut off, and marked so."""
+        """The height that the plot must have. One bar that dwarfs all others is cut off."""
         if self.view.cumulative:
             return 1.0
         tallest = np.sort(np.max(list(self.heights.values()), axis=0))
@@ -140,15 +175,56 @@ class Chart:
             return float(np.log(seconds / low) / np.log(high / low)) if seconds > 0 else -1.0
         return float((seconds - low) / (high - low))
 
+    def landmarks(self, name: str) -> list[Landmark]:
+        """Those of this series that lie on the axis, from left to right."""
+        curve, found = self.curves[name], []
+        for share, word in MARKED.items():
+            time = curve.quantile(share)
+            labels = tuple(f"{word} {format_duration(time, terms)}" for terms in (2, 1))
+            found.append(Landmark(self.position(time), share, (*labels, word)))
+        for time, share in zip(self.marks, curve.cdf(self.marks).tolist(), strict=True):
+            within, percent = spell_duration(time), format_percent(share)
+            labels = f"{percent} within {within}", f"{percent} in {within}", percent
+            found.append(Landmark(self.position(time), share, labels, is_deadline=True))
+        return sorted((m for m in found if 0 <= m.position <= 1), key=lambda m: m.position)
+
     def ticks(self, most: int) -> dict[float, str]:
         """Round times and their labels, by position."""
         low, high = self.edges[0], self.edges[-1]
         times = _LOG_TICKS[(low <= _LOG_TICKS) & (high >= _LOG_TICKS)]
+        if self.view.logarithmic and len(times) < 4:
+            times = ROUND_TIMES[(low <= ROUND_TIMES) & (high >= ROUND_TIMES)]
         if not self.view.logarithmic or len(times) < 2:
             step = round_up((high - low) / max(most, 1))
+            if step < DAY_SECONDS < (high - low) / 4:
+                step = DAY_SECONDS
             times = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
         ticks: dict[float, str] = {}
         for time in times.tolist():
             if not ticks or self.position(time) - max(ticks) >= 0.7 / max(most, 1):
                 ticks[self.position(time)] = spell_duration(round(time, 3)).replace(" ", "")
         return ticks
+
+    def remarks(self, top: float) -> list[str]:
+        """What a picture of this height leaves out, and how wide a bar is."""
+        found = []
+        if self.tallest > top * 1.001:
+            found.append(f"▲ reaches {format_percent(self.tallest)}")
+        if self.beyond >= 5e-5:
+            found.append(f"{format_percent(self.beyond)} beyond the axis")
+        if not self.view.logarithmic and not self.view.cumulative:
+            found.append(f"{spell_duration(round(self.edges[1] - self.edges[0], 3))} a bar")
+        elif not self.view.cumulative and not self.view.pan:
+            found.append(f"the first bar is all up to {format_duration(self.edges[1], 1)}")
+        return found
+
+
+def round_share(least: float, digits: tuple[float, ...] = (1, 2, 5)) -> float:
+    """The smallest share from `least` on that is one of these digits times a power of ten."""
+    power = 10.0 ** float(np.floor(np.log10(least)))
+    return float(next(d * power for d in (*digits, 10) if d * power >= least * (1 - 1e-9)))
+
+
+def share_label(share: float) -> str:
+    """A round share, with no more decimals than it has."""
+    return f"{100 * share:.4f}".rstrip("0").rstrip(".") + "%"

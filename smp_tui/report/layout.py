@@ -3,16 +3,17 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from rich.cells import cell_len, set_cell_size
 
 from smp_tui.report.charset import Charset
-from smp_tui.report.names import Shortener
+from smp_tui.report.names import READABLE, Shortener
 
 GAP = 2
 LUXURY = 3
 """Optional columns above this give way to long names; the others only to very short ones."""
+LONGEST_BAR = 20
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Column:
     optional: int = 0
     """Where room is short, columns above 0 are left out, the highest first."""
     left: bool = False
+    is_bar: bool = False
+    """Its cells are numbers from 0 to 1, drawn as bars in whatever room is left."""
+    is_aside: bool = False
+    """Set more faintly than the others."""
+    gap: int = GAP
+    """Spaces before it, where room is short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,53 +61,97 @@ class TableLayout:
         self._table, self._charset = table, charset
         rows = [] if table.is_sized else table.rows()
         sample = [[charset(cell) for cell in row] for row in rows]
-        self.widths = {
+        wanted = {
             index: max(
                 column.width,
                 cell_len(charset(column.title)),
-                *(cell_len(row[index]) for row in sample),
+                *(cell_len(row[index]) for row in sample if not column.is_bar),
             )
             for index, column in enumerate(table.columns)
         }
-        named = [index for index, column in enumerate(table.columns) if column.is_name]
-        self._names = tuple(table.names or (row[index] for row in sample for index in named))
-        if table.is_sized and charset.ascii:
-            # Letters that ASCII lacks are spelled out, which takes more room.
-            self.widths |= {
-                index: max(len(charset(name)) for name in self._names) for index in named
-            }
+        self._named = [index for index, column in enumerate(table.columns) if column.is_name]
+        names = tuple(table.names or (row[index] for row in sample for index in self._named))
+        self._shortener = _shortener(names, charset)
+        if table.is_sized:
+            wanted |= {index: max(wanted[index], self._shortener.longest) for index in self._named}
+        self._gaps = [column.gap for column in table.columns]
+        self.widths = self._chosen(wanted, width)
+        self._wanted = wanted
+        self._share_out(width)
 
-        def excess(name_width: int) -> int:
-            widths = (min(w, name_width) if i in named else w for i, w in self.widths.items())
-            return sum(widths) + GAP * (len(self.widths) - 1) - width
+    def _needed(self, widths: dict[int, int], name_width: int) -> int:
+        """The width of these columns, with no name wider than this."""
+        cells = sum(min(w, name_width) if i in self._named else w for i, w in widths.items())
+        return cells + sum(self._gaps[index] for index in sorted(widths)[1:])
 
-        for index in sorted(self.widths, key=lambda index: -table.columns[index].optional):
-            optional = table.columns[index].optional
-            if optional and excess(max(30, 2 * width // 5) if optional > LUXURY else 12) > 0:
-                del self.widths[index]
-        fitting = max(bisect_right(range(width), 0, key=excess) - 1, 4)
-        for index in set(named) & set(self.widths):
-            self.widths[index] = min(self.widths[index], fitting)
+    def _chosen(self, wanted: dict[int, int], width: int) -> dict[int, int]:
+        """The columns that must be there, and of the others each that still has room."""
+        if self._needed(wanted, width) <= width:
+            return dict(wanted)
+        columns, names = self._table.columns, self._shortener
+        least = min(READABLE * names.most_steps, width // 2)
+        ample = min(names.longest_trimmed, max(28 * names.most_steps, 2 * width // 5))
+        chosen: dict[int, int] = {}
+        for index in sorted(wanted, key=lambda index: columns[index].optional):
+            optional, more = columns[index].optional, chosen | {index: wanted[index]}
+            if not optional or self._needed(more, ample if optional > LUXURY else least) <= width:
+                chosen = more
+        return dict(sorted(chosen.items()))
+
+    def _share_out(self, width: int) -> None:
+        """The room that is left goes to the names, then to the gaps, and then to the bars."""
+        widths = self.widths
+        fitting = max(bisect_right(range(width), width, key=partial(self._needed, widths)) - 1, 4)
+        bars = [index for index in widths if self._table.columns[index].is_bar]
+        if bars and fitting < self._shortener.longest:
+            fitting = min(fitting, self._shortener.longest_trimmed)
+        for index in set(self._named) & set(widths):
+            widths[index] = min(widths[index], fitting)
+        for index in [index for index in widths if widths[index] > 1 and index not in bars]:
+            if self._needed(widths, width) < width:
+                self._gaps[index] = GAP
+        for index in bars:
+            spare = max(width - self._needed(widths, width), 0)
+            widths[index] = min(widths[index] + spare, LONGEST_BAR)
 
     def header(self) -> dict[int, str]:
-        return self._padded([column.title for column in self._table.columns])
+        columns = self._table.columns
+        return {i: self._padded(i, self._charset(columns[i].title)) for i in self.widths}
 
     def cells(self, row: int) -> dict[int, str]:
-        return self._padded(self._table.row(row))
+        texts, cells = self._table.row(row), {}
+        for index, width in self.widths.items():
+            text = self._charset(texts[index])
+            if self._table.columns[index].is_bar:
+                text = bar(float(text), width, self._charset)
+            elif index in self._named and width < self._wanted[index]:
+                text = self._shortener(text, width)
+            cells[index] = self._padded(index, text)
+        return cells
+
+    def gap_before(self, column: int) -> str:
+        return "" if column == min(self.widths) else " " * self._gaps[column]
 
     def start_of(self, column: int) -> int:
-        return sum(width + GAP for index, width in self.widths.items() if index < column)
+        before = (w + len(self.gap_before(i)) for i, w in self.widths.items() if i < column)
+        return sum(before) + len(self.gap_before(column))
 
-    def _padded(self, row: Sequence[str]) -> dict[int, str]:
-        cells = {}
-        for index, width in self.widths.items():
-            column, text = self._table.columns[index], self._charset(row[index])
-            if column.is_name and cell_len(text) > width:
-                text = _shortener(self._names, self._charset)(text, width)
-            flush_left = column.is_name or column.left
-            padding = " " * (width - cell_len(text))
-            cells[index] = set_cell_size(text, width) if flush_left else padding + text
-        return cells
+    def line(self, cells: dict[int, str]) -> str:
+        return "".join(self.gap_before(index) + text for index, text in cells.items())
+
+    def _padded(self, index: int, text: str) -> str:
+        column, width = self._table.columns[index], self.widths[index]
+        if column.is_name or column.is_bar or column.left:
+            return set_cell_size(text, width)
+        return " " * (width - cell_len(text)) + text
+
+
+def bar(share: float, width: int, charset: Charset) -> str:
+    """So much of the width, to an eighth of a cell."""
+    if charset.ascii:
+        return "#" * round(share * width)
+    full, eighths = divmod(round(8 * share * width), 8)
+    return ("█" * full + " ▏▎▍▌▋▊▉"[eighths]).rstrip()
 
 
 @lru_cache(maxsize=8)
@@ -112,4 +163,4 @@ def _shortener(names: tuple[str, ...], charset: Charset) -> Shortener:
 def table_lines(table: Table, width: int, charset: Charset) -> list[str]:
     layout = TableLayout(table, width, charset)
     rows = [layout.header(), *map(layout.cells, range(table.length))]
-    return [(" " * GAP).join(cells.values()).rstrip() for cells in rows]
+    return [layout.line(cells).rstrip() for cells in rows]

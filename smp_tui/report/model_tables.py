@@ -2,32 +2,36 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
-from rich.cells import cell_len
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.durations import DAY_SECONDS, format_duration
 from smp_tui.base.numbers import format_percent
-from smp_tui.base.text import visible
 from smp_tui.model.states import START_STATE
 from smp_tui.report.layout import Column, Table
+from smp_tui.report.state_words import endings
 from smp_tui.workspace.study import Study
 
-EDITED, FEW = "*", "?"
+EDITED, FEW, ENDS = "*", "?", "■"
 EXPLANATION = (
+    "A state's wait is the time after its activity, until the case's next event. "
     "Impact is visits × mean wait: the time that a case spends there. "
-    f"{EDITED} marks an edit, and {FEW} fewer than {THIN} observations."
+    f"{EDITED} marks an edit, {FEW} fewer than {THIN} observations, and {ENDS} a state where many "
+    "cases end, which wait no longer and so lower its mean."
 )
-_BAR = 8
 
-SORT_KEYS = ("impact", "mean wait", "visits", "remaining", "seen", "state")
+SORT_KEYS = ("impact", "mean wait", "visits", "remaining", "slow cases", "seen", "state")
 
 
-def sorted_states(study: Study, key: str = "impact", containing: str = "") -> Ints:
-    """The histories that a name filter lets through, largest first; or by name."""
+def sorted_states(
+    study: Study, key: str = "impact", containing: str = "", tails: Floats | None = None
+) -> Ints:
+    """The histories that a name filter lets through, largest first; or by name.
+
+    Until `tails` are known, the order for slow cases is that of impact.
+    """
     states, names = study.after.states, study.model.states.names
     ranked = states.ranked[:-2]
     if containing:
@@ -39,25 +43,21 @@ def sorted_states(study: Study, key: str = "impact", containing: str = "") -> In
         "mean wait": states.means,
         "visits": states.visits,
         "remaining": states.remaining,
+        "slow cases": states.impacts if tails is None else tails,
         "seen": states.observations,
     }
     by_value: Ints = ranked[np.argsort(-values[key][ranked], kind="stable")]
     return by_value
 
 
-def _mark(is_edited: bool, observations: int) -> str:
+def _mark(is_edited: bool, observations: int, otherwise: str = "") -> str:
     if is_edited:
         return EDITED
-    return FEW if observations < THIN else ""
+    return FEW if observations < THIN else otherwise
 
 
 def _differs(before: float, after: float) -> bool:
     return abs(after - before) > 1e-9 * max(abs(before), abs(after))
-
-
-@lru_cache(maxsize=4)
-def _longest(names: tuple[str, ...]) -> int:
-    return max(cell_len(visible(name)) for name in names)
 
 
 def _room(durations: Floats) -> int:
@@ -65,47 +65,67 @@ def _room(durations: Floats) -> int:
     return max(len(f"{durations.max() // DAY_SECONDS + 1:.0f}d 23h"), 7)
 
 
+def _widest(cells: dict[int, str]) -> int:
+    return max(map(len, cells.values()), default=0)
+
+
 def state_table(
-    study: Study, histories: Ints, hidden: Collection[str] = (), needed: Collection[str] = ()
+    study: Study,
+    histories: Ints,
+    hidden: Collection[str] = (),
+    needed: Collection[str] = (),
+    tails: Floats | None = None,
 ) -> Table:
-    """Columns that are `needed` stay even where room is short."""
+    """Columns that are `needed` stay even where room is short.
+
+    `tails` are the seconds that a case of the slowest tenth spends in each history. Their column
+    is blank while they are None, so the table does not shift when they arrive.
+    """
     now, before, names = study.after.states, study.before.states, study.model.states.names
     ranks = np.argsort(now.ranked) + 1
-    touched = edited_histories(study)
+    touched, ending = edited_histories(study), endings(study)
+    retimed = [h for h in touched if _differs(before.means[h], now.means[h])]
+    was = {h: format_duration(before.means[h]) for h in retimed}
+    notes = {h: end.note for h, end in ending.items()}
     top_share = now.shares.max() or 1
     columns = {
         "rank": Column("", width=len(str(len(names) - 2)), optional=3),
-        "state": Column("state", is_name=True, width=_longest(names)),
-        "marks": Column("", width=1, left=True),
-        "pi": Column("π", width=6, optional=2),
-        "visits": Column("visits", width=len(f"{now.visits.max():.2f}"), optional=4),
+        "state": Column("time after", is_name=True, gap=1),
+        "marks": Column("", width=1, left=True, gap=1),
+        "pi": Column("π", width=6, optional=1, gap=1),
+        "visits": Column("visits", width=len(f"{now.visits.max():.2f}"), optional=5),
         "mean wait": Column("mean wait", width=_room(now.means)),
-        "was": Column("was", width=_room(before.means), optional=1),
+        "was": Column("was", width=_widest(was), optional=6, is_aside=True),
         "impact": Column("impact", width=_room(now.impacts), optional=1),
-        "share": Column("share", optional=3),
-        "bar": Column("", width=_BAR, optional=7, left=True),
-        "remaining": Column("remaining", width=_room(now.remaining), optional=5),
-        "seen": Column("seen", width=len(f"{now.observations.max():,}"), optional=6),
+        "share": Column("", width=max(len(format_percent(top_share)), 3), optional=3, gap=1),
+        "bar": Column("", width=4, optional=4, is_bar=True, gap=1),
+        "slow cases": Column("slow cases", optional=8),
+        "remaining": Column("remaining", width=_room(now.remaining), optional=7),
+        "seen": Column("seen", width=len(f"{now.observations.max():,}"), optional=9),
+        "ends": Column("", width=_widest(notes), optional=10, left=True, is_aside=True),
     }
     columns |= {key: replace(columns[key], optional=0) for key in columns if key in needed}
-    shown = [key for key in columns if key not in hidden and (key != "was" or study.is_edited)]
+    empty = {"was": not was, "ends": not notes}
+    shown = [key for key in columns if key not in hidden and not empty.get(key)]
 
     def row(index: int) -> list[str]:
-        h = histories[index]
-        visits, changed = now.visits[h], h in touched and _differs(before.means[h], now.means[h])
+        h = int(histories[index])
+        visits = now.visits[h]
         cells = {
             "rank": "" if h == START_STATE else str(ranks[h]),
             "state": names[h],
-            "marks": _mark(h in touched, now.observations[h]),
+            "marks": _mark(h in touched, now.observations[h], ENDS if h in ending else ""),
             "pi": f"{now.pi[h]:.4f}",
             "visits": "<0.01" if 0 < visits < 0.005 else f"{visits:.2f}",
             "mean wait": format_duration(now.means[h]),
-            "was": format_duration(before.means[h]) if changed else "",
+            "was": was.get(h, ""),
             "impact": format_duration(now.impacts[h]),
             "share": format_percent(now.shares[h]),
-            "bar": "█" * round(_BAR * now.shares[h] / top_share),
+            "bar": f"{now.shares[h] / top_share:.3f}",
+            "slow cases": "" if tails is None else format_duration(tails[h]),
             "remaining": format_duration(now.remaining[h]),
             "seen": f"{now.observations[h]:,}",
+            "ends": notes.get(h, ""),
         }
         return [cells[key] for key in shown]
 
@@ -144,29 +164,33 @@ def transition_table(study: Study, rows: Sequence[int]) -> Table:
     # The first of the model's transitions are the log's own, in both models.
     former = np.full(len(now.source), -1)
     former[now.row[: len(before.row)]] = before.row
-    was = [Column("was", width=6, optional=1)] if study.is_edited else []
-    columns = [
-        *(Column("to", is_name=True), Column("", width=1, left=True)),
-        *(Column("prob", width=6), *was, Column("mean wait"), *was, Column("seen", optional=4)),
-    ]
+    columns = {
+        "to": Column("to", is_name=True),
+        "marks": Column("", width=1, left=True, gap=1),
+        "prob": Column("prob", width=6, gap=1),
+        "prob was": Column("was", optional=4, is_aside=True),
+        "mean wait": Column("mean wait"),
+        "wait was": Column("was", optional=4, is_aside=True),
+        "seen": Column("seen", optional=5),
+    }
 
-    def row(index: int) -> list[str]:
-        r = rows[index]
+    def cells(r: int) -> dict[str, str]:
         old = former[r]
         old_probability = before.probability[old] if old >= 0 else 0.0
         old_mean = before.means[old] if old >= 0 else now.means[r]
         moved = r in touched and _differs(old_probability, now.probability[r])
         timed = r in touched and _differs(old_mean, now.means[r])
-        was_probability = format_percent(old_probability, 1) if moved else ""
-        was_mean = format_duration(old_mean) if timed else ""
-        return [
-            target_name(study, r),
-            _mark(r in touched, now.observations[r]),
-            format_percent(now.probability[r], 1),
-            *([was_probability] if study.is_edited else []),
-            format_duration(now.means[r]),
-            *([was_mean] if study.is_edited else []),
-            f"{now.observations[r]:,}",
-        ]
+        return {
+            "to": target_name(study, r),
+            "marks": _mark(r in touched, now.observations[r]),
+            "prob": format_percent(now.probability[r], 1),
+            "prob was": format_percent(old_probability, 1) if moved else "",
+            "mean wait": format_duration(now.means[r]),
+            "wait was": format_duration(old_mean) if timed else "",
+            "seen": f"{now.observations[r]:,}",
+        }
 
-    return Table(columns, len(rows), row, list(study.model.states.labels.values()))
+    made = [cells(r) for r in rows]
+    shown = [k for k in columns if not k.endswith("was") or any(row[k] for row in made)]
+    table = Table.of([columns[key] for key in shown], [[row[k] for k in shown] for row in made])
+    return replace(table, names=list(study.model.states.labels.values()))

@@ -1,117 +1,187 @@
-"""Shortening names so that they keep what tells them apart."""
+"""Shortening names by whole words, so that they keep what tells them apart."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from itertools import accumulate, takewhile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 
 from rich.cells import cell_len, set_cell_size
 
-_WORD = re.compile(r"[^\W_]+")
 _JOINT = re.compile(r"( > | → | -> )")
-_HEAD = 3
-"""Characters that always stay at the beginning."""
-_NARROWEST = 6
-"""A history loses its earliest steps sooner than have them shorter than this."""
+_SPACED_WORD = re.compile(r"\S+")
+_JOINED_WORD = re.compile(r"[^\W_](?:[^\W_A-Z]+|[A-Z0-9]*(?![a-z]))")
+"""In a name without spaces, such as `01_HOOFD_010` or `SendInvoice`."""
+
+_WHOLE, _WITHOUT_SHARED, _FEWER_WORDS, _CLIPPED, _STUBS = range(5)
+"""How much a form of a name has lost."""
+_LETTERS = {_CLIPPED: 5, _STUBS: 3}
+"""The fewest letters of a word that are kept."""
+
+READABLE = 12
+"""The cells in which one step can still be recognised."""
+
+
+@dataclass(frozen=True)
+class _Form:
+    text: str
+    loss: int
 
 
 class Shortener:
-    """Cuts a name where that costs least: in words that many names share, and near the middle.
+    """Drops the words that most names share, then those not needed, and only then clips words.
 
-    Among its like, `Declaration REJECTED by SUPERVISOR` becomes `Dec…REJECTED by SUPERVISOR`.
+    Among its like, `Declaration REJECTED by SUPERVISOR` becomes `REJECTED by SUPERVISOR`,
+    `REJECTED SUPERVISOR` and `REJECTED SUPER…`. No form could stand for another of the names,
+    unless the width leaves no choice.
     """
 
     def __init__(self, names: Iterable[str], ellipsis: str = "…") -> None:
-        self._steps = list({step for name in names for step in _JOINT.split(name)[::2]})
-        self._sharing = Counter(word for step in self._steps for word in set(_WORD.findall(step)))
+        self._names = set(names)
         self._ellipsis = ellipsis
-        self._known: dict[tuple[str, int], str] = {}
+        self._forms: dict[str, list[_Form]] = {}
+        self._holders: dict[str, set[str]] = {}
 
     def __call__(self, name: str, width: int) -> str:
-        """The steps of a history or a route share the width, and each is shortened by itself."""
+        """The steps of a history or a route share the width."""
         parts = _JOINT.split(name)
-        while cell_len("".join(parts)) > width:
-            lengths = [cell_len(step) for step in parts[::2]]
-            room = width - sum(map(cell_len, parts[1::2]))
-            shares = range(room, 0, -1)
-            share = next((s for s in shares if sum(min(n, s) for n in lengths) <= room), 0)
-            if share >= _NARROWEST or len(parts) == 1:
-                parts[::2] = [self._step(step, share) for step in parts[::2]]
-                break
-            earlier = parts[0] == self._ellipsis
-            parts = (
-                parts[2:]
-                if len(parts) == 3 and earlier
-                else [self._ellipsis, *parts[1 + 2 * earlier :]]
-            )
-        return "".join(parts)
+        if cell_len(name) <= width and self.longest <= width:
+            return name
+        # Where one name loses the shared beginning all do, so that a column of them is even.
+        trimmed = "".join(map(self._without_beginning, parts))
+        if cell_len(trimmed) <= width:
+            return trimmed
+        skipped = ""
+        while len(parts) > 1:
+            room = width - cell_len(skipped) - sum(map(cell_len, parts[1::2]))
+            if steps := self._fitted(parts[::2], room):
+                parts[::2] = steps
+                return skipped + "".join(parts)
+            skipped, parts = self._ellipsis + parts[1], parts[2:]
+        skipped = skipped if width >= READABLE else ""
+        room = width - cell_len(skipped)
+        return skipped + (self._fitted(parts, room) or [self._cut(parts[0], room)])[0]
 
-    def _step(self, step: str, width: int) -> str:
-        if cell_len(step) <= width:
-            return step
-        if (step, width) not in self._known:
-            rivals = [other for other in self._steps if other != step]
-            self._known[step, width] = self._shortened(step, width, rivals)
-        return self._known[step, width]
+    @cached_property
+    def longest(self) -> int:
+        return max(map(cell_len, self._names), default=0)
 
-    def _shortened(self, step: str, width: int, rivals: list[str]) -> str:
-        short, is_telling = self._cut_once(step, width, rivals)
-        skip = self._common_beginning(step)
-        if skip <= _HEAD + 1 and not is_telling:
-            skip = _shared_beginning(step, rivals, width)
-        hint = step[:_HEAD] if width > 6 * _HEAD else ""
-        room = width - cell_len(hint) - 1
-        if skip <= _HEAD + 1 or room < _NARROWEST or (is_telling and cell_len(step[skip:]) <= room):
-            return short
-        # One cut is not enough, so a beginning that says nothing goes as well.
-        rest = [rival[skip:] for rival in rivals if rival.startswith(step[:skip])]
-        return self._joined(hint, self._cut_once(step[skip:], room, rest)[0])
+    @cached_property
+    def longest_trimmed(self) -> int:
+        """The cells that the names need once their shared beginning is gone."""
+        if not self._shared_beginnings:
+            return self.longest
+        trimmed = ("".join(map(self._without_beginning, _JOINT.split(n))) for n in self._names)
+        return max(map(cell_len, trimmed))
 
-    def _cut_once(self, step: str, width: int, rivals: list[str]) -> tuple[str, bool]:
-        """The best cut of those that fit the fewest rivals too, and whether it fits none."""
-        if cell_len(step) <= width:
-            return step, True
-        cuts = self._cuts(step, width)
-        if not cuts:
-            return set_cell_size(step, max(width - 1, 0)).rstrip() + self._ellipsis[:width], True
-        near = [rival for rival in rivals if rival.startswith(step[:_HEAD])]
-        alike = [sum(r.startswith(head) and r.endswith(tail) for r in near) for head, tail in cuts]
-        return self._joined(*cuts[alike.index(min(alike))]), 0 in alike
+    @cached_property
+    def most_steps(self) -> int:
+        return max((len(_JOINT.findall(name)) + 1 for name in self._names), default=1)
 
-    def _is_common(self, word: str) -> bool:
-        return self._sharing[word] > max(len(self._steps) / 2, 1)
+    @cached_property
+    def _words(self) -> dict[str, list[str]]:
+        steps = {step for name in self._names for step in _JOINT.split(name)[::2]}
+        return {step: [word[0] for word in _words_of(step)] for step in steps}
 
-    def _common_beginning(self, step: str) -> int:
-        """Where the first word begins that most names do not have."""
-        return next((w.start() for w in _WORD.finditer(step) if not self._is_common(w[0])), 0)
+    def _of_most(self, found: Iterable[str]) -> set[str]:
+        # The start and the end are among the names, and share nothing.
+        steps = sum(not step.startswith("[") for step in self._words)
+        return {text for text, count in Counter(found).items() if count > max(steps / 2, 2)}
 
-    def _joined(self, head: str, tail: str) -> str:
-        return head.rstrip() + self._ellipsis + tail.lstrip()
+    @cached_property
+    def _shared_words(self) -> set[str]:
+        return self._of_most(w for s, words in self._words.items() if " " in s for w in set(words))
 
-    def _cuts(self, step: str, width: int) -> list[tuple[str, str]]:
-        """Every head and tail that fill the width, those that keep the most worth first."""
-        worth = [0.0] * len(step)
-        for word in _WORD.finditer(step):
-            for place in range(len(word[0])):
-                worth[word.start() + place] = (0.2 if self._is_common(word[0]) else 1) / (
-                    1 + place / 4
-                )
-        kept = [0.0, *accumulate(worth)]
-        cells = [0, *accumulate(map(cell_len, step))]
-        scored = []
-        for head in range(_HEAD, len(step)):
-            room = width - 1 - cells[head]
-            if room < 0:
-                break
-            tail = next(t for t in range(head, len(step) + 1) if cells[-1] - cells[t] <= room)
-            in_word = tail < len(step) and bool(_WORD.fullmatch(step[tail - 1 : tail + 1]))
-            lopsided = abs(cells[head] - room) / width
-            scored.append((kept[tail] - kept[head] + in_word + 1.5 * lopsided, head, tail))
-        return [(step[:head], step[tail:]) for _, head, tail in sorted(scored)]
+    @cached_property
+    def _shared_beginnings(self) -> list[str]:
+        """The longest first."""
+        found = (s[: gap.end()] for s in self._words for gap in re.finditer(r" +(?=\S)", s))
+        return sorted(self._of_most(found), key=len, reverse=True)
+
+    def _without_beginning(self, step: str) -> str:
+        rests = (step.removeprefix(b) for b in self._shared_beginnings if step.startswith(b))
+        # What is left must say something by itself, and not be another name.
+        return next((r for r in rests if r[:1].isalpha() and r not in self._words), step)
+
+    def _fitted(self, steps: list[str], room: int) -> list[str] | None:
+        """Takes from whichever step loses least by it, and of those from the longest."""
+        ladders = [list(self._forms_of(step)) for step in steps]
+        while sum(cell_len(ladder[0].text) for ladder in ladders) > room:
+            if not (able := [ladder for ladder in ladders if len(ladder) > 1]):
+                return None
+            min(able, key=lambda ladder: (ladder[1].loss, -len(ladder[0].text))).pop(0)
+        return [ladder[0].text for ladder in ladders]
+
+    def _forms_of(self, step: str) -> list[_Form]:
+        """Ever shorter ways to write a step."""
+        if step not in self._forms:
+            forms = self._forms[step] = [_Form(self._without_beginning(step), _WHOLE)]
+            words = list(_words_of(forms[0].text))
+            kept = [word[0] for word in words]
+            alike = self._alike(kept, step)
+            for index, length, loss in self._cuts(kept):
+                fewer = [*kept[:index], kept[index][:length], *kept[index + 1 :]]
+                if any(fewer) and self._alike(fewer, step) <= alike:
+                    kept[index] = fewer[index]
+                    text = self._written(words, kept)
+                    if cell_len(text) < cell_len(forms[-1].text):
+                        forms.append(_Form(text, loss))
+        return self._forms[step]
+
+    def _cuts(self, kept: list[str]) -> Iterator[tuple[int, int, int]]:
+        """A word's index, the letters to leave it, and the loss. It follows `kept`."""
+        backwards = range(len(kept) - 1, 0, -1)
+        yield from ((i, 0, _WITHOUT_SHARED) for i in backwards if kept[i] in self._shared_words)
+        yield from ((i, 0, _FEWER_WORDS) for i in backwards if kept[i])
+        for loss, letters in _LETTERS.items():
+            for index in reversed(range(len(kept))):
+                # A number that is clipped would read as another number.
+                if len(kept[index]) > letters + 1 and not kept[index][letters].isdigit():
+                    lengths = (letters + 4, letters) if loss == _CLIPPED else (letters + 1, letters)
+                    yield from ((index, n, loss) for n in lengths if n < len(kept[index]))
+        if len(kept) > 1:
+            yield 0, 0, _STUBS
+
+    def _alike(self, kept: list[str], step: str) -> set[str]:
+        """The other steps that have words with these beginnings, in this order."""
+        pieces = list(filter(None, kept))
+        for piece in pieces:
+            if piece not in self._holders:
+                self._holders[piece] = {other for other in self._words if piece in other}
+        found = set()
+        for other in set.intersection(*(self._holders[p] for p in pieces)) if pieces else ():
+            words = iter(self._words[other])
+            if all(any(word.startswith(piece) for word in words) for piece in pieces):
+                found.add(other)
+        return found - {step}
+
+    def _written(self, words: list[re.Match[str]], kept: list[str]) -> str:
+        """An ellipsis stands for what is left out, but for short words that most names have."""
+        text, end = "", 0
+        for word, piece in zip(words, kept, strict=True):
+            gap, end = word.string[end : word.start()], word.end()
+            is_open = text.endswith(self._ellipsis)
+            if piece:
+                text += (gap if not is_open or (gap.isspace() and len(text) > 1) else "") + piece
+            is_filler = not piece and word[0] in self._shared_words and len(word[0]) < 4
+            if piece != word[0] and not is_filler and (piece or not is_open):
+                text += self._ellipsis
+        return text
+
+    def _cut(self, step: str, width: int) -> str:
+        """Where words are too long: the beginning, and where the nearest name differs."""
+        others = (other for other in self._words if other != step)
+        shared = max((sum(takewhile(bool, map(str.__eq__, step, o))) for o in others), default=0)
+        if cell_len(step[: shared + 1]) < width or width < 5:
+            return set_cell_size(step, max(width - 1, 0)).rstrip() + self._ellipsis[:width]
+        head = set_cell_size(step, width // 3).rstrip() + self._ellipsis
+        room = width - cell_len(head)
+        start = next(i for i in range(shared + 2) if cell_len(step[i : shared + 1]) < room)
+        if cell_len(step[start:]) <= room:
+            return head + step[start:]
+        return head + set_cell_size(step[start:], room - 1).rstrip() + self._ellipsis
 
 
-def _shared_beginning(step: str, rivals: list[str], width: int) -> int:
-    """Where to resume so as to show the first place in which the nearest rival differs."""
-    shared = max(sum(takewhile(bool, map(str.__eq__, step, rival))) for rival in rivals)
-    word_starts = [word.start() for word in _WORD.finditer(step) if word.start() <= shared]
-    return max(*word_starts, shared - width // 4, 0)
+def _words_of(step: str) -> Iterator[re.Match[str]]:
+    return (_SPACED_WORD if " " in step else _JOINED_WORD).finditer(step)

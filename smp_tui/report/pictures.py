@@ -1,18 +1,20 @@
 """The things that can be plotted: total time, time remaining, and one transition's waits."""
 
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.fit import JUDGED
+from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.mixture import Mixture
+from smp_tui.analysis.total_time import TotalTime
 from smp_tui.analysis.wait_curves import curve_of_shape
-from smp_tui.base.durations import format_duration
+from smp_tui.base.option_table import Method
 from smp_tui.base.progress import Progress
+from smp_tui.model.model import Model
 from smp_tui.report.chart import PlotView, series_of
-from smp_tui.report.summary import QUANTILE_NAMES, fit_words
+from smp_tui.report.model_tables import target_name
 from smp_tui.workspace.study import Curves, Study
 
 NO_CURVE = "The express method computes no curve."
@@ -24,34 +26,49 @@ class Picture:
     series: dict[str, Curve] = field(default_factory=dict)
     view: PlotView = PlotView()
     marks: tuple[float, ...] = ()
-    method: str = ""
-    fit: str = ""
+    of: str = ""
+    """The state or the transition that it is about."""
+    warning: str = ""
     excuse: str = ""
     """Why there is nothing to draw."""
 
 
+def _warning(study: Study) -> str:
+    method = study.settings.method
+    return "tail cut" if method.loop_threshold and method.name != "simulate" else ""
+
+
 def total_picture(study: Study, curves: Curves | None, view: PlotView) -> Picture:
+    title = "Share of cases done" if view.cumulative else "Total time"
     if curves is None:
-        return Picture("Total time", method="express", excuse=NO_CURVE)
-    cut = bool(study.settings.method.loop_threshold) and curves.current.method != "simulate"
-    method = curves.current.method + (", tail cut" if cut else "")
-    fit = "" if study.is_edited else fit_words(curves.fit)
-    return Picture("Total time", series_of(curves), view, study.settings.deadlines, method, fit)
+        return Picture(title, excuse=NO_CURVE)
+    return Picture(
+        title, series_of(curves), view, study.settings.deadlines, warning=_warning(study)
+    )
+
+
+@lru_cache(maxsize=4)
+def _remaining(model: Model, history: int, method: Method, fits: MixtureFits) -> TotalTime:
+    """Kept, so that a run of edits computes the unedited curve once."""
+    return TotalTime(model.starting_in(np.array([history])), method, fits)
 
 
 def remaining_picture(study: Study, history: int, view: PlotView, progress: Progress) -> Picture:
-    if study.settings.method.name == "express":
+    method, deadlines = study.settings.method, study.settings.deadlines
+    if method.name == "express":
         return Picture("Time remaining", excuse=NO_CURVE)
-    total, name = study.remaining(np.array([history])), "what-if" if study.is_edited else "model"
-    rough = total.at((), progress)
-    curve = total.at(view.times({name: rough.curve}), progress).curve
-    quantiles = (f"{QUANTILE_NAMES[p]} {format_duration(curve.quantile(p))}" for p in JUDGED[:2])
-    title = f"Time remaining: {', '.join(quantiles)}"
-    return Picture(title, {name: curve}, view, study.settings.deadlines, rough.method)
+    totals = {"model": _remaining(study.before.model, history, method, study.fits)}
+    if study.is_edited:
+        totals["what-if"] = study.remaining(np.array([history]))
+    rough = {name: total.at((), progress).curve for name, total in totals.items()}
+    times = [*view.times(rough, deadlines), *deadlines]
+    series = {name: total.at(times, progress).curve for name, total in totals.items()}
+    name = study.model.states.names[history]
+    return Picture("Time remaining from", series, view, deadlines, name, _warning(study))
 
 
 def waits_picture(study: Study, row: int, view: PlotView) -> Picture:
-    """The observed waits; over them the edited ones, or with `gmm` the mixture fitted to them."""
+    """The observed waits, the edited ones, and with `gmm` the mixture fitted to them."""
     waits, logged = study.model.waits, study.before.model.waits
     members = np.flatnonzero(study.after.transitions.row == row)
     observed = members[members < len(logged.counts)]
@@ -64,4 +81,5 @@ def waits_picture(study: Study, row: int, view: PlotView) -> Picture:
             for e in members.tolist()
         )
         series["mixture"] = reduce(Mixture.beside, fits).curve()
-    return Picture("Waits of the transition", series, view)
+    source = study.model.states.names[study.after.transitions.source[row]]
+    return Picture("Waits of", series, view, of=f"{source} → {target_name(study, row)}")

@@ -11,7 +11,7 @@ from smp_tui.report.report import Report
 from smp_tui.report.section import Section
 
 MOST_ROWS = 40
-_PLOT_HEIGHT = 13
+_PLOT_HEIGHT = 14
 
 
 def text_report(
@@ -45,7 +45,7 @@ def plot_lines(report: Report, width: int, charset: Charset) -> list[str]:
     assert curves is not None
     bins = max(width - plot.LABELS, 10)
     chart = Chart.of(series_of(curves), PlotView(), bins, report.study.settings.deadlines)
-    about = " · ".join([curves.current.method, plot.legend(chart), *plot.remarks(chart)])
-    picture = plot.draw(chart, _PLOT_HEIGHT, charset).plain
+    drawing = plot.draw(chart, _PLOT_HEIGHT, charset)
+    about = " · ".join(["  ".join(entry for entry, _ in drawing.legend), *drawing.remarks])
     heading = section_lines(Section("Total time", [about]), width, charset)
-    return heading + [line.rstrip() for line in picture.split("\n")]
+    return heading + [line.rstrip() for line in drawing.plain]

@@ -1,46 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from smp_tui.analysis.curve import Curve
-from smp_tui.base.durations import DAY_SECONDS
-from smp_tui.report import plot
 from smp_tui.report.charset import Charset
-from smp_tui.report.chart import Chart, PlotView, curves_for, series_of
-from smp_tui.report.layout import TableLayout
+from smp_tui.report.layout import TableLayout, bar, table_lines
 from smp_tui.report.model_tables import sorted_states, state_table
-from smp_tui.report.names import Shortener
+from smp_tui.report.state_words import ending_words, until_words
 from smp_tui.workspace.study import Study
-from tests.builders import DEGENERATE, awkward_log, mean, random_log
-
-VERBS, ROLES = (
-    ["APPROVED", "REJECTED", "FOR_APPROVAL"],
-    ["ADMINISTRATION", "SUPERVISOR", "PRE_APPROVER"],
-)
-FAMILIES = [
-    [f"Declaration {verb} by {role}" for verb in VERBS for role in ROLES],
-    [
-        f"Review the request for region {n:03} and forward it to the responsible team"
-        for n in range(30)
-    ],
-    ["x" * 60 + "A", "x" * 60 + "B", "申请" * 20 + "甲", "申请" * 20 + "乙"],
-]
-
-
-@pytest.mark.parametrize("width", [20, 28, 36])
-@pytest.mark.parametrize("names", FAMILIES)
-def test_shortened_names_stay_apart(names, width):
-    short = [Shortener(names)(name, width) for name in names]
-    assert len(set(short)) == len(names)
-    assert max(map(cell_len, short)) <= width
-
-
-@given(st.lists(st.text("ab 申é>→_", max_size=40), min_size=1, max_size=4), st.integers(1, 30))
-def test_any_name_fits_any_width(names, width):
-    names.append(" > ".join(names))
-    assert all(cell_len(Shortener(names)(name, width)) <= width for name in names)
+from tests.builders import TICKETS, awkward_log, log_of, mean, read
 
 
 @pytest.mark.parametrize("width", [40, 78, 160])
@@ -51,38 +18,56 @@ def test_columns_stay_straight(charset, width):
     layout = TableLayout(table, width, charset)
     for cells in layout.header(), *map(layout.cells, range(table.length)):
         assert {index: cell_len(cell) for index, cell in cells.items()} == layout.widths
-        line = "  ".join(cells.values())
+        line = layout.line(cells)
         assert cell_len(line) <= width
         assert line.isprintable()
         assert line.isascii() or not charset.ascii
 
 
-def test_a_plot_puts_each_bar_in_its_place():
-    curve = Curve.of_sample(DAY_SECONDS * np.array([0.5, 0.5, 4.5, 4.5, 4.5, 4.5, 17.5, 17.5]))
-    chart = Chart.of({"model": curve}, PlotView(), 20, marks=(10 * DAY_SECONDS,))
-    assert plot.draw(chart, 5, Charset()).plain.split("\n") == [
-        "  50%┤    █     ┊         ",
-        "     │    █     ┊         ",
-        "     │█   █     ┊      █  ",
-        "  12%┤█   █     ┊      █  ",
-        "      0        10d     20d",
+def lines_of(study, width, **more):
+    return table_lines(state_table(study, sorted_states(study), **more), width, Charset())
+
+
+@pytest.mark.parametrize("width", [76, 78, 118])
+def test_an_edit_takes_neither_visits_nor_bars_nor_letters(width):
+    study = Study.of("log", read(TICKETS)).with_edit(mean("Resolve", "x0.5"))
+    header, first, *rest = lines_of(study, width)
+    assert {"π", "visits", "was", "impact"} <= set(header.split())
+    assert "████" in first
+    assert "…" not in "".join(rest)
+
+
+def test_bars_are_exact_to_an_eighth():
+    assert [bar(share, 4, Charset()) for share in (0, 1 / 32, 3 / 8, 1)] == ["", "▏", "█▌", "████"]
+
+
+def test_slow_cases_sort_and_show_once_they_are_known():
+    study = Study.of("log", log_of(["A", 600, "B", 60, "C"]))
+    tails = np.zeros(5)
+    tails[study.model.states.names.index("B")] = 7200
+    names = np.array(study.model.states.names)
+    assert list(names[sorted_states(study, "slow cases")]) == ["A", "B", "C"]
+    assert list(names[sorted_states(study, "slow cases", tails=tails)]) == ["B", "A", "C"]
+    without, known = lines_of(study, 120), lines_of(study, 120, tails=tails)
+    assert without[0] == known[0]
+    assert "2h 0m" in known[2]
+    assert "2h 0m" not in without[2]
+
+
+def test_a_state_where_many_end_says_how_long_the_others_wait():
+    study = Study.of("log", log_of(*[["A", 60, "B"]] * 30, *[["A", 60, "B", 7200, "C"]] * 10))
+    a, b, c = map(study.model.states.names.index, "ABC")
+    assert [ending_words(study, h) for h in (a, b, c)] == [
+        "",
+        "75% end here, and the rest wait 2h 0m",
+        "",
     ]
+    assert [until_words(study, h) for h in (a, b, c)] == ["until B", "until C", ""]
+    row = lines_of(study, 160)[1]
+    assert "■" in row
+    assert row.endswith("75% end, the rest wait 2h 0m")
 
 
-@pytest.mark.parametrize("log", [random_log(0), *DEGENERATE.values()])
-@pytest.mark.parametrize(
-    "view",
-    [
-        PlotView(),
-        PlotView(zoom=16, pan=9),
-        PlotView(zoom=-6),
-        PlotView(cumulative=True),
-        PlotView(logarithmic=True),
-    ],
-)
-def test_every_view_draws_and_accounts_for_all_cases(log, view):
-    chart = Chart.of(series_of(curves_for(Study.of("log", log), view)), view, 50)
-    heights = chart.heights["model"]
-    assert (heights[-1] if view.cumulative else heights.sum()) + chart.beyond == pytest.approx(1)
-    lines = plot.draw(chart, 7, Charset(ascii=True)).plain.split("\n")
-    assert [(len(line), line.isascii()) for line in lines] == [(50 + plot.LABELS, True)] * 7
+def test_a_wait_runs_until_the_steps_that_end_most_of_it():
+    study = Study.of("log", log_of(*[["A", 1, "B"]] * 5, ["A", 600, "C"]))
+    assert until_words(study, study.model.states.names.index("A")) == "mostly until C"

@@ -19,9 +19,7 @@ def test_every_command_has_its_own_key_and_a_function():
 
 async def test_the_first_screen_has_the_mean_the_ranking_and_the_plot():
     async with running(TICKETS) as app:
-        await app.sees(
-            "5d 19h 30m 39s", "Good fit", "›1  Resolve", "█ model  ░ log · discrete", "12d"
-        )
+        await app.sees("5d 19h 30m 39s", "Good fit", "›1  Resolve", "█ model  ░ log", "12d")
         assert app.text.count("█") > 60
 
 
@@ -46,8 +44,8 @@ async def test_the_plots_views_and_subjects():
             "zz": "2h a bar",
             "L": "7d",
             "v": "100%┤",
-            "p": "Time remaining: median",
-            "mp": "Waits of the transition",
+            "p": "Time remaining from Resolve",
+            "mp": "Waits of Resolve → ",
         }.items():
             await app.keys(keys)
             await app.sees(seen)
@@ -58,7 +56,7 @@ async def test_methods_and_their_settings():
     async with running(TICKETS) as app:
         await app.keys("mm", "M", "1h", "down", "0.1", "enter")
         assert app.study.settings.method == Method("hybrid", step=3600, loop_threshold=0.1)
-        await app.sees("hybrid, tail cut")
+        await app.sees("Total time · tail cut")
         await app.keys("C")
         await app.sees("Gaussians, each truncated")
         await app.keys("escape", "n")

@@ -8,7 +8,6 @@ from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.layout import Table
-from smp_tui.report.plot import remarks
 from smp_tui.report.report import Report
 from smp_tui.report.section import Section
 
@@ -26,7 +25,7 @@ def html_report(report: Report, progress: Progress) -> str:
             ("Finished by then", PlotView(cumulative=True)),
         ):
             chart = Chart.of(series_of(curves), view, 90, study.settings.deadlines)
-            about = " · ".join([f"{curves.current.method} method", *remarks(chart)])
+            about = " · ".join([f"{curves.current.method} method", *chart.remarks(chart.top)])
             body.append(
                 f"<section>{_section(Section(title, [about]))}{_svg(chart, title)}</section>"
             )

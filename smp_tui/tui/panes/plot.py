@@ -2,17 +2,42 @@
 
 from typing import ClassVar
 
-from rich.text import Text
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
 from smp_tui.report import plot
 from smp_tui.report.chart import Chart
+from smp_tui.report.names import Shortener
 from smp_tui.report.pictures import NO_CURVE, Picture
+from smp_tui.report.plot_cells import SHADE
 from smp_tui.tui.terminal import charset_of
-from smp_tui.tui.widgets.words import entitle
+
+
+class _Canvas(Static):
+    """Lines that are ready as they are, so none is parsed or wrapped.
+
+    It is a widget of its own, so that a change of title does not draw the picture again.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[plot.Pieces] = []
+
+    def show(self, lines: list[plot.Pieces]) -> None:
+        self._lines = lines
+        self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        pieces, base = self._lines[y] if y < len(self._lines) else [], self.rich_style
+        segments = [Segment(text, base + Style.parse(style or "none")) for text, style in pieces]
+        return Strip(segments).adjust_cell_length(self.size.width, base)
 
 
 class PlotPane(Widget, can_focus=True):
@@ -26,9 +51,8 @@ class PlotPane(Widget, can_focus=True):
     def __init__(self) -> None:
         super().__init__(id="plot")
         self._picture = Picture("Total time")
-        self._chart: Chart | None = None
-        # A widget of its own, so that a change of title does not draw the picture again.
-        self._canvas = Static(markup=False)
+        self._drawing: plot.Drawing | None = None
+        self._canvas = _Canvas()
         self._stale = False
 
     def compose(self) -> ComposeResult:
@@ -49,20 +73,30 @@ class PlotPane(Widget, can_focus=True):
     def _redraw(self) -> None:
         picture, charset, bins = self._picture, charset_of(self), self.size.width - plot.LABELS - 1
         hint = " Press m for the next method." if picture.excuse == NO_CURVE else ""
-        self._chart, drawn = None, Text(" " + charset(picture.excuse + hint))
+        self._drawing = None
         if picture.series and bins >= 10 and self.size.height >= 3:
-            self._chart = Chart.of(picture.series, picture.view, bins, picture.marks)
-            drawn = plot.draw(self._chart, self.size.height, charset)
+            chart = Chart.of(picture.series, picture.view, bins, picture.marks)
+            self._drawing = plot.draw(chart, self.size.height, charset)
         self._entitle()
-        self._canvas.update(drawn, layout=False)
+        excuse = [[(" " + charset(picture.excuse + hint), "")]]
+        self._canvas.show(self._drawing.lines if self._drawing else excuse)
 
     def _entitle(self) -> None:
-        """As many remarks as fit, the most important first."""
-        chart, picture = self._chart, self._picture
-        parts = [picture.title, "stale"] if self._stale and chart else [picture.title]
-        if chart:
-            extras = [plot.legend(chart), picture.method, *plot.remarks(chart), picture.fit]
-            for extra in filter(None, extras):
-                if len(" · ".join([*parts, extra])) <= self.outer_size.width - 6:
-                    parts.append(extra)
-        entitle(self, " · ".join(parts))
+        """The warnings and the legend, and then as many remarks as fit."""
+        drawing, picture, charset = self._drawing, self._picture, charset_of(self)
+        room, dot = self.outer_size.width - 6, charset(" · ")
+        warnings = filter(None, ["stale" if self._stale and drawing else "", picture.warning])
+        rest = Content.assemble(*((dot + warning, "bold") for warning in warnings))
+        for number, (entry, colour) in enumerate(drawing.legend if drawing else []):
+            style = "dim" if colour == SHADE else f"ansi_{colour}"
+            rest += Content.assemble("  " if number else dot, (entry, style))
+        heading = picture.title
+        if name := charset(picture.of):
+            width = max(room - rest.cell_length - len(heading) - 1, 12)
+            heading += " " + Shortener([name], charset("…"))(name, width)
+        title = Content(heading) + rest
+        for remark in map(charset, drawing.remarks if drawing else []):
+            if title.cell_length + cell_len(dot + remark) <= room:
+                title += Content(dot + remark)
+        # A frame puts spaces around its title, but a mere rule does not.
+        self.border_title = title if self.styles.border_left[0] else title.pad(1, 1)

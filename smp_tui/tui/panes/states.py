@@ -42,7 +42,7 @@ class StatesPane(TableView):
         cursor = self._follow(study, histories)
         self._study, self._histories = study, histories
         in_use = {self.sort_key, "remaining"} if with_remaining else {self.sort_key}
-        extras = [key for key in ("remaining", "seen") if key not in in_use]
+        extras = [key for key in ("remaining", "slow cases", "seen") if key not in in_use]
         roomy = self.screen.size.width >= _ROOMY
         table = state_table(study, histories, () if roomy else extras, needed=in_use)
         self.show(table, cursor)

@@ -10,7 +10,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from smp_tui.report.layout import GAP, Table, TableLayout
+from smp_tui.report.layout import Table, TableLayout
 from smp_tui.tui.terminal import charset_of
 
 _MARGIN = 1
@@ -100,22 +100,21 @@ class TableView(Widget, can_focus=True):
         segments = [Segment("›" if selected else " ")]
         for index, text in cells.items():
             style = _HEADER if is_header else self._style_of(index, text, selected)
-            segments += [Segment(text, style), Segment(" " * GAP)]
-        line = Strip(segments[:-1]).adjust_cell_length(width - 1)
+            segments += [Segment(self.fitted.gap_before(index)), Segment(text, style)]
+        line = Strip(segments).adjust_cell_length(width - 1)
         if selected:
             line = line.apply_style(Style(reverse=self.has_focus, bold=not self.has_focus))
         return Strip([*line, Segment(self._scroll_mark(y))]).apply_style(self.rich_style)
 
     def _style_of(self, column: int, text: str, selected: bool) -> Style | None:
+        kind = self.table.columns[column]
+        if kind.is_bar:
+            return _BAR + Style(reverse=False)
         if selected and self.has_focus:
-            if text.startswith(("█", "#")) and not self.table.columns[column].is_name:
-                return _BAR + Style(reverse=False)
             return Style(underline=True, bold=True) if column == self.column else None
-        if self.table.columns[column].is_name:
-            return None
-        if self.table.columns[column].title == "was":
+        if kind.is_aside:
             return _HEADER
-        return {"█": _BAR, "#": _BAR, "*": _EDITED}.get(text[:1])
+        return _EDITED if text.startswith("*") and not kind.is_name else None
 
     def _scroll_mark(self, y: int) -> str:
         if y == self._header and self._top:

@@ -1,0 +1,185 @@
+"""The inside of a plot, cell by cell: bars or curves, and the landmarks written among them."""
+
+from collections.abc import Sequence
+from itertools import chain, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from smp_tui.base.arrays import Floats
+from smp_tui.report.chart import Chart, Landmark, Panel, round_share, share_label
+
+COLOURS = {"model": "cyan", "now": "cyan", "what-if": "magenta", "log": "cyan", "mixture": "green"}
+SHADE, DEADLINE = "dim default", "yellow"
+
+_BRAILLE = 0x2800
+_DOT_BITS = np.array([[0x40, 0x04, 0x02, 0x01], [0x80, 0x20, 0x10, 0x08]])
+"""A braille character's dots: its left and right column, each from the bottom up."""
+
+
+class Cells:
+    """Glyphs and their styles, with row 0 at the bottom, and what the vertical axis says."""
+
+    def __init__(self, rows: int, columns: int, in_ascii: bool) -> None:
+        self.glyphs = np.full((rows, columns), " ")
+        self.styles = np.full((rows, columns), "", dtype=object)
+        self.in_ascii = in_ascii
+        self.labels: dict[int, tuple[str, str]] = {}
+        """The words left of a row, and their style."""
+        self.legend: list[tuple[str, str]] = []
+        """Each series' sample and name, and its style."""
+        self.top = 1.0
+        self._written = np.zeros((rows, columns), dtype=bool)
+
+    def paint(self, bottom: int, glyphs: NDArray[np.str_], style: str) -> None:
+        """Lay these rows over what is there. Their spaces let it show through."""
+        rows, inked = slice(bottom, bottom + len(glyphs)), glyphs != " "
+        self.glyphs[rows][inked], self.styles[rows][inked] = glyphs[inked], style
+
+    def column_at(self, position: float) -> int:
+        """A bin holds its right edge."""
+        return max(int(np.ceil(position * self.glyphs.shape[1] - 1e-9)) - 1, 0)
+
+    def write(self, row: int, column: int, text: str, style: str) -> None:
+        cells = row, slice(column, column + len(text))
+        self.glyphs[cells], self.styles[cells], self._written[cells] = list(text), style, True
+
+    def rule(self, rows: range, landmark: Landmark, style: str) -> None:
+        """A vertical line, which passes behind bars, curves and words."""
+        glyph = ("┊!" if landmark.is_deadline else "│|")[self.in_ascii]
+        column = self.column_at(landmark.position)
+        for row in rows:
+            if self._is_free(row, column, column + 1):
+                self.glyphs[row, column], self.styles[row, column] = glyph, style
+
+    def label(self, rows: Sequence[int], landmark: Landmark, style: str) -> None:
+        """The longest label that has room beside its place, best in the first of these rows."""
+        column = self.column_at(landmark.position)
+        *telling, bare = landmark.labels
+        for row, text in chain(product(rows, telling), product(rows, [bare])):
+            if (start := self._start(row, column, len(text))) is not None:
+                self.write(row, start, text, style)
+                return
+
+    def _start(self, row: int, column: int, length: int) -> int | None:
+        """A label is nearer to its own pointer than to anything else."""
+        columns = self.glyphs.shape[1]
+        right = [(column + gap, column + gap - 1, column + gap + length + 2) for gap in (2, 3, 4)]
+        left = [
+            (column - gap - length, column - gap - length - 2, column - gap + 1)
+            for gap in (1, 2, 3)
+        ]
+        for start, first, last in right + left:
+            if 0 <= start <= columns - length and self._is_free(row, max(first, 0), last):
+                return start
+        return None
+
+    def _is_free(self, row: int, first: int, last: int) -> bool:
+        cells = row, slice(first, last)
+        empty = (self.glyphs[cells] == " ") | (self.styles[cells] == SHADE)
+        return bool(empty.all()) and not self._written[cells].any()
+
+
+def _scale(top: float, rows: int) -> tuple[float, int]:
+    """A round step and the rows between its ticks, such that the bars waste the least room."""
+    digits = (1, 2, 5) if rows > 5 else (1, 2, 3, 4, 5, 6, 8)
+    spacings = range(max(rows // 4, min(rows, 2)), rows // 2 + 1 if rows > 5 else rows + 1)
+    scales = [(round_share(top * every / rows, digits), every) for every in spacings]
+    return min(scales, key=lambda scale: round(scale[0] / scale[1], 12))
+
+
+def histograms(chart: Chart, lines: int, in_ascii: bool) -> Cells:
+    """A panel for each side of the comparison, on one scale, under a line of its landmarks."""
+    each = max(lines // len(chart.panels), 1)
+    cells, rows = Cells(each * len(chart.panels), len(chart.edges) - 1, in_ascii), max(each - 1, 1)
+    step, every = _scale(chart.top, rows)
+    cells.top = step * rows / every
+    for number, panel in enumerate(chart.panels):
+        bottom, colour = each * (len(chart.panels) - 1 - number), COLOURS[panel.front]
+        _bars(cells, chart, panel, bottom, rows)
+        for tick in range(1, rows // every + 1):
+            if tick * step < 1.001:
+                cells.labels[bottom + tick * every - 1] = share_label(tick * step), "dim"
+        if len(chart.panels) > 1:
+            cells.labels[bottom + each - 1] = panel.front, f"bold {colour}"
+        _point_out(cells, chart.landmarks(panel.front), range(bottom, bottom + rows), each > rows)
+    return cells
+
+
+def _bars(cells: Cells, chart: Chart, panel: Panel, bottom: int, rows: int) -> None:
+    eighths = np.array(list(" ___===##" if cells.in_ascii else " ▁▂▃▄▅▆▇█"))
+    floors, colour = np.arange(rows)[:, None], COLOURS[panel.front]
+    levels = chart.heights[panel.front] * rows / cells.top
+    filled = np.ceil(8 * (levels - floors) - 0.1).clip(0, 8).astype(int)
+    cells.legend.append((f"█ {panel.front}", colour))
+    if panel.behind:
+        behind = chart.heights[panel.behind] * rows / cells.top
+        shaded = behind - floors >= 0.5
+        cells.paint(bottom, np.where(shaded, "░", " "), SHADE)
+        cells.paint(bottom + rows - 1, np.where([behind > rows * 1.001], "▲", " "), SHADE)
+        cells.legend.append((f"░ {panel.behind}", SHADE))
+    cells.paint(bottom, eighths[filled], colour)
+    cells.paint(bottom + rows - 1, np.where([levels > rows * 1.001], "▲", " "), colour)
+
+
+def _point_out(cells: Cells, landmarks: list[Landmark], rows: range, has_heading: bool) -> None:
+    for landmark in landmarks:
+        cells.rule(rows, landmark, DEADLINE if landmark.is_deadline else "dim")
+    if not has_heading:
+        return
+    styles = [DEADLINE if landmark.is_deadline else "" for landmark in landmarks]
+    for landmark, style in zip(landmarks, styles, strict=True):
+        cells.write(rows.stop, cells.column_at(landmark.position), "▼", style)
+    for landmark, style in zip(landmarks, styles, strict=True):
+        cells.label([rows.stop], landmark, style)
+
+
+def cumulative_curves(chart: Chart, lines: int, in_ascii: bool) -> Cells:
+    """A curve is in a row once it has reached the row's share, so only a full one is at 100%."""
+    cells = Cells(lines, len(chart.edges) - 1, in_ascii)
+    rows = next((n for n in range(lines - 1, 1, -1) if n % 2 == 0 or n % 5 == 0), 1)
+    parts = next(n for n in (4, 5, 2, 1) if rows % n == 0 and (rows >= 2 * n or n != 4))
+    cells.labels = {n * rows // parts: (share_label(n / parts), "dim") for n in range(parts + 1)}
+    named = [panel.front for panel in chart.panels]
+    for name, heights in chart.heights.items():
+        is_bold, colour = name == named[-1], COLOURS[name] if name in named else SHADE
+        if in_ascii:
+            sample = "*" if is_bold else "o" if name in named else "."
+            glyphs = np.where(_dots(heights, rows, is_bold), sample, " ")
+        else:
+            sample = "⠒⠒" if is_bold else "⠂⠂"
+            glyphs = _braille(chart, name, rows, is_bold)
+        cells.paint(0, glyphs[:lines], f"bold {colour}" if is_bold else colour)
+        cells.legend.append((f"{sample} {name}", colour))
+    cells.legend.sort(key=lambda entry: entry[1] == SHADE)
+
+    marked = [(mark, name) for name in reversed(named) for mark in chart.landmarks(name)]
+    places = [min(int(mark.share * rows + 1e-9), lines - 1) for mark, _ in marked]
+    for (mark, name), row in reversed(list(zip(marked, places, strict=True))):
+        dot = ("●@" if name == named[-1] else "○O")[in_ascii]
+        cells.write(row, cells.column_at(mark.position), dot, COLOURS[name])
+    for (mark, name), row in zip(marked, places, strict=True):
+        cells.label([r for r in (row, row - 1, row + 1) if 0 <= r < lines], mark, COLOURS[name])
+    for mark, _ in marked:
+        cells.rule(range(lines if mark.is_deadline else 0), mark, DEADLINE)
+    return cells
+
+
+def _dots(shares: Floats, steps: int, is_joined: bool) -> NDArray[np.bool_]:
+    """Which of the levels from 0 to `steps` a rising curve passes in each column."""
+    reached = np.floor(shares * steps + 1e-6).astype(int)
+    lowest = np.minimum(np.append(reached[0], reached[:-1] + 1), reached) if is_joined else reached
+    levels = np.arange(steps + 1)[:, None]
+    return np.asarray((lowest <= levels) & (levels <= reached))
+
+
+def _braille(chart: Chart, name: str, rows: int, is_solid: bool) -> NDArray[np.str_]:
+    """A solid line has a dot in each half of a cell, and a dotted one in every other half."""
+    columns = len(chart.edges) - 1
+    halves = np.interp(np.arange(1, 2 * columns + 1) / 2, np.arange(columns + 1), chart.edges)
+    dots = np.pad(_dots(chart.curves[name].cdf(halves), 4 * rows, True), ((0, 3), (0, 0)))
+    if not is_solid:
+        along = np.cumsum(dots.T).reshape(dots.T.shape).T
+        dots &= along % 2 == 0
+    bits = np.einsum("rycx,xy->rc", dots.reshape(rows + 1, 4, columns, 2), _DOT_BITS)
+    return np.where(bits, _BRAILLE + bits, ord(" ")).astype(np.uint32).view("U1")
