@@ -15,7 +15,7 @@ async def test_the_papers_what_ifs_by_keys():
         assert app.study.after.mean == pytest.approx(193_218.17)
         await app.keys("R", "escape", "/", "claim", "enter", "tab", "e", "0.1", "enter")
         assert app.study.after.mean == pytest.approx(255_090.4)
-        await app.sees("10.0%   50.0%", "90.0%   50.0%")
+        await app.sees("10.0%  50.0%", "90.0%  50.0%")
         await app.keys("H")
         assert app.study.after.mean == pytest.approx(237_381.33)
 
@@ -25,7 +25,7 @@ async def test_the_papers_running_example(tmp_path):
     log = tmp_path / "log.xes.gz"
     log.write_bytes((FOLDER / "bpi2013_incidents.xes.gz").read_bytes())
     async with running(log) as app:
-        await app.sees("12d 1h 54m 15s", "Total time", "█▆")
+        await app.sees("12d 1h 54m 15s", "Total time", "▼ median 7d")
         assert app.row("›").split()[:3] == ["›1", "Accepted", "0.4975"]
         await app.keys("e", "x0.5", "enter")
         await app.sees("→ 8d 20h 32m 19s")

@@ -42,7 +42,7 @@ async def test_the_plots_views_and_subjects():
     async with running(TICKETS) as app:
         for keys, seen in {
             "zz": "2h a bar",
-            "L": "7d",
+            "L": "10d",
             "v": "100%┤",
             "p": "Time remaining from Resolve",
             "mp": "Waits of Resolve → ",
