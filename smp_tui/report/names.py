@@ -9,12 +9,14 @@ from itertools import takewhile
 
 from rich.cells import cell_len, set_cell_size
 
+from smp_tui.model.edits import END, START
+
 _JOINT = re.compile(r"( > | → | -> )")
 _SPACED_WORD = re.compile(r"\S+")
 _JOINED_WORD = re.compile(r"[^\W_](?:[^\W_A-Z]+|[A-Z0-9]*(?![a-z]))")
 """In a name without spaces, such as `01_HOOFD_010` or `SendInvoice`."""
 
-_WHOLE, _WITHOUT_SHARED, _FEWER_WORDS, _CLIPPED, _STUBS = range(5)
+_WHOLE, _FEWER_WORDS, _CLIPPED, _STUBS = range(4)
 """How much a form of a name has lost."""
 _LETTERS = {_CLIPPED: 5, _STUBS: 3}
 """The fewest letters of a word that are kept."""
@@ -30,10 +32,10 @@ class _Form:
 
 
 class Shortener:
-    """Drops the words that most names share, then those not needed, and only then clips words.
+    """Drops the beginning that most names share, then words not needed, and only then letters.
 
     Among its like, `Declaration REJECTED by SUPERVISOR` becomes `REJECTED by SUPERVISOR`,
-    `REJECTED SUPERVISOR` and `REJECTED SUPER…`. No form could stand for another of the names,
+    `REJECTED…SUPERVISOR` and `REJECTED…SUPER…`. No form could stand for another of the names,
     unless the width leaves no choice.
     """
 
@@ -84,20 +86,13 @@ class Shortener:
         steps = {step for name in self._names for step in _JOINT.split(name)[::2]}
         return {step: [word[0] for word in _words_of(step)] for step in steps}
 
-    def _of_most(self, found: Iterable[str]) -> set[str]:
-        # The start and the end are among the names, and share nothing.
-        steps = sum(not step.startswith("[") for step in self._words)
-        return {text for text, count in Counter(found).items() if count > max(steps / 2, 2)}
-
-    @cached_property
-    def _shared_words(self) -> set[str]:
-        return self._of_most(w for s, words in self._words.items() if " " in s for w in set(words))
-
     @cached_property
     def _shared_beginnings(self) -> list[str]:
-        """The longest first."""
-        found = (s[: gap.end()] for s in self._words for gap in re.finditer(r" +(?=\S)", s))
-        return sorted(self._of_most(found), key=len, reverse=True)
+        """The first words of most steps, the longest first. Start and end do not count."""
+        steps = [step for step in self._words if step not in (START, END)]
+        found = Counter(s[: gap.end()] for s in steps for gap in re.finditer(r" +(?=\S)", s))
+        shared = (text for text, count in found.items() if count > max(len(steps) / 2, 2))
+        return sorted(shared, key=len, reverse=True)
 
     def _without_beginning(self, step: str) -> str:
         rests = (step.removeprefix(b) for b in self._shared_beginnings if step.startswith(b))
@@ -131,9 +126,7 @@ class Shortener:
 
     def _cuts(self, kept: list[str]) -> Iterator[tuple[int, int, int]]:
         """A word's index, the letters to leave it, and the loss. It follows `kept`."""
-        backwards = range(len(kept) - 1, 0, -1)
-        yield from ((i, 0, _WITHOUT_SHARED) for i in backwards if kept[i] in self._shared_words)
-        yield from ((i, 0, _FEWER_WORDS) for i in backwards if kept[i])
+        yield from ((index, 0, _FEWER_WORDS) for index in range(len(kept) - 1, 0, -1))
         for loss, letters in _LETTERS.items():
             for index in reversed(range(len(kept))):
                 # A number that is clipped would read as another number.
@@ -157,15 +150,13 @@ class Shortener:
         return found - {step}
 
     def _written(self, words: list[re.Match[str]], kept: list[str]) -> str:
-        """An ellipsis stands for what is left out, but for short words that most names have."""
+        """An ellipsis stands for each run of what is left out, and for the spaces around it."""
         text, end = "", 0
         for word, piece in zip(words, kept, strict=True):
             gap, end = word.string[end : word.start()], word.end()
-            is_open = text.endswith(self._ellipsis)
             if piece:
-                text += (gap if not is_open or (gap.isspace() and len(text) > 1) else "") + piece
-            is_filler = not piece and word[0] in self._shared_words and len(word[0]) < 4
-            if piece != word[0] and not is_filler and (piece or not is_open):
+                text += piece if text.endswith(self._ellipsis) else gap + piece
+            if piece != word[0] and (piece or not text.endswith(self._ellipsis)):
                 text += self._ellipsis
         return text
 

@@ -43,14 +43,14 @@ DECLARATIONS = [*FAMILIES[0], "Declaration SUBMITTED by EMPLOYEE", "Payment Hand
     [
         ("Declaration REJECTED by SUPERVISOR", 50, "Declaration REJECTED by SUPERVISOR"),
         ("Declaration REJECTED by SUPERVISOR", 36, "REJECTED by SUPERVISOR"),
-        ("Declaration REJECTED by SUPERVISOR", 20, "REJECTED SUPERVISOR"),
-        ("Declaration REJECTED by SUPERVISOR", 16, "REJECTED SUPER…"),
+        ("Declaration REJECTED by SUPERVISOR", 20, "REJECTED…SUPERVISOR"),
+        ("Declaration REJECTED by SUPERVISOR", 16, "REJECTED…SUPER…"),
         ("Declaration SUBMITTED by EMPLOYEE", 16, "SUBMITTED…"),
         ("Payment Handled", 16, "Payment Handled"),
         (
             "Declaration SUBMITTED by EMPLOYEE > Declaration APPROVED by ADMINISTRATION",
             38,
-            "SUBMITTED… > APPROVED ADMINISTRATION",
+            "SUBMITTED… > APPROVED…ADMINISTRATION",
         ),
     ],
 )
