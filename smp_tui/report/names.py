@@ -15,6 +15,8 @@ _JOINT = re.compile(r"( > | → | -> )")
 _SPACED_WORD = re.compile(r"\S+")
 _JOINED_WORD = re.compile(r"[^\W_](?:[^\W_A-Z]+|[A-Z0-9]*(?![a-z]))")
 """In a name without spaces, such as `01_HOOFD_010` or `SendInvoice`."""
+_DANGLING = re.compile(r" [a-z]{1,2}\W$")
+"""A small word before the ellipsis, as in `SUBMITTED by…`, says nothing."""
 
 _WHOLE, _FEWER_WORDS, _CLIPPED, _STUBS = range(4)
 """How much a form of a name has lost."""
@@ -121,6 +123,8 @@ class Shortener:
                     kept[index] = fewer[index]
                     text = self._written(words, kept)
                     if cell_len(text) < cell_len(forms[-1].text):
+                        if len(forms) > 1 and _DANGLING.search(forms[-1].text):
+                            forms.pop()
                         forms.append(_Form(text, loss))
         return self._forms[step]
 
