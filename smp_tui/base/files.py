@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +17,17 @@ _FIXES = {
     errno.EACCES: "permission is denied. Choose a folder that you can write to",
     errno.EROFS: "the disk is read-only. Choose a folder that you can write to",
 }
+IN_USE = (
+    "another program has it open, or permission is denied. Close it there, such as in Excel, "
+    "or check its permissions"
+)
+
+
+def is_in_use(error: OSError) -> bool:
+    """Windows locks open files, and mostly reports that as it does a lack of permission."""
+    paths = [name for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
+    is_denied = sys.platform == "win32" and isinstance(error, PermissionError)
+    return is_denied and any(map(os.path.isfile, paths))
 
 
 @contextmanager
@@ -25,7 +37,9 @@ def explained_failure(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = _FIXES.get(error.errno or 0, f"{error.strerror or error}. Choose another path")
-        raise OutputError(f"Cannot write {path}: {cause}.") from error
+        raise OutputError(
+            f"Cannot write {path}: {IN_USE if is_in_use(error) else cause}."
+        ) from error
 
 
 @contextmanager
@@ -73,3 +87,10 @@ def typed_path(text: str | os.PathLike[str]) -> Path:
         return Path(text).expanduser()
     except RuntimeError:
         return Path(text)
+
+
+def paths_in(source: object) -> list[Path]:
+    """The files that a path or a list of paths names. Any other source of a log has none."""
+    items = source if isinstance(source, list | tuple) else [source]
+    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+    return paths if len(paths) == len(items) else []

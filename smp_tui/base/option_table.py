@@ -36,6 +36,7 @@ QUESTIONS = "questions"
 GROUPS = (READING, CHOOSING, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
 
 Lifecycle = Literal["auto", "split", "complete", "ignore"]
+TableShape = Literal["auto", "events", "milestones", "history", "intervals"]
 METHODS = {
     "discrete": "exact, by a reduction of spectra",
     "gmm": "Gaussian mixtures throughout, as in the paper",
@@ -52,7 +53,9 @@ MOST_CASES = 50_000_000
 class ReadOptions(Checked):
     """How to read a log. Whatever is left empty is detected from the file."""
 
-    case: str | None = option(None, COLUMN, READING, "the column of case ids", remembered=True)
+    case: str | None = option(
+        None, COLUMN, READING, "the column of case ids; 'A + B' joins two", remembered=True
+    )
     activity: tuple[str, ...] = option(
         (), COLUMN, READING, "the column or XES key; repeat to join", remembered=True
     )
@@ -99,6 +102,39 @@ class ReadOptions(Checked):
         READING,
         "split tells working from waiting",
         remembered=True,
+    )
+    shape: TableShape = option(
+        "auto",
+        choice("a shape of table", get_args(TableShape)),
+        READING,
+        "what a row is: an event, a case, a change or a stay",
+        remembered=True,
+    )
+    milestone: tuple[str, ...] = option(
+        (),
+        COLUMN,
+        READING,
+        "a column that dates one step of each case; repeatable",
+        remembered=True,
+    )
+    rows: tuple[tuple[str, str], ...] = option(
+        (), CONDITION, READING, "only the rows with this value; repeatable", remembered=True
+    )
+    created: str | None = option(
+        None, COLUMN, READING, "when each case of a history began; '' for none", remembered=True
+    )
+    duration: str | None = option(
+        None, COLUMN, READING, "how long each row's work took; '' for none", remembered=True
+    )
+    duration_unit: str | None = option(
+        None,
+        choice("a unit", ("milliseconds", "seconds", "minutes", "hours", "days")),
+        READING,
+        "of durations that are plain numbers",
+        remembered=True,
+    )
+    sort_by: str | None = option(
+        None, COLUMN, READING, "orders events at the same time; '' for none", remembered=True
     )
 
 

@@ -1,5 +1,7 @@
 """The sizes past which a log is refused. Each is far above what people bring."""
 
+from collections.abc import Hashable
+
 from smp_tui.base.errors import LimitError
 
 MB = 2**20
@@ -11,13 +13,15 @@ PACKING_RATIO = 500
 """Real logs shrink less than a hundredfold. This stops a bomb long before it reaches the size."""
 RATIO_FROM_BYTES = 64 * MB
 UNSTREAMED_BYTES = 1 * GB
-"""For workbooks and OCEL files, which their libraries hold in memory whole."""
+"""For workbooks, JSON, HTML and OCEL files, which are held in memory whole."""
 FIELD_BYTES = 10_000_000
 """For one XES value or one row of a table. It is libxml2's own limit."""
 NESTING = 100
 EVENTS = 50_000_000
 COLUMNS = 20_000
 SHEET_CELLS = 50_000_000
+"""For the tables that are held in memory whole."""
+PARTS = 1000
 
 _USE_A_PART = "Export a shorter period, or fewer columns."
 
@@ -39,6 +43,32 @@ def check_unpacked(unpacked: int, packed: int) -> None:
 def check_count(what: str, count: int, limit: int) -> None:
     if count > limit:
         raise LimitError(f"The file has more than the limit of {limit:,} {what}. {_USE_A_PART}")
+
+
+class Tally:
+    """What the parts of one log take together. A part that is read twice counts once."""
+
+    def __init__(self) -> None:
+        self._amounts: dict[tuple[str, Hashable], int] = {}
+        self._totals = dict.fromkeys(("files", "unpacked", "held", "cells"), 0)
+
+    def file(self, part: Hashable, size: int) -> None:
+        check_size("The input", self._total("files", part, size), FILE_BYTES)
+
+    def unpacked(self, part: Hashable, size: int) -> None:
+        check_unpacked(self._total("unpacked", part, size), self._totals["files"])
+
+    def held(self, part: Hashable, size: int) -> None:
+        check_size("What must be held in memory", self._total("held", part, size), UNSTREAMED_BYTES)
+
+    def cells(self, table: Hashable, count: int) -> None:
+        check_count("cells", self._total("cells", table, count), SHEET_CELLS)
+
+    def _total(self, kind: str, part: Hashable, amount: int) -> int:
+        before = self._amounts.get((kind, part), 0)
+        self._amounts[kind, part] = max(before, amount)
+        self._totals[kind] += max(0, amount - before)
+        return self._totals[kind]
 
 
 def field_too_long(where: str) -> LimitError:

@@ -1,7 +1,10 @@
 """Small pieces of the notes and refusals."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from smp_tui.base.errors import InputError, LimitError
 
 _LONGEST_QUOTE = 60
 _MOST_OPTIONS = 10
@@ -27,6 +30,17 @@ def either_option(name: str, values: Iterable[str]) -> str:
     if len(options) > _MOST_OPTIONS:
         options[_MOST_OPTIONS:] = ["another"]
     return " or ".join(options)
+
+
+@contextmanager
+def naming_part(name: str, parts: int) -> Iterator[None]:
+    """Make a refusal say which part it is about, if the log has several."""
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        if parts > 1:
+            error.args = (f"In {quoted(name)}: {error}",)
+        raise
 
 
 def distinct(names: Iterable[str]) -> tuple[str, ...]:

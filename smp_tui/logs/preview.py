@@ -1,25 +1,29 @@
 """A table's first rows and how they would be read, for someone who is choosing the options."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
-from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.files import paths_in
+from smp_tui.base.option_table import ReadOptions, TableShape
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.bytes.formats import Format
 from smp_tui.logs.bytes.unpacking import Content, opened
-from smp_tui.logs.cells.tables.column_names import known_columns_only, time_numbers
-from smp_tui.logs.cells.tables.reader import add_stamps
-from smp_tui.logs.cells.tables.roles import guess_roles
-from smp_tui.logs.cells.tables.sources import TableSource, file_source
-from smp_tui.logs.cells.tables.table import CellTable, text_series
+from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.columns.column_names import known_columns_only
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.shapes import plan_of
+from smp_tui.logs.columns.sources import TableSource, file_source
 from smp_tui.logs.dates.calendar import spelled
 from smp_tui.logs.dates.column import Fault, Times, read_times
 from smp_tui.logs.dates.day_order import DayOrderError
 
 _ROWS = 20
 _DATES = 4
+_VALUES = 50
 
 
 @dataclass(frozen=True)
@@ -32,44 +36,51 @@ class Preview:
     """A few values of the time column, and how `options` reads each."""
     problem: str | None
     """What stands in the way with the given options, as far as the first rows tell."""
-    sheets: tuple[str, ...] = ()
-    object_types: tuple[str, ...] = ()
+    sheets: tuple[str, ...]
+    object_types: tuple[str, ...]
+    shape: TableShape
+    values: Mapping[str, tuple[str, ...]]
+    """Each column's commonest values in the first rows."""
 
 
-def preview(path: Path, options: ReadOptions, progress: Progress = SILENT) -> Preview | None:
+def preview(
+    source: Path | Sequence[Path], options: ReadOptions, progress: Progress = SILENT
+) -> Preview | None:
     """None for XES, which has no columns to assign. Of a text file it reads only the beginning."""
-    with opened(path, progress) as content:
-        if content.format is Format.XES:
+    with opened(paths_in(source), progress) as contents:
+        if all(content.format is Format.XES for content in contents):
             return None
         try:
-            return _preview(content, options, progress)
+            return _preview(contents, options, progress)
         except AmbiguousInputError as error:
             # Latin-1 decodes any bytes, so there are rows to show beside the problem.
             for encoding in (None, "latin-1"):
                 try:
                     plain = replace(options, sheet=None, encoding=encoding)
-                    return replace(_preview(content, plain, progress), problem=str(error))
+                    return replace(_preview(contents, plain, progress), problem=str(error))
                 except AmbiguousInputError:
                     continue
             raise
 
 
-def _preview(content: Content, options: ReadOptions, progress: Progress) -> Preview:
-    with file_source(content, options, progress) as source:
-        return _of_source(source)
+def _preview(contents: Sequence[Content], options: ReadOptions, progress: Progress) -> Preview:
+    with file_source(contents, options, progress) as source:
+        return _of_source(source, progress)
 
 
-def _of_source(source: TableSource) -> Preview:
-    table, problems = source.table, [source.question]
+def _of_source(source: TableSource, progress: Progress) -> Preview:
+    table, problems = source.table(), [source.question]
     try:
-        roles = guess_roles(table, source.options)
+        plan = plan_of(table, source.options, progress)
     except AmbiguousInputError as error:
         problems.append(str(error))
-        roles = guess_roles(table, known_columns_only(table.header, source.options))
-    options = roles.options
-    problems.append(roles.question)
-    ends = _stamps(table, options.time)
-    column, times = ends + _stamps(table, options.start), None
+        plan = plan_of(table, known_columns_only(table.header, source.options), progress)
+    options, whole = plan.options, Sample(table)
+    sample = whole.narrowed(options.rows, progress)
+    problems.append(" ".join(plan.questions))
+    timed = options.milestone if plan.shape == "milestones" else (options.time, options.start)
+    stamps = [cell for name in timed if name for cell in sample.stamps(name).cells]
+    column, times = TextColumn(stamps), None
     try:
         try:
             times = read_times(column, options)
@@ -81,21 +92,19 @@ def _of_source(source: TableSource) -> Preview:
         problems.append(str(error))
     return Preview(
         table.header,
-        tuple(map(tuple, table.sample[:_ROWS])),
+        tuple(map(tuple, sample.rows[:_ROWS])),
         options,
-        _examples(ends.cells(), times),
+        _examples(stamps[: len(sample.rows)], times),
         next(filter(None, problems), None),
         source.sheets,
         source.object_types,
+        plan.shape,
+        {name: _commonest(whole[name]) for name in table.header},
     )
 
 
-def _stamps(table: CellTable, name: str | None) -> TextColumn:
-    stamps = TextColumn()
-    if name:
-        numbers = time_numbers(table.header, name, "")
-        add_stamps(stamps, [text_series([row[at] for row in table.sample]) for at in numbers])
-    return stamps
+def _commonest(column: ColumnSample) -> tuple[str, ...]:
+    return tuple(value for value, _ in Counter(column.filled).most_common(_VALUES))
 
 
 def _examples(stamps: list[str], times: Times | None) -> tuple[tuple[str, str], ...]:

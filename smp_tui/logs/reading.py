@@ -1,14 +1,14 @@
-"""The one way in: a path or a table in memory → an EventLog."""
+"""The one way in: paths or a table in memory → an EventLog."""
 
-import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeGuard
 
 from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.files import paths_in
+from smp_tui.base.option import flag_of
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.bytes.formats import Format
@@ -22,16 +22,17 @@ from smp_tui.logs.origin import FileCases
 
 _DETECT_EVERYTHING = ReadOptions()
 _BINARY = (Format.WORKBOOK, Format.PARQUET, Format.OCEL_SQLITE)
+_FOR_TABLES = ("shape", "milestone", "created", "duration", "duration_unit")
 _SHARE_READING = 0.8
 
 
 def read_log(
-    source: Path | object,
+    source: Path | Sequence[Path] | object,
     options: ReadOptions = _DETECT_EVERYTHING,
     keep: Sequence[str] = (),
     progress: Progress = SILENT,
 ) -> EventLog:
-    """Read a file, a pandas or polars DataFrame, or a pm4py EventLog or OCEL.
+    """Read a file or the files of one log, a pandas or polars DataFrame, or a pm4py log or OCEL.
 
     `keep` names columns or XES keys to read in the same pass; any other is read when it is wanted.
     What a reading option would settle raises AmbiguousInputError, and whatever else is unusable
@@ -39,12 +40,8 @@ def read_log(
     """
     _check(options)
     records = _records(source, options, keep, progress.part(0, _SHARE_READING))
-    again = partial(_read_again, Path(source).absolute() if _is_path(source) else source, options)
+    again = partial(_read_again, [path.absolute() for path in paths_in(source)] or source, options)
     return assemble(records, options, again, progress.part(_SHARE_READING, 1))
-
-
-def _is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
-    return isinstance(source, str | os.PathLike)
 
 
 def _read_again(
@@ -64,43 +61,42 @@ def _check(options: ReadOptions) -> None:
 def _records(
     source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
-    if not _is_path(source):
-        return _table_records(source, options, keep, progress)
-    with opened(Path(source), progress) as content:
-        if content.format is not Format.XES:
-            return _table_records(content, options, keep, progress)
-        records = read_xes(content, options, keep, progress)
-    return _noting_idle(records, options, Format.XES.value, used={"--encoding"})
+    if not (paths := paths_in(source)):
+        return _table_records(source, (), options, keep, progress)
+    with opened(paths, progress) as contents:
+        if any(content.format is not Format.XES for content in contents):
+            return _table_records(source, contents, options, keep, progress)
+        records = read_xes(contents, options, keep, progress)
+    return _noting_idle(records, options, Format.XES.value, {*_FOR_TABLES, "sheet", "object_type"})
 
 
 def _table_records(
-    source: object, options: ReadOptions, keep: Sequence[str], progress: Progress
+    source: object,
+    contents: Sequence[Content],
+    options: ReadOptions,
+    keep: Sequence[str],
+    progress: Progress,
 ) -> Records:
     # These bring in polars, which an XES file should not wait for.
-    from smp_tui.logs.cells.tables.reader import read_table
-    from smp_tui.logs.cells.tables.sources import file_source, memory_source
+    from smp_tui.logs.columns.reader import read_table
+    from smp_tui.logs.columns.sources import file_source, memory_source
 
     with ExitStack() as stack:
-        if isinstance(source, Content):
-            found = stack.enter_context(file_source(source, options, progress.quietly()))
-            kind, is_text = source.format.value, source.format not in _BINARY
+        if contents:
+            found = stack.enter_context(file_source(contents, options, progress.quietly()))
         else:
             found = memory_source(source, options, progress.quietly())
-            kind, is_text = "a log in memory", False
         if found.question:
             raise AmbiguousInputError(found.question)
-        records = read_table(found.table, found.options, keep, progress)
-    uses = {"--encoding": is_text, "--sheet": found.sheets, "--object-type": found.object_types}
-    return _noting_idle(records, options, kind, used={flag for flag in uses if uses[flag]})
+        records = read_table(found.table(), found.options, keep, progress)
+    is_text = any(content.format not in _BINARY for content in contents)
+    uses = {"encoding": is_text, "sheet": found.sheets, "object_type": found.object_types}
+    kind = contents[0].format.value if contents else "a log in memory"
+    return _noting_idle(records, options, kind, {name for name in uses if not uses[name]})
 
 
-def _noting_idle(records: Records, options: ReadOptions, kind: str, used: set[str]) -> Records:
+def _noting_idle(records: Records, options: ReadOptions, kind: str, idle: set[str]) -> Records:
     """Adds a note for each option that was given and has no meaning for this kind of input."""
-    given = {
-        "--encoding": options.encoding,
-        "--sheet": options.sheet,
-        "--object-type": options.object_type,
-    }
-    idle = [flag for flag, value in given.items() if value and flag not in used]
-    notes = [Note(f"{flag} does not apply to {kind}.", warning=True) for flag in idle]
-    return replace(records, notes=(*records.notes, *notes))
+    given = [name for name in sorted(idle) if getattr(options, name) not in (None, "", (), "auto")]
+    notes = [Note(f"{flag_of(name)} does not apply to {kind}.", warning=True) for name in given]
+    return replace(records, notes=tuple(dict.fromkeys((*records.notes, *notes))))

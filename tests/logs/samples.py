@@ -14,6 +14,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.reading import read_log
 
 INPUTS = Path(__file__).with_name("inputs")
+EXPORTS = Path(__file__).with_name("exports")
 HEADER = ("Case ID", "Activity", "Timestamp")
 EVENTS = [
     (case, activity, datetime.fromisoformat(time))
@@ -27,8 +28,10 @@ names = st.sampled_from(
 )
 moments = st.integers(0, 10**8).map(lambda s: datetime(2021, 3, 1) + timedelta(seconds=s))
 # The first event's day settles whether days or months come first.
+# Its case then runs forwards, so that the file is not taken to run newest first.
+_FIRST = [("7", "Open", datetime(2021, 2, 25, 1, 2, second)) for second in (3, 4)]
 event_lists = st.lists(st.tuples(names, names, moments), min_size=1, max_size=25).map(
-    lambda events: [("7", "Open", datetime(2021, 3, 25, 1, 2, 3)), *events]
+    lambda events: [*_FIRST, *events]
 )
 
 

@@ -133,8 +133,8 @@ def test_a_workbook_with_a_title_and_times_of_day(read):
     assert "sheet 'Log'" in notes_of(log)
 
 
-def test_two_sheets_of_events_are_a_question(read, tmp_path):
-    data = workbook_bytes(May=[HEADER, *EVENTS[:4]], June=[HEADER, *EVENTS])
+def test_two_sheets_of_unlike_events_are_a_question(read, tmp_path):
+    data = workbook_bytes(May=[("Order", "Step", "Date"), *EVENTS[:8]], June=[HEADER, *EVENTS])
     with pytest.raises(AmbiguousInputError, match="--sheet May or --sheet June"):
         read(data)
     assert read(data, sheet="june").events == 12

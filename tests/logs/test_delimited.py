@@ -118,7 +118,6 @@ def test_rows_that_are_no_events_are_counted(read, text, note):
         (PLAIN[:-4], "cut short"),
         (PLAIN.replace("\n1,", "\nNULL,"), "missing value"),
         (PLAIN.replace("\n1,", "\n1.0,", 1), "trailing .0"),
-        (csv_text([("3", "Bill", EVENTS[-1][2]), *EVENTS[::-1]]), "newest first"),
         (csv_text([(*event[:2], f"{event[2]:%F %I:%M}") for event in EVENTS]), "no AM or PM"),
         (PLAIN.replace("Claim", "CLAIM", 1), "'CLAIM' and 'Claim'"),
         (PLAIN.replace("\n1,", "\nx,", 1).replace("\n1,", "\nX,"), "case ids differ"),

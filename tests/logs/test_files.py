@@ -85,7 +85,7 @@ def test_a_packed_file_cut_short_is_refused(read, packer):
         (random.Random(1).randbytes(3000), "binary"),
         (b"version https://git-lfs.github.com/spec/v1\n", "LFS"),
         (b"Dear reader\nthis is no log.\n", "not a table"),
-        (zipped(b"a", b"b"), "2 files"),
+        (zipped(FILES["csv"], b"b"), "In 'log1': The file is not a table"),
         (zipped(), "empty"),
         (zipped(zipped(b"a")), "inside another"),
     ],

@@ -6,12 +6,15 @@ import sys
 import pytest
 
 from smp_tui.base.errors import InputError
-from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.option_table import CaseFilter, ReadOptions, fields_for
+from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.reading import read_log
-from tests.logs.samples import INPUTS, notes_of
+from smp_tui.options import build_parser
+from tests.logs.samples import EXPORTS, INPUTS, notes_of, traces_of
 from tests.public_logs import EXPECTED, FOLDER, needs_public_logs
 
 ANSWERS = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))
+EXPORT_ANSWERS = json.loads((EXPORTS / "expected.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("name", ANSWERS)
@@ -32,6 +35,35 @@ def test_small_inputs(name, capfd):
     assert any(note.warning for note in log.notes) == ("note" in answer)
     assert not any(re.search(r"\d{4}-\d\d", note.text) for note in log.notes)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("name", EXPORT_ANSWERS)
+def test_exports(name, capfd):
+    answer, path = EXPORT_ANSWERS[name], EXPORTS / name
+    if "error" in answer:
+        with pytest.raises(InputError, match=f"(?i){answer['error']}"):
+            read_log(path)
+        return
+    given = answer.get("options", [])
+    log = read_with(path, given)
+    if name == "composite_case.csv":
+        assert any(note.warning and answer["or_says"] in note.text for note in log.notes)
+        log = read_with(path, answer["then"])
+    assert (log.cases, log.events) == (answer["cases"], answer["events"])
+    assert log.durations.mean() == pytest.approx(answer["mean_seconds"], abs=1e-3)
+    if "first" in answer:
+        assert {trace[0][0] for trace in traces_of(log)} == {answer["first"]}
+    assert re.search(answer.get("says", ""), notes_of(log), re.IGNORECASE)
+    assert not any(re.search(r"\d{4}-\d\d|HD-4", note.text) for note in log.notes)
+    assert not any("--" in note.text.partition(". ")[0] for note in log.notes)
+    assert capfd.readouterr() == ("", "")
+
+
+def read_with(path, arguments):
+    values = vars(build_parser().parse_args(arguments))
+    given = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items() if v is not None}
+    log = read_log(path, ReadOptions(**fields_for(ReadOptions, given)))
+    return choose_cases(log, CaseFilter(**fields_for(CaseFilter, given)))
 
 
 @needs_public_logs

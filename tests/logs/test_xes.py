@@ -125,8 +125,8 @@ def test_broken_xml_is_refused_with_its_line(read):
         ("<log><trace></trace></log>", "no events"),
         (xes_text().replace("</trace>\n<trace>", "<trace>", 1), "wrong place"),
         ('<!DOCTYPE log SYSTEM "log.dtd"><log/>', "DOCTYPE"),
-        (xes_text().replace("time:timestamp", "when"), "--time.*when"),
-        (xes_text().replace("concept:name", "task"), "--activity.*task"),
+        (xes_text().replace("time:timestamp", "when"), "when.*--time"),
+        (xes_text().replace("concept:name", "task"), "task.*--activity"),
     ],
     ids=range(6),
 )

@@ -16,6 +16,10 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "gb18030", "cp949", "cp950", "cp874", "cp850", "mac_roman"),
 )
+# Registered names that Python does not know.
+_ALIASES = {"windows-31j": "cp932", "iso-8859-8-i": "iso-8859-8", "ks_c_5601-1987": "cp949"}
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+_META = re.compile(rb"""<meta\s[^>]{0,200}?charset\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
 _FIX = "Name the file's encoding with --encoding, such as --encoding cp1252."
 # In the wrong code page, words come out with symbols or late capitals inside them.
 _GARBLED = re.compile(r"\ufffd|[^\W\d][¡-©«¬®-±³¶¸¹¼-¿×÷‚ƒ„†‡ˆ‰‹›˜™]+[^\W\d]|[a-z][À-ÞŠŽŒŸ][a-z]")
@@ -68,8 +72,8 @@ class Decoder:
             if isinstance(error, UnicodeDecodeError):
                 self._lines += error.object[: error.start].count(b"\n")
             raise AmbiguousInputError(
-                f"Line {self._lines + 1:,} is not valid {encoding} text. If the file has another "
-                "encoding, name it, such as --encoding cp1252; if not, mend that line."
+                f"Line {self._lines + 1:,} is not valid {encoding} text. Mend that line, or name "
+                "the file's encoding. The option is written like --encoding cp1252."
             ) from error
         if decoder.getstate()[0]:
             # Half a character stays visible, so that the reader finds the file cut short.
@@ -98,11 +102,21 @@ def count_lines(block: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
+def declared_encoding(head: bytes) -> str | None:
+    """The encoding that an XML declaration or an HTML page names."""
+    match = _DECLARATION.match(head) or _META.search(head)
+    declared = match[1].decode().lower() if match else None
+    # A declaration that can be read as ASCII is wrong about being UTF-16; .NET writes such files.
+    return None if declared and declared.startswith(("utf-16", "utf-32", "unicode")) else declared
+
+
 def _known(name: str) -> str:
+    plain = name.lower().removeprefix("x-")
+    python_name = _ALIASES.get(plain) or re.sub(r"^(windows-|ms)(?=\d+$)", "cp", plain)
     try:
         # Decoding bytes also rules out the codecs that are not for text, such as base64.
-        b"    ".decode(name, "ignore")
-        return codecs.lookup(name).name.removesuffix("-sig")
+        b"    ".decode(python_name, "ignore")
+        return codecs.lookup(python_name).name.removesuffix("-sig")
     except (LookupError, ValueError):
         raise AmbiguousInputError(f"No encoding is called '{name}'. {_FIX}") from None
 

@@ -17,9 +17,10 @@ class Format(Enum):
     TEXT = "a text table"
     WORKBOOK = "a workbook"
     PARQUET = "a Parquet file"
+    JSON = "a JSON file"
+    HTML = "an HTML table"
     OCEL_JSON = "an OCEL file in JSON"
     OCEL_XML = "an OCEL file in XML"
-    OCEL_CSV = "an OCEL file in CSV"
     OCEL_SQLITE = "an OCEL file in SQLite"
 
 
@@ -35,6 +36,7 @@ class Packing(Enum):
 _LOG_SUFFIXES = {
     *(".xes", ".csv", ".tsv", ".tab", ".parquet", ".pq", ".zip"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".jsonocel", ".xmlocel"),
+    *(".jsonl", ".ndjson"),
 }
 _PACKED_SUFFIXES = {".gz", ".bz2", ".xz"}
 _VAGUE_SUFFIXES = {"", ".txt", ".dat", ".log", ".xml", ".json", ".sqlite"}
@@ -57,6 +59,14 @@ _FOREIGN = {
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
 }
 _EXPORT = "Export the log as XES, CSV, a workbook or Parquet."
+WEB_PAGE = (
+    "The file is a web page (HTML) with no table of events. If a download saved a sign-in page, "
+    "download the log again; if a spreadsheet opens it, save it from there as CSV."
+)
+_OCEL_JSON = re.compile(
+    r'"(ocel:(global-\w+|events|objects)|objectTypes|eventTypes)"\s*:'
+    r'|"relationships"\s*:\s*\[\s*\{[^{}]*"objectId"|^\{\s*"objects"\s*:\s*\[\s*\{[^{}]*"type"'
+)
 _XML_PROLOGUE = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _XML_TAG = re.compile(r"<(!doctype\s+)?(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.IGNORECASE)
 
@@ -97,11 +107,8 @@ def format_of(head: bytes) -> Format:
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
         raise InputError(f"The file holds binary data of an unknown kind. {_EXPORT}")
     if re.match(r'(\[\s*)*\{\s*["}]|\[\s*[]\[]', text):
-        if re.search(r'"(ocel:[\w-]+|objectTypes|eventTypes|relationships)"\s*:', text):
-            return Format.OCEL_JSON
-        raise InputError(f"The file is JSON, but not an OCEL log. {_EXPORT}")
-    if re.match(r".*ocel:type:", text):
-        return Format.OCEL_CSV
+        is_ocel = text.startswith("{") and _OCEL_JSON.search(text)
+        return Format.OCEL_JSON if is_ocel else Format.JSON
     return _markup_format(text) if text.startswith("<") else Format.TEXT
 
 
@@ -112,11 +119,8 @@ def _markup_format(text: str) -> Format:
         # The XES reader says best what is wrong with broken XML.
         return Format.XES if text.startswith(("<?", "<!", "<log")) else Format.TEXT
     root = tag[2].lower()
-    if root in ("html", "head", "body", "table", "meta", "div", "script"):
-        raise InputError(
-            "The file is a web page (HTML), not a log. If a download saved a sign-in page, "
-            "download the log again; if a spreadsheet opens it, save it from there as CSV."
-        )
+    if root in ("html", "head", "body", "table", "meta", "div", "script", "style"):
+        return Format.HTML
     if root != "log" and not tag[1]:
         raise InputError(f"The file is XML, but not XES: its root is <{tag[2]}>. {_EXPORT}")
     is_ocel = re.search(r"<(events|objects|object-types|event-types)\s*>", text)
@@ -138,9 +142,27 @@ def looks_like_log(path: Path) -> bool:
             return False
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
-        return bool(packing_of(head)) or format_of(head) != Format.TEXT or _is_dated_table(head)
+        if packing_of(head):
+            return True
+        tests = {
+            Format.TEXT: _is_dated_table,
+            Format.JSON: _has_dated_rows,
+            Format.HTML: _has_cells,
+        }
+        return tests.get(format_of(head), bool)(head)
     except (OSError, InputError):
         return False
+
+
+def _has_dated_rows(head: bytes) -> bool:
+    """Whether one key holds a time of day again and again, as in no model or report of ours."""
+    stamp = rb'"([^"]{1,99})"\s*:\s*"\d[\w/.\\ -]{6,20}\d\d?:\d\d'
+    keys = re.findall(stamp, head.replace(b"\0", b""))
+    return len(set(keys)) < len(keys)
+
+
+def _has_cells(head: bytes) -> bool:
+    return b"<td" in head.lower()
 
 
 def _is_dated_table(head: bytes) -> bool:

@@ -1,5 +1,7 @@
 """Streams that can be read only once, such as standard input, kept as temporary files."""
 
+import os
+import select
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -7,6 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 from smp_tui.base.errors import InputError
+from smp_tui.base.files import IN_USE, is_in_use
+from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 
 
@@ -33,3 +37,26 @@ def temporary_file(blocks: Iterable[bytes], limit: int = limits.FILE_BYTES) -> I
                 "Set TMPDIR to a folder with room, or give the path of a plain file."
             ) from error
         yield path
+
+
+def pipe_blocks(path: Path, progress: Progress) -> Iterator[bytes]:
+    """Never blocks for long, so that a pipe that nobody writes to can be given up."""
+    try:
+        pipe = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    try:
+        while True:
+            progress.check()
+            if select.select([pipe], [], [], 0.1)[0]:
+                if not (block := os.read(pipe, limits.MB)):
+                    return
+                yield block
+    finally:
+        os.close(pipe)
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    if is_in_use(error):
+        return InputError(f"{path} cannot be read: {IN_USE}.")
+    return InputError(f"{path} cannot be read: {error.strerror}. Check its path and permissions.")

@@ -1,52 +1,67 @@
-"""Opens a path, undoes its compression within the limits, and tells its format."""
+"""Opens paths, undoes their compression within the limits, and tells each part's format."""
 
 import bz2
 import gzip
 import lzma
 import os
-import select
 import stat
 import zipfile
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BufferedIOBase
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
 from smp_tui.base.errors import InputError, is_system_failure
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
+from smp_tui.logs.bytes.archives import is_workbook, log_members
 from smp_tui.logs.bytes.formats import HEAD_BYTES, Format, Packing, format_of, packing_of
-from smp_tui.logs.bytes.spool import temporary_file
+from smp_tui.logs.bytes.spool import pipe_blocks, temporary_file, unreadable
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import distinct, naming_part
 
 BLOCK_BYTES = 2**19
 _MOST_LAYERS = 3
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # zipfile reports a damaged directory, or a method that it lacks, by all of these.
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 Stream = IO[bytes] | BufferedIOBase
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Content:
-    """What a file holds under its compression. It can be read any number of times."""
+    """What a file, or one in an archive, holds. It can be read any number of times."""
 
     path: Path
-    layers: tuple[Packing, ...]
-    format: Format
-    head: bytes
+    name: str
+    tally: limits.Tally
+    layers: tuple[Packing, ...] = ()
+    member: int | None = None
+    """Its position in the zip archive that is one of the layers."""
+    format: Format = Format.TEXT
+    head: bytes = b""
+    notes: tuple[Note, ...] = ()
 
     def blocks(self, progress: Progress, size: int = BLOCK_BYTES) -> Generator[bytes, None, None]:
-        with _unpacked(self.path, self.layers) as (file, stream):
+        with _unpacked(self) as (file, stream):
             packed, unpacked = os.fstat(file.fileno()).st_size, 0
             while block := stream.read(size):
                 unpacked += len(block)
                 limits.check_unpacked(unpacked, file.tell())
+                self.tally.unpacked(self, unpacked)
                 progress(min(1, file.tell() / max(1, packed)))
                 yield block
+
+    def held_blocks(self, progress: Progress) -> Iterator[bytes]:
+        """The blocks, for a reader that keeps all that it reads."""
+        size = 0
+        for block in self.blocks(progress):
+            size += len(block)
+            self.tally.held(self, size)
+            yield block
 
     @contextmanager
     def as_file(self, progress: Progress) -> Iterator[Path]:
@@ -59,22 +74,35 @@ class Content:
 
 
 @contextmanager
-def opened(path: Path, progress: Progress) -> Iterator[Content]:
-    """The content of the file or pipe at a path."""
+def opened(paths: Sequence[Path], progress: Progress) -> Iterator[list[Content]]:
+    """The parts of a log: the files or pipes at these paths, and the files in their archives."""
+    tally, parts = limits.Tally(), list[Content]()
+    with ExitStack() as stack:
+        for path in paths:
+            plain = stack.enter_context(_regular_file(path, progress))
+            tally.file(plain, plain.stat().st_size)
+            with naming_part(path.name, len(paths)):
+                parts += _contents(Content(plain, path.name, tally), progress)
+            limits.check_count("parts", len(parts), limits.PARTS)
+        names = distinct(part.name for part in parts)
+        yield [replace(part, name=name) for part, name in zip(parts, names, strict=True)]
+
+
+@contextmanager
+def _regular_file(path: Path, progress: Progress) -> Iterator[Path]:
     try:
         status = path.stat()
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise InputError(f"There is no file {path}. Check the path.") from None
     except OSError as error:
-        raise _unreadable(path, error) from error
+        raise unreadable(path, error) from error
     if stat.S_ISDIR(status.st_mode):
         raise InputError(f"{path} is a folder. Name a log inside it.")
     if stat.S_ISFIFO(status.st_mode):
-        with temporary_file(_pipe_blocks(path, progress)) as copy:
-            yield _content(copy)
+        with temporary_file(pipe_blocks(path, progress)) as copy:
+            yield copy
     elif stat.S_ISREG(status.st_mode):
-        limits.check_size("The file", status.st_size, limits.FILE_BYTES)
-        yield _content(path)
+        yield path
     else:
         raise InputError(f"{path} is a device or a socket. Name a file, or pipe the log in.")
 
@@ -94,67 +122,47 @@ def refusing_damage() -> Iterator[None]:
         ) from error
 
 
-def _unreadable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path} cannot be read: {error.strerror}. Check its path and permissions.")
-
-
-def _pipe_blocks(path: Path, progress: Progress) -> Iterator[bytes]:
-    """Never blocks for long, so that a pipe that nobody writes to can be given up."""
-    try:
-        pipe = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
-    except OSError as error:
-        raise _unreadable(path, error) from error
-    try:
-        while True:
-            progress.check()
-            if select.select([pipe], [], [], 0.1)[0]:
-                if not (block := os.read(pipe, BLOCK_BYTES)):
-                    return
-                yield block
-    finally:
-        os.close(pipe)
-
-
-def _content(path: Path) -> Content:
-    layers: tuple[Packing, ...] = ()
-    while len(layers) <= _MOST_LAYERS:
-        with _unpacked(path, layers) as (_, stream):
-            head = stream.read(HEAD_BYTES)
-            packing = packing_of(head)
-            if packing is None:
-                return Content(path, layers, format_of(head), head)
-            if packing is Packing.ZIP and _is_workbook(stream, head, inside_another=bool(layers)):
-                return Content(path, layers, Format.WORKBOOK, head)
-        layers += (packing,)
-    raise InputError(f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first.")
-
-
-def _is_workbook(stream: Stream, head: bytes, inside_another: bool) -> bool:
-    if not inside_another:
-        with zipfile.ZipFile(stream) as archive:
-            return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
-    # A zip's directory is at its end, and seeking there would unpack without any limit.
-    if any(part in head for part in (b"[Content_Types]", b"xl/", b"docProps/", b"opendocument")):
-        return True
-    raise InputError("The file holds a zip archive inside another archive. Unpack it first.")
+def _contents(content: Content, progress: Progress) -> list[Content]:
+    """What lies under the layers of this content that are not yet undone."""
+    progress.check()
+    if len(content.layers) > _MOST_LAYERS:
+        raise InputError(
+            f"The file is packed more than {_MOST_LAYERS} times over. Unpack it first."
+        )
+    with _unpacked(content) as (_, stream):
+        head = stream.read(HEAD_BYTES)
+        packing = packing_of(head)
+        if packing is None:
+            return [replace(content, format=format_of(head), head=head)]
+        inner = replace(content, layers=(*content.layers, packing))
+        if packing is not Packing.ZIP:
+            return _contents(inner, progress)
+        if is_workbook(stream, head, inside_another=bool(content.layers)):
+            return [replace(content, format=Format.WORKBOOK, head=head)]
+        members, notes = log_members(stream)
+    found = []
+    for number, name in members.items():
+        with naming_part(name, len(members)):
+            found += _contents(replace(inner, name=name, member=number, notes=notes), progress)
+    return found
 
 
 @contextmanager
-def _unpacked(path: Path, layers: tuple[Packing, ...]) -> Iterator[tuple[Stream, Stream]]:
+def _unpacked(content: Content) -> Iterator[tuple[Stream, Stream]]:
     """The file itself, whose position measures progress, and the stream of its content."""
     try:
-        file = path.open("rb")
+        file = content.path.open("rb")
     except OSError as error:
-        raise _unreadable(path, error) from error
+        raise unreadable(content.path, error) from error
     with file, ExitStack() as stack, refusing_damage():
         stream: Stream = file
-        for packing in layers:
-            stream = _unpack(stream, packing)
+        for packing in content.layers:
+            stream = _unpack(stream, packing, content.member or 0)
             stack.callback(stream.close)
         yield file, stream
 
 
-def _unpack(stream: Stream, packing: Packing) -> Stream:
+def _unpack(stream: Stream, packing: Packing, member: int) -> Stream:
     match packing:
         case Packing.GZIP:
             return gzip.GzipFile(fileobj=stream)
@@ -164,24 +172,4 @@ def _unpack(stream: Stream, packing: Packing) -> Stream:
             return lzma.LZMAFile(stream)  # type: ignore[arg-type]
         case Packing.ZIP:
             archive = zipfile.ZipFile(stream)
-            return archive.open(_only_member(archive))
-
-
-def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    members = [
-        member
-        for member in archive.infolist()
-        # macOS adds hidden files to every archive that it makes.
-        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-    ]
-    if not members:
-        raise InputError("The zip archive is empty. Download the log again.")
-    if len(members) > 1:
-        names = ", ".join(member.filename for member in members[:5])
-        raise InputError(
-            f"The zip archive holds {len(members)} files ({names}). Unpack it, and open the log."
-        )
-    if members[0].flag_bits & 1:
-        raise InputError("The zip archive has a password. Unpack it, and open the log.")
-    limits.check_unpacked(members[0].file_size, members[0].compress_size)
-    return members[0]
+            return archive.open(archive.infolist()[member])

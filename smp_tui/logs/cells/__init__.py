@@ -1,1 +1,1 @@
-"""Stage 2: bytes or a DataFrame → records whose cells are still text."""
+"""Stage 2: bytes or a DataFrame → tables of text, or an XES file's records."""

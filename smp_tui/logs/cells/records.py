@@ -1,11 +1,23 @@
 """What every reader hands on: the events as the file has them, not yet checked or sorted."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from smp_tui.base.arrays import Ints
 from smp_tui.logs.cells.text_columns import Labels, TextColumn
 from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import distinct, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Openings:
+    """For each change in a history, what is known about the time before it."""
+
+    activities: Ints
+    """The status that was left, among the records' activities, or BLANK."""
+    cells: Ints
+    """The position in the records' stamps of the time when its case began, or BLANK."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +33,6 @@ class Records:
     """The text of all timestamps. Starts and ends share it, since they share a format."""
     time_cells: Ints
     """Each record's position in `stamps`, or BLANK."""
-    start_cells: Ints | None
-    transitions: Labels | None
-    """Lifecycle transitions, as written."""
     attributes: Mapping[str, Labels]
     columns: tuple[str, ...]
     noun: str
@@ -31,3 +40,47 @@ class Records:
     locate: Callable[[int], str]
     """Where to find a record in the file."""
     notes: tuple[Note, ...]
+    start_cells: Ints | None = None
+    transitions: Labels | None = None
+    """Lifecycle transitions, as written."""
+    durations: Ints | None = None
+    """Microseconds, or NO_TIME. They follow the starts, or without any lead up to the times."""
+    are_stays: bool = False
+    """Whether a start and an end are when a case entered a status and left it, rather than work."""
+    openings: Openings | None = None
+    sorting: Labels | None = None
+    """What orders the events of a case that share their time."""
+    parts: Ints | None = None
+    """In a log of several parts, the number of each record's."""
+
+    def take(self, records: Ints) -> Self:
+        """These records, in this order. One may be taken twice."""
+
+        def numbers(values: Ints | None) -> Ints | None:
+            return None if values is None else values[records]
+
+        before = self.openings
+        return replace(
+            self,
+            cases=self.cases[records],
+            activities=self.activities.take(records),
+            time_cells=self.time_cells[records],
+            attributes={name: labels.take(records) for name, labels in self.attributes.items()},
+            locate=lambda record: self.locate(int(records[record])),
+            start_cells=numbers(self.start_cells),
+            transitions=self.transitions and self.transitions.take(records),
+            durations=numbers(self.durations),
+            openings=before and Openings(before.activities[records], before.cells[records]),
+            sorting=self.sorting and self.sorting.take(records),
+            parts=numbers(self.parts),
+        )
+
+
+def part_column_beside(columns: Sequence[str]) -> str:
+    """The name of the column that we add to a log in parts."""
+    return distinct([*(name.casefold() for name in columns), "part"])[-1]
+
+
+def parts_note(names: Sequence[str], column: str) -> Note:
+    text = f"Read {len(names):,} parts as one log. The column '{column}' names each event's part."
+    return Note(text, f"The parts are {listed(names)}.")

@@ -53,6 +53,9 @@ class Labels:
         renumbered = [numbers.setdefault(tidy(value), len(numbers) - 1) for value in values]
         return cls(tuple(numbers)[1:], pick(np.array(renumbered, np.int64), codes))
 
+    def take(self, cells: Ints) -> "Labels":
+        return Labels(self.values, self.codes[cells])
+
     def joined(self, other: "Labels") -> "Labels":
         """Both columns' names, cell by cell. A cell is blank only where both are."""
         width = len(other.values) + 1

@@ -1,1 +1,1 @@
-"""Stage 3: timestamps as people write them → microseconds since 1970 UTC."""
+"""Stage 4: timestamps as people write them → microseconds since 1970 UTC."""

@@ -52,6 +52,20 @@ class Times:
             np.append(self.faults, np.int8(Fault.MISSING))[cells],
         )
 
+    def moved(self, micros: Ints, sign: int) -> "Times":
+        """Later by these spans, or earlier for a sign of -1. A span of NO_TIME gives no time."""
+        faults = np.where(micros == NO_TIME, np.int8(Fault.MISSING), self.faults)
+        shift = sign * np.where(faults, 0, micros)
+        utc, clocks = (np.where(faults, NO_TIME, own + shift) for own in (self.utc, self.clocks))
+        return Times(utc, clocks, faults)
+
+    def __add__(self, other: "Times") -> "Times":
+        return Times(
+            np.append(self.utc, other.utc),
+            np.append(self.clocks, other.clocks),
+            np.append(self.faults, other.faults),
+        )
+
 
 def read_times(column: TextColumn, options: ReadOptions, progress: Progress = SILENT) -> Times:
     pieces = list(pieces_of(column, options.date_format, progress))
@@ -99,7 +113,7 @@ def _judge_unreadable(
     unreadable = np.flatnonzero(faults == Fault.UNREADABLE)
     read = np.count_nonzero(faults == Fault.NONE)
     if len(unreadable) > _TOLERABLE_SHARE_UNREADABLE * (len(unreadable) + read):
-        how = f"with --date-format '{options.date_format}'" if options.date_format else "as dates"
+        how = f"with the format '{options.date_format}'" if options.date_format else "as dates"
         raise AmbiguousInputError(
             f"{len(unreadable):,} of {counted(len(unreadable) + read, 'timestamp')} cannot be read "
             f"{how}, such as {quoted(column[int(unreadable[0])])}. Give their format, such as "
@@ -115,7 +129,7 @@ def _format_notes(
         yield from (Note(f"Dates were read with the {order}.") for order in sorted(orders))
     elif not orders:
         given = "--day-first" if options.day_first else "--month-first"
-        yield Note(f"{given} changed nothing: the dates' format already settles the order.")
+        yield Note(f"The dates' format already settles their order. {given} changed nothing.")
     units = {way for piece in pieces if good[piece.positions].any() for way in piece.readings}
     for unit in sorted(units & UNITS.keys()):
         meaning = "a spreadsheet's day numbers" if unit == EXCEL else f"{unit} since 1970"
@@ -166,7 +180,7 @@ def _apply_zone(
         return [Note(text, warning=True)]
     zone = zone_named(name)
     if not zoneless.any():
-        return [Note("--timezone changed no time: each states its own offset.")]
+        return [Note("Each time states its own offset. --timezone changed no time.")]
     local = offsets_in(zone, clocks[zoneless], progress)
     offsets[zoneless] = local.before
     return [

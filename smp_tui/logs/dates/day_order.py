@@ -50,7 +50,7 @@ def day_order(pieces: Sequence[Piece], column: TextColumn, day_first: bool | Non
     if len(only_day) and len(only_month):
         raise AmbiguousInputError(
             f"The dates mix two orders: {example(only_day)} has its day first, and "
-            f"{example(only_month)} its month. Export them again in one format, or give "
+            f"{example(only_month)} its month. Export them again in one format. Or give "
             "--day-first or --month-first to leave out those that do not fit."
         )
     differing = np.flatnonzero(by_day != by_month)
@@ -59,8 +59,8 @@ def day_order(pieces: Sequence[Piece], column: TextColumn, day_first: bool | Non
     first = differing[np.argmin(positions[differing])]
     raise DayOrderError(
         f"The day and the month could be either way round: {example(differing)} is "
-        f"{spelled(by_day[first])} with --day-first, and {spelled(by_month[first])} with "
-        "--month-first. Give one of the two.",
+        f"{spelled(by_day[first])} or {spelled(by_month[first])}. Give --day-first for the one, "
+        "or --month-first for the other.",
         likely_day_first=_span(by_day) <= _span(by_month),
     )
 

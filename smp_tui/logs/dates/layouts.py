@@ -41,6 +41,13 @@ _CLOCKS = (
     r"(?P<hour>00?)[時时시]\s?(?P<minute>00?)[分분](?:\s?(?P<seconds>00?)[秒초])?",
     r"(?P<half>오전|오후|午前|午後|上午|下午)\s?(?P<hour>00?):(?P<minute>00)(?::(?P<seconds>00))?",
 )
+_ISO_DATES = (r"(?P<year>0000)-?(?P<month>00)-?(?P<day>00)", *_DATES[-2:])
+# ISO lets the last unit have a fraction: 09:12.5 is half a minute past. But 09.30 is a clock.
+_ISO_FRACTIONS = (
+    r"[t ](?P<hour>00):(?P<minute>00)[.,](?P<fraction>0+)",
+    r"t(?P<hour>00)(?P<minute>00)[.,](?P<fraction>0+)",
+    r"t(?P<hour>00)(?:,|\.(?!00(?!0)))(?P<fraction>0+)",
+)
 _OFFSET = r"(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?"
 _ZONE = (
     rf"(?:\s*(?P<zone>{'|'.join(ZONE_HOURS)}))?"
@@ -73,6 +80,7 @@ class StampLayout:
 def _patterns() -> list[str]:
     clocks = [f"{clock}{_ZONE}" for clock in _CLOCKS]
     return [
+        *(f"{date}{clock}{_ZONE}" for clock in _ISO_FRACTIONS for date in _ISO_DATES),
         *(f"{_WEEKDAY}{date}{_BETWEEN}{clock}" for clock in clocks for date in _DATES),
         _NUMBER,
         *(f"{_WEEKDAY}{date}" for date in _DATES),
@@ -91,12 +99,12 @@ def layout_of(shape: bytes) -> StampLayout | None:
     for pattern in _patterns():
         # The padding includes what exports put around a date to keep spreadsheets off it.
         match = re.fullmatch(rf"[\s'=\"]*+(?:{pattern})[\s'\"]*", text, re.IGNORECASE)
-        if match and (layout := _layout(match)):
+        if match and (layout := matched_layout(match)):
             return layout
     return None
 
 
-def _layout(match: re.Match[str]) -> StampLayout | None:
+def matched_layout(match: re.Match[str]) -> StampLayout | None:
     found = {name: text.lower() for name, text in match.groupdict().items() if text}
     month = month_number(found["name"]) if "name" in found else None
     if ("name" in found and not month) or not is_weekday(found.get("weekday", "mon")):

@@ -1,15 +1,13 @@
 """Reads the cells of a time column in every way that their text allows."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from smp_tui.base.arrays import Ints, offsets_of
-from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells.text_columns import Numbering, TextColumn
 from smp_tui.logs.dates import calendar
@@ -21,6 +19,7 @@ from smp_tui.logs.dates.calendar import (
     SECOND_MICROS,
 )
 from smp_tui.logs.dates.layouts import TO_SHAPE, StampLayout, layout_of
+from smp_tui.logs.dates.stated_format import stated_format
 
 PLAIN = "plain"
 DAY_FIRST = "day first"
@@ -53,6 +52,7 @@ _UNIT_BY_DIGITS = {
 }
 _EXCEL_EPOCH = calendar.micros_of(datetime(1899, 12, 30))
 _LIKELY_EXCEL_DAYS = (20_000, 80_000)
+_CLOCK_UNITS = (("seconds", SECOND_MICROS), ("minute", MINUTE_MICROS), ("hour", HOUR_MICROS))
 _FIRST_SHORT_YEAR = 1969
 _TOO_MANY_FOR_CHANCE = 5
 
@@ -102,18 +102,25 @@ def pieces_of(column: TextColumn, date_format: str | None, progress: Progress) -
     done = 0
     for size, data in progress.over(column.batches):
         if date_format and unit not in UNITS:
-            yield from _formatted(data, done, date_format, progress)
-        codes = np.frombuffer(data, np.uint8)
-        for shape, cells, starts in _by_shape(data, size):
+            pieces = _formatted(data, size, done, date_format)
+        else:
+            pieces = _detected(data, size, done, unit)
+        for piece in pieces:
             progress.check()
-            layout = layout_of(shape)
-            if b"0" not in shape:
-                yield Piece(done + cells, {NO_DATE: np.full(len(cells), NO_TIME)})
-            elif layout and "number" in layout.spans and (unit is None or unit in UNITS):
-                yield from _numbers(_Digits(codes, starts, layout.spans), done + cells, unit)
-            elif layout and unit is None:
-                yield _dates(_Digits(codes, starts, layout.spans), done + cells, layout)
+            yield piece
         done += size
+
+
+def _detected(data: bytes, size: int, done: int, unit: str | None) -> Iterator[Piece]:
+    codes = np.frombuffer(data, np.uint8)
+    for shape, cells, starts in _by_shape(data, size):
+        layout = layout_of(shape)
+        if b"0" not in shape:
+            yield Piece(done + cells, {NO_DATE: np.full(len(cells), NO_TIME)})
+        elif layout and "number" in layout.spans:
+            yield from _numbers(_Digits(codes, starts, layout.spans), done + cells, unit)
+        elif layout and unit is None:
+            yield _dates(_Digits(codes, starts, layout.spans), done + cells, layout)
 
 
 def _by_shape(data: bytes, size: int) -> Iterator[tuple[bytes, Ints, Ints]]:
@@ -177,12 +184,9 @@ def _clock(digits: _Digits, afternoon: bool | None) -> Ints:
     if afternoon is not None:
         real &= hour <= (23 if afternoon else 12)
         hour = hour % 12 + 12 * afternoon
-    clock = (
-        hour * HOUR_MICROS
-        + minute * MINUTE_MICROS
-        + seconds * SECOND_MICROS
-        + digits.fraction(SECOND_MICROS)
-    )
+    last_unit = next((unit for part, unit in _CLOCK_UNITS if digits.spans.get(part)), DAY_MICROS)
+    clock = hour * HOUR_MICROS + minute * MINUTE_MICROS + seconds * SECOND_MICROS
+    clock += digits.fraction(last_unit)
     return np.where(real & (clock <= DAY_MICROS), clock, NO_TIME)
 
 
@@ -234,33 +238,22 @@ def _could_be_short_dates(numbers: Ints, length: int) -> bool:
     return fit and len(np.unique(numbers)) >= _TOO_MANY_FOR_CHANCE
 
 
-def _formatted(data: bytes, done: int, date_format: str, progress: Progress) -> Iterator[Piece]:
-    _check_format(date_format)
-    cells = data.decode().split("\0")[:-1]
-    clocks, offsets = np.full(len(cells), NO_TIME), np.zeros(len(cells), np.int64)
-    for position, cell in enumerate(cells):
-        progress.check()
-        try:
-            moment = datetime.strptime(cell.strip(), date_format)
-        except ValueError:
+def _formatted(data: bytes, size: int, done: int, date_format: str) -> Iterator[Piece]:
+    """Cells are read a shape at a time. strptime gets only those that this leaves open."""
+    codes, stated = np.frombuffer(data, np.uint8), stated_format(date_format)
+    for shape, cells, starts in _by_shape(data, size):
+        if b"0" not in shape:
+            yield Piece(done + cells, {NO_DATE: np.full(len(cells), NO_TIME)})
             continue
-        clocks[position] = calendar.micros_of(moment)
-        if offset := moment.utcoffset():
-            offsets[position] = offset.total_seconds() * SECOND_MICROS
-    zoned = "%z" in date_format
-    yield Piece(done + np.arange(len(cells)), {PLAIN: clocks}, offsets if zoned else None)
-
-
-@lru_cache
-def _check_format(date_format: str) -> None:
-    """A format must give back the day that it wrote, or it would invent the missing parts."""
-    example = datetime.fromisoformat("2022-06-17T14:53:03+00:00")
-    try:
-        back = datetime.strptime(example.strftime(date_format), date_format)
-    except Exception:  # A directive that is used twice escapes as re.error.
-        back = None
-    if back is None or back.date() != example.date() or back.hour == 2:
-        raise AmbiguousInputError(
-            f"--date-format '{date_format}' does not describe a whole date. Write it like "
-            f"'%d/%m/%Y %H:%M:%S' (%I needs %p), or give one of {', '.join(UNITS)}."
-        )
+        if layout := stated.layout_of(shape):
+            digits = _Digits(codes, starts, layout.spans)
+            piece = replace(_dates(digits, done + cells, layout), has_clock=True)
+            for name, number in stated.literals.items():
+                piece.readings[PLAIN][digits[name] != number] = NO_TIME
+            yield piece
+            failed = piece.readings[PLAIN] == NO_TIME
+            cells, starts = cells[failed], starts[failed]
+        if len(cells) and (layout or not stated.has_layouts):
+            texts = (data[start : start + len(shape)].decode() for start in starts.tolist())
+            clocks, offsets = np.array([stated.parsed(text) for text in texts], np.int64).T
+            yield Piece(done + cells, {PLAIN: clocks}, offsets if stated.has_zone else None)

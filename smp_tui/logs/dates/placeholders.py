@@ -10,7 +10,11 @@ from smp_tui.logs.dates.calendar import DAY_MICROS, LATEST, NO_TIME, YEAR_MICROS
 # The zeros and the ends of time of databases, spreadsheets and languages: each a New Year's Day.
 _NEW_YEARS = (1, 100, 1601, 1753, 1800, 1900, 1901, 1904, 1970, 2100, 3000, 4000, 4713, 9000, 9999)
 _NEAR = 2 * DAY_MICROS
-_SUSPECTS = np.array([*(micros_of(datetime(year, 1, 1)) for year in _NEW_YEARS), LATEST])
+# Where a count of nanoseconds runs out, as in pandas and Parquet.
+_NANOSECOND_ENDS = (-(2**63) // 1000, 2**63 // 1000)
+_SUSPECTS = np.array(
+    [*(micros_of(datetime(year, 1, 1)) for year in _NEW_YEARS), *_NANOSECOND_ENDS, LATEST]
+)
 _FAR = 15 * YEAR_MICROS
 
 

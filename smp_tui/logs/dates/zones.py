@@ -38,8 +38,8 @@ def zone_named(name: str) -> tzinfo:
     known = {zone.casefold(): zone for zone in sorted(available_timezones())}
     if name.casefold() not in known:
         raise AmbiguousInputError(
-            f"No time zone is called '{name}'. --timezone takes a name such as Europe/Paris. "
-            + suggest(name, known.values())
+            f"No time zone is called '{name}'. {suggest(name, known.values())} "
+            "--timezone takes a name such as Europe/Paris."
         )
     return ZoneInfo(known[name.casefold()])
 

@@ -1,1 +1,1 @@
-"""Stage 4: records and their times → an EventLog, with notes on what was left out."""
+"""Stage 5: records and their times → an EventLog, with notes on what was left out."""

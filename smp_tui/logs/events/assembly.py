@@ -16,13 +16,21 @@ from smp_tui.logs.cells.text_columns import BLANK, Labels
 from smp_tui.logs.dates.calendar import SECOND_MICROS
 from smp_tui.logs.dates.column import Fault, Times, read_times
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.events.lifecycle import Points, event_points, interval_points, steps_of
+from smp_tui.logs.events.lifecycle import (
+    Points,
+    event_points,
+    interval_points,
+    stay_points,
+    steps_of,
+)
+from smp_tui.logs.events.openings import with_openings
 from smp_tui.logs.events.quality_warnings import (
     footer_warnings,
     lookalikes,
-    reversed_ties,
     time_warnings,
 )
+from smp_tui.logs.events.repeats import duplicate_notes, without_overlap
+from smp_tui.logs.events.ties import in_order_of_ties
 from smp_tui.logs.message_parts import quoted
 from smp_tui.logs.origin import Attribute, FileCases, Origin
 
@@ -43,18 +51,29 @@ def assemble(
 ) -> EventLog:
     """`read_again` is how the log will get at the columns that `records` does not hold."""
     stamps = read_times(records.stamps, options, progress.part(0, 0.6))
-    ends = stamps.take(records.time_cells)
     notes = [*records.notes, *stamps.notes]
-    starts = None
-    if records.start_cells is not None and options.lifecycle in ("auto", "split"):
-        starts = stamps.take(records.start_cells)
-    elif records.start_cells is not None:
-        notes.append(Note(f"--lifecycle {options.lifecycle} left the start times out."))
+    starts, ends = _starts_and_ends(records, stamps)
+    if starts is not None and (lifecycle := options.lifecycle) not in ("auto", "split"):
+        notes.append(
+            Note(f"Each {records.noun} counts at one time. --lifecycle {lifecycle} does that.")
+        )
+        ends = starts if records.are_stays and lifecycle == "ignore" else ends
+        starts = None
+    created = None if records.openings is None else stamps.take(records.openings.cells)
     del stamps
     usable, left_out = _usable(records, ends, starts)
+    left_out += footer_warnings(records, usable)
+    times = ends.utc if starts is None else np.where(starts.faults, ends.utc, starts.utc)
+    usable = without_overlap(records, usable, times, ends.utc, left_out)
+    usable = in_order_of_ties(records, usable, times, left_out)
+    del times
+    if created is not None and starts is None:
+        records, usable, ends = with_openings(records, usable, ends, created, left_out)
     progress(0.7)
     if starts is None:
         points = event_points(records, usable, ends.utc, options.lifecycle)
+    elif records.are_stays and options.lifecycle == "auto":
+        points = stay_points(records, usable, starts.utc, ends.utc)
     else:
         points = interval_points(records, usable, starts.utc, ends.utc)
     progress(0.8)
@@ -68,8 +87,7 @@ def assemble(
     progress(0.95)
     notes += [*left_out, *points.notes, *time_warnings(records, points, gaps)]
     notes += [
-        *footer_warnings(records, usable),
-        *reversed_ties(points, codes, gaps, offsets),
+        *duplicate_notes(records, points, gaps, offsets, starts, ends),
         *lookalikes(records.activities, "activities"),
     ]
     progress(1)
@@ -85,6 +103,16 @@ def assemble(
     )
     origin = Origin(file, np.arange(len(firsts)))
     return EventLog(steps, codes, gaps, offsets, np.bincount(case_of + 1)[1:], tuple(notes), origin)
+
+
+def _starts_and_ends(records: Records, stamps: Times) -> tuple[Times | None, Times]:
+    ends = stamps.take(records.time_cells)
+    starts = None if records.start_cells is None else stamps.take(records.start_cells)
+    if records.durations is None:
+        return starts, ends
+    if starts is None:
+        return ends.moved(records.durations, -1), ends
+    return starts, starts.moved(records.durations, 1)
 
 
 def _usable(records: Records, ends: Times, starts: Times | None) -> tuple[Ints, list[Note]]:
@@ -114,7 +142,7 @@ def _usable(records: Records, ends: Times, starts: Times | None) -> tuple[Ints, 
         if not left.any() or (lacking is no_case and lacking.sum() > filled / 2):
             raise AmbiguousInputError(
                 f"Too little can be used: the log has {count} {reason}. {example} "
-                f"Fill the gaps, or name another column with {flag}."
+                f"Fill the gaps, or choose another column. {flag} names one."
             )
         notes.append(Note(f"Left out {count} {reason}.", example, warning=True))
     return np.flatnonzero(left), notes

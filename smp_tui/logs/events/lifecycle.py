@@ -11,7 +11,7 @@ from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import Lifecycle
 from smp_tui.logs.cells.records import Records
 from smp_tui.logs.cells.text_columns import Labels
-from smp_tui.logs.dates.calendar import NO_TIME
+from smp_tui.logs.dates.calendar import LATEST, NO_TIME, SECOND_MICROS
 from smp_tui.logs.event_log import Note, Step
 
 _SYNONYMS = {
@@ -50,17 +50,17 @@ def event_points(records: Records, usable: Ints, times: Ints, lifecycle: Lifecyc
         done = (phases == _COMPLETE) | (phases == _NONE)
         if not done.any():
             raise AmbiguousInputError(
-                "No event is a completion, so --lifecycle complete leaves nothing. "
+                "No event is a completion, so keeping only those leaves nothing. "
                 "Give --lifecycle ignore."
             )
         left_out = counted(np.count_nonzero(~done), records.noun)
-        notes.append(Note(f"--lifecycle complete left out {left_out} in other phases."))
+        notes.append(Note(f"Left out {left_out} in other phases. --lifecycle complete does that."))
         usable = usable[done]
     elif lifecycle == "split" or (lifecycle == "auto" and has_both):
         if np.ptp(phases):
             return Points(usable, times[usable], phases, (Note(_SPLIT),))
         notes.append(
-            Note("--lifecycle split changed nothing: the log has no phases and no start times.")
+            Note("The log has no phases and no start times. --lifecycle split changed nothing.")
         )
     return Points(usable, times[usable], np.zeros(len(usable), np.int64), tuple(notes))
 
@@ -83,6 +83,29 @@ def interval_points(records: Records, usable: Ints, starts: Ints, ends: Ints) ->
     if takes_time.any():
         notes = (Note(_SPLIT), *notes)
     return Points(np.repeat(usable, 2)[known], times[known], phases[known], notes)
+
+
+def stay_points(records: Records, usable: Ints, entries: Ints, exits: Ints) -> Points:
+    """A point where a case enters a status, and one where it leaves without entering the next."""
+    entries, exits = entries[usable], exits[usable]
+    is_open = exits == NO_TIME
+    begins = np.where(entries == NO_TIME, exits, entries)
+    order = np.lexsort((np.where(is_open, LATEST, exits), begins, records.cases[usable]))
+    usable, entries, exits, is_open = usable[order], entries[order], exits[order], is_open[order]
+    is_last = np.append(np.diff(records.cases[usable]) != 0, True)
+    next_entries = np.append(begins[order][1:], 0)
+    # Some systems end a stay in the second before the next begins.
+    is_followed = ~is_last & (np.abs(next_entries - np.where(is_open, 0, exits)) <= SECOND_MICROS)
+    stands_alone = ~is_open & (exits != entries) & (~is_followed | (entries == NO_TIME))
+    notes = [*_interval_notes(records, usable, entries, np.where(is_open, entries, exits))]
+    if is_open.any():
+        notes.append(Note(f"No exit is recorded for {counted(is_open.sum(), 'stay')}."))
+    known = np.column_stack([entries != NO_TIME, stands_alone]).ravel()
+    times, phases = (
+        np.column_stack([entries, exits]).ravel(),
+        np.tile([_NONE, _COMPLETE], len(usable)),
+    )
+    return Points(np.repeat(usable, 2)[known], times[known], phases[known], tuple(notes))
 
 
 def steps_of(activities: Labels, points: Points) -> tuple[tuple[Step, ...], Ints]:

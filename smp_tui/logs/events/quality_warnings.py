@@ -16,7 +16,6 @@ from smp_tui.logs.event_log import Note
 from smp_tui.logs.events.lifecycle import Points
 from smp_tui.logs.message_parts import quoted
 
-_POINTS_LOOKED_AT = 100_000
 _FEWEST_ROWS_FOR_FOOTER = 6
 _ODD_IDS = {
     r"\d(?:[.,]\d{1,5})?E\+\d\d": (
@@ -41,7 +40,8 @@ def time_warnings(records: Records, points: Points, gaps: Floats) -> Iterator[No
         )
     if not gaps.any():
         yield Note(
-            "No case takes any time. If that is wrong, name other columns with --case or --time.",
+            "No case takes any time, so the columns may be the wrong ones. --case and --time name "
+            "others.",
             warning=True,
         )
 
@@ -88,20 +88,5 @@ def footer_warnings(records: Records, usable: Ints) -> Iterator[Note]:
             "The last row shares neither its case nor its activity with any other, and was read "
             "as an event. If it is a footer or a total, remove it.",
             f"It is {records.locate(last)}.",
-            warning=True,
-        )
-
-
-def reversed_ties(points: Points, codes: Ints, gaps: Floats, offsets: Ints) -> Iterator[Note]:
-    """Ties keep the file's order, which is the wrong one in a file that runs newest first."""
-    looked_at = min(len(gaps), _POINTS_LOOKED_AT)
-    inside = ~np.isin(np.arange(1, looked_at), offsets[:looked_at])
-    moves, waits = np.diff(points.records[:looked_at])[inside], gaps[1:looked_at][inside]
-    backwards = moves[(waits > 0) & (moves != 0)] < 0
-    matters = (waits == 0) & (moves != 0) & (np.diff(codes[:looked_at])[inside] != 0)
-    if len(backwards) > 1 and backwards.all() and matters.any():
-        yield Note(
-            "The file runs newest first, but events at the same time were taken in the file's "
-            "order. If that reverses them, sort the file oldest first.",
             warning=True,
         )

@@ -1,1 +1,1 @@
-"""Stage 5: an EventLog → the cases that the user has chosen."""
+"""Stage 6: an EventLog → the cases that the user has chosen."""

@@ -1,1 +1,1 @@
-"""Logs with one row an event: CSV, workbooks, Parquet and DataFrames."""
+"""Tables of text, from CSV, workbooks, JSON, HTML, Parquet and DataFrames."""

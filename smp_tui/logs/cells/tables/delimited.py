@@ -14,7 +14,15 @@ from smp_tui.logs.bytes.decoding import Decoder, count_lines
 from smp_tui.logs.bytes.unpacking import Content
 from smp_tui.logs.cells.tables.header import find_header
 from smp_tui.logs.cells.tables.splitting import Dialect
-from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, Batch, CellTable, Row, fitted, text_series
+from smp_tui.logs.cells.tables.table import (
+    SAMPLE_ROWS,
+    Batch,
+    CellTable,
+    Row,
+    fitted,
+    rows_from,
+    text_series,
+)
 from smp_tui.logs.cells.tables.values import is_written_date, shape_of
 from smp_tui.logs.cells.tables.vocabulary import familiar_words, roles_named
 from smp_tui.logs.event_log import Note
@@ -55,9 +63,10 @@ class _DelimitedFile:
             )
         self._notes += header.notes
         sample = [fitted(row, self._width) for row in self._sample]
-        return CellTable(
-            header.names, sample, self._batches, header.rows_above_data + 1, self._notes
-        )
+        # A log may have a thousand parts, each of which would otherwise keep its whole sample.
+        del self._sample[_ROWS_FOR_DIALECT:]
+        locate = rows_from(header.rows_above_data + 1)
+        return CellTable(header.names, sample, self._batches, locate, self._notes)
 
     def _decoder(self) -> Decoder:
         return Decoder(self._content.head, self._encoding, familiar=familiar_words)

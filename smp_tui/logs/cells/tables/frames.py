@@ -1,6 +1,9 @@
 """DataFrames and Parquet files, as tables of text. One reading of dates then serves them all."""
 
+import os
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +13,21 @@ import polars as pl
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.cells.library_calls import library_call
-from smp_tui.logs.cells.tables.header import distinct_names
-from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, Batch, CellTable, Row, text_series
+from smp_tui.logs.cells.tables.header import distinct_names, find_header
+from smp_tui.logs.cells.tables.table import (
+    SAMPLE_ROWS,
+    Batch,
+    CellTable,
+    rows_from,
+    rows_of,
+    text_series,
+)
+from smp_tui.logs.dates.calendar import DAY_MICROS, EARLIEST, LATEST, SECOND_MICROS
 
 _BATCH_ROWS = 50_000
 _PYTHON_SPELLS = (pl.Binary, pl.Duration, pl.Object)
+_PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
+_ENDS = (EARLIEST + DAY_MICROS, LATEST - DAY_MICROS)
 
 
 def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progress) -> CellTable:
@@ -24,7 +37,8 @@ def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progre
         return library_call(query.collect, what, progress)
 
     def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
-        columns = collected(lazy.select(pl.nth(wanted)), progress).get_columns()
+        chosen = lazy.select(pl.nth(at).alias(str(at)) for at in wanted)
+        columns = collected(chosen, progress).get_columns()
         for start in progress.over(range(0, height, _BATCH_ROWS)):
             yield texts([column.slice(start, _BATCH_ROWS) for column in columns], progress)
 
@@ -39,11 +53,21 @@ def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progre
     limits.check_count("rows", height, limits.EVENTS)
     top = collected(lazy.head(SAMPLE_ROWS), progress)
     return CellTable(
-        distinct_names(top.columns), _rows(texts(top.get_columns(), progress)), batches
+        distinct_names(top.columns), rows_of(texts(top.get_columns(), progress)), batches
     )
 
 
+def sheet_table(frame: pl.DataFrame, what: str, progress: Progress) -> CellTable:
+    """The table on a grid of text, whose header is one of its rows."""
+    header = find_header(frame.head(SAMPLE_ROWS).fill_null("").rows())
+    table = polars_table(frame.slice(header.rows_above_data), what, progress)
+    locate = rows_from(header.rows_above_data + 1)
+    return replace(table, header=header.names, locate=locate, notes=list(header.notes))
+
+
 def parquet_table(path: Path, progress: Progress) -> CellTable:
+    # Otherwise polars refuses a whole file for one column in a zone that has no name.
+    os.environ.setdefault("POLARS_IGNORE_TIMEZONE_PARSE_ERROR", "1")
     scan = pl.scan_parquet(path.absolute(), glob=False, hive_partitioning=False)
     return polars_table(scan, "Parquet file", progress)
 
@@ -60,20 +84,39 @@ def pandas_table(frame: Any) -> CellTable:
         for start in progress.over(range(0, len(frame), _BATCH_ROWS)):
             yield texts(wanted, start, _BATCH_ROWS)
 
-    sample = _rows(texts(range(frame.shape[1]), 0, SAMPLE_ROWS))
+    sample = rows_of(texts(range(frame.shape[1]), 0, SAMPLE_ROWS))
     return CellTable(distinct_names([str(name) for name in frame.columns]), sample, batches)
 
 
-def _rows(batch: Batch) -> list[Row]:
-    return list(zip(*(column.to_list() for column in batch), strict=True))
-
-
 def _polars_texts(column: pl.Series) -> pl.Series:
-    if column.dtype.is_float() or column.dtype.is_nested() or column.dtype in _PYTHON_SPELLS:
+    # polars takes some names for patterns.
+    column = column.alias("")
+    if isinstance(column.dtype, pl.BaseExtension):
+        column = column.ext.storage()
+    kind = column.dtype
+    if kind.is_float() or kind in _PYTHON_SPELLS:
         return text_series(list(map(_text, column.to_list())))
-    if column.dtype == pl.Time:
+    if kind.is_nested():
+        # Dates inside may be past what Python can hold.
+        return text_series(list(map(_text, column.to_physical().to_list())))
+    if kind == pl.Time:
         column = column.dt.to_string("%H:%M:%S%.f")
+    elif kind == pl.Date:
+        column = column.to_physical().clip(*(end // DAY_MICROS for end in _ENDS)).cast(pl.Date)
+    elif isinstance(kind, pl.Datetime):
+        column = _spellable_times(column, kind)
     return column.cast(pl.String).fill_null("")
+
+
+def _spellable_times(column: pl.Series, kind: pl.Datetime) -> pl.Series:
+    """polars cannot spell a database's infinity, nor a time in a zone such as +05:30."""
+    counts, per_second = column.to_physical(), _PER_SECOND[kind.time_unit]
+    if kind.time_unit != "ns":
+        counts = counts.clip(*(end // SECOND_MICROS * per_second for end in _ENDS))
+    if offset := re.fullmatch(r"([-+])(\d\d):(\d\d)", kind.time_zone or ""):
+        ahead = int(offset[1] + "1") * (int(offset[2]) * 60 + int(offset[3])) * 60 * per_second
+        return (counts + ahead).cast(pl.Datetime(kind.time_unit)).cast(pl.String) + offset[0]
+    return counts.cast(kind)
 
 
 def _pandas_texts(column: Any) -> list[str]:

@@ -64,8 +64,10 @@ class Dialect:
         inside = f"(?:[^{quote}]++|{quote}{quote})*+"
         return re.compile(
             f"(?:{pad}{quote}(?P<doubled>{inside}){quote}{pad}"
-            rf"|{pad}{quote}(?P<escaped>(?:[^{quote}\\\n]++|\\.)*+){quote}{pad}"
-            rf"|(?P<open>(?={pad}{quote}{inside}\Z))?(?P<bare>[^{separator}\n]*+))"
+            # A quote that the next block may close comes before any other reading of the cell.
+            rf"|(?P<open>(?={pad}{quote}{inside}\Z))?"
+            rf"(?:{pad}{quote}(?P<escaped>(?:[^{quote}\\\n]++|\\.)*+){quote}{pad}"
+            rf"|(?P<bare>[^{separator}\n]*+)))"
             rf"(?P<end>[{separator}\n])"
         )
 

@@ -15,6 +15,10 @@ Batch = Sequence[pl.Series]
 """Some rows' cells, as text without nulls, for each column that was asked for."""
 
 
+def rows_from(first: int) -> Callable[[int], str]:
+    return lambda position: f"row {position + first:,}"
+
+
 @dataclass(frozen=True, eq=False)
 class CellTable:
     """Named columns of text."""
@@ -25,14 +29,20 @@ class CellTable:
     """The first rows, each as wide as the header."""
     batches: Callable[[Sequence[int], Progress], Iterator[Batch]]
     """Reads these columns of every row, empty rows included."""
-    first_row: int = 1
-    """The number by which the user knows the first row under the header."""
+    locate: Callable[[int], str] = field(default=rows_from(1))
+    """Where the user finds a row, given its position from 0 among those that were read."""
     notes: list[Note] = field(default_factory=list)
     """Grows while the batches are read."""
+    part_column: str | None = None
+    """In a log of several parts, the column that we added to name each row's part."""
 
 
 def text_series(cells: Sequence[str]) -> pl.Series:
     return pl.Series(cells, dtype=pl.String)
+
+
+def rows_of(batch: Batch) -> list[Row]:
+    return list(zip(*(column.to_list() for column in batch), strict=True))
 
 
 def fitted(row: Row, width: int) -> Row:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from smp_tui.base.durations import DAY_SECONDS
 from smp_tui.logs.dates.layouts import TO_SHAPE, layout_of
 from smp_tui.logs.events.lifecycle import PHASES, in_standard_words
 
@@ -17,6 +18,9 @@ _CLOCK = re.compile(
 # 17.06.22 could be a time of day too, but a whole column of such values holds dates.
 _DOTTED_DATE = re.compile(r"\d\d?\.(0\d|1[012])\.\d\d")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_DAY_FRACTION = re.compile(r"0[.,]\d{3,}")
+_BARE_CLOCKS = [re.compile(r"([01]?\d|2[0-3])[0-5]\d" + end) for end in ("", r"[0-5]\d")]
+_HALF_DAY = re.compile(r"[ap]\.? ?m\.?", re.IGNORECASE)
 _COUNT_LENGTHS = (5, 8, 9, 10, 12, 13, 14, 16, 17, 19)
 _LOOKED_AT = 200
 
@@ -38,21 +42,35 @@ def shape_of(cell: str) -> bytes:
     return cell[:200].encode(errors="replace").translate(TO_SHAPE)
 
 
-def dates_with_clocks(dates: Sequence[str], clocks: Sequence[str]) -> list[str]:
-    """Timestamps from a column of dates and one of times of day."""
-    clocks = [clock.strip() for clock in clocks]
-    # Numbers lose their leading zeros: 905 is 09:05 beside 1453, and 00:09:05 beside 145303.
-    digits = 6 if any(len(clock) > 4 and clock.isdigit() for clock in clocks) else 4
+def joined_stamps(first: Sequence[str], *others: Sequence[str]) -> list[str]:
+    """Timestamps from several columns: a date, a time of day, AM or PM.
 
-    def joined(date: str, clock: str) -> str:
-        if clock.isdigit():
-            clock = clock.zfill(digits)
-        elif match := _CLOCK.fullmatch(clock):
-            clock = match[1]
-        return date and f"{date} {clock}"
+    A later column that holds whole dates fills the rows that are still empty.
+    """
+    stamps = list(map(str.strip, first))
+    for cells in others:
+        distinct = set(cells)
+        # Numbers lose their leading zeros: 905 is 09:05 beside 1453, and 00:09:05 beside 145303.
+        digits = 6 if any(len(c) > 4 and c.isdigit() for c in map(str.strip, distinct)) else 4
+        endings = {cell: _ending(cell.strip(), digits) for cell in distinct}
+        days = {stamp: _MIDNIGHT.sub("", stamp) for stamp in set(stamps)}
+        stamps = [
+            stamp or cell if (end := endings[cell]) is None else stamp and f"{days[stamp]} {end}"
+            for stamp, cell in zip(stamps, cells, strict=True)
+        ]
+    return stamps
 
-    days = {date: _MIDNIGHT.sub("", date.strip()) for date in set(dates)}
-    return list(map(joined, map(days.__getitem__, dates), clocks))
+
+def _ending(cell: str, digits: int) -> str | None:
+    """What a cell adds to a date. None if it is empty, or is a date itself."""
+    if cell.isdigit() and len(cell) <= digits:
+        return ":".join(re.findall("..", cell.zfill(digits)))
+    if _DAY_FRACTION.fullmatch(cell):
+        minutes, seconds = divmod(round(float(cell.replace(",", ".")) * DAY_SECONDS), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if match := _CLOCK.fullmatch(cell):
+        return match[1]
+    return None if not cell or could_be_time(cell) else cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +105,28 @@ class ColumnSample:
     def holds_clocks(self) -> bool:
         clocks = [cell for cell in self._numbered if _CLOCK.fullmatch(cell)]
         return self._mostly(len(clocks)) and not all(map(_DOTTED_DATE.fullmatch, clocks))
+
+    @property
+    def holds_bare_clocks(self) -> bool:
+        """Times of day as numbers, such as 813. An hour of 0 leaves just the minutes."""
+        cells = self._numbered
+        if self._mostly(sum(bool(_DAY_FRACTION.fullmatch(cell)) for cell in cells)):
+            return True
+        return any(
+            self._mostly(sum(bool(clock.fullmatch(cell)) for cell in cells))
+            and all(clock.fullmatch(cell.zfill(digits)) for cell in cells)
+            for clock, digits in zip(_BARE_CLOCKS, (4, 6), strict=True)
+        )
+
+    @property
+    def could_be_half_days(self) -> bool:
+        """Whether its timestamps do not say AM or PM themselves."""
+        layouts = (layout_of(shape_of(cell)) for cell in self._numbered)
+        return not any(layout and layout.afternoon is not None for layout in layouts)
+
+    @property
+    def holds_half_days(self) -> bool:
+        return bool(self.filled) and all(map(_HALF_DAY.fullmatch, self.distinct))
 
     @cached_property
     def holds_dates(self) -> bool:
@@ -129,6 +169,11 @@ class ColumnSample:
         values = set(in_standard_words(list(self.distinct)))
         return {"start", "complete"} <= values <= {*PHASES, "unknown"}
 
+    @property
+    def holds_flags(self) -> bool:
+        """One value throughout, or just yes and no."""
+        return len(self.distinct) == 1 or {c.lower() for c in self.distinct} == {"true", "false"}
+
     def mirrors(self, other: "ColumnSample") -> bool:
         """Whether the two tell the same rows apart, as an issue's key and its id do."""
         pairs = set(zip(self.cells, other.cells, strict=True))
@@ -138,6 +183,10 @@ class ColumnSample:
         """Whether it holds the same dates, with their times of day."""
         days = (_MIDNIGHT.sub("", cell.strip()) for cell in dates.cells)
         return not self.lacks_clocks and all(map(str.startswith, map(str.strip, self.cells), days))
+
+    def changes_within(self, cases: "ColumnSample") -> bool:
+        pairs = {pair for pair in zip(cases.cells, self.cells, strict=True) if pair[1].strip()}
+        return len(pairs) > len({case for case, _ in pairs})
 
     def is_fixed_within(self, cases: "ColumnSample") -> bool:
         """Whether it is a fact about whole cases, such as the date when each was opened."""

@@ -9,21 +9,21 @@ from smp_tui.logs.dates.names import unaccented
 Words = frozenset[str]
 
 
-def _words(text: str) -> Words:
+def word_set(text: str) -> Words:
     return frozenset(unaccented(text).split())
 
 
-_ID = _words(
+ID = word_set(
     "id ids identifier key no nr num number nummer numero n ref reference code guid uuid sys "
     "identifiant identificador kennung codigo codice номер ид 编号 番号 번호"
 )
-_CASE = _words(
+CASE = word_set(
     "case trace fall vorgang cas dossier caso expediente pratica zaak sprawa sprawy arende sag sak "
     "tapaus pripad vaka кейс случай дело υπόθεση 案例 案件 ケース 케이스"
 )
 # German systems call both a case and a step in it so.
-_CASE_OR_STEP = _words("vorgang")
-_SUBJECT = _words(
+_CASE_OR_STEP = word_set("vorgang")
+SUBJECT = word_set(
     "ticket incident issue problem request order claim application process instance proc inst "
     "patient invoice document complaint bug call session workflow workitem item job loan po "
     "purchase sales service work auftrag auftrags bestellung bestell antrag prozess commande "
@@ -31,65 +31,68 @@ _SUBJECT = _words(
     "melding zgloszenie заявка заявки заказ 工单 订单 beleg ebeln vbeln belnr talep"
 )
 # On their own these more often say what kind of case it is than which one.
-_OFTEN_A_KIND = _words(
+_OFTEN_A_KIND = word_set(
     "service work sales purchase item process prozess proceso processo workflow application "
     "problem issue document call job"
 )
-_ACTIVITY = _words(
+_ACTIVITY = word_set(
     "activity aktivitat aktivitaet activite actividad atividade actividade attivita activiteit "
     "aktivitet aktivita aktywnosc czynnosc aktivite активность действие 活动 アクティビティ 활동 "
     "cinnost δραστηριότητα"
 )
-_EVENT = _words(
+_EVENT = word_set(
     "event task action act step operation ereignis aktion schritt tatigkeit arbeitsschritt "
     "evenement tache etape evento accion acao tarea tarefa etapa paso azione taak stap actie "
     "gebeurtenis handelse zdarzenie событие операция этап 事件 操作 イベント "
-    "toiminto islem 作業"
+    "toiminto islem 作業 handling"
 )
-_STATUS = _words(
+STATUS = word_set(
     "status state stage phase zustand statut etat estado fase stato situacao stan статус 状态"
 )
-_LABEL = _words("name label type description desc text title nom nombre nome naam typ new to")
-_LANGUAGES = _words("en de fr es it nl pt")
-_TIME = _words(
+_LABEL = word_set("name label type description desc text title nom nombre nome naam typ new to")
+_LANGUAGES = word_set("en de fr es it nl pt")
+TIME = word_set(
     "time timestamp stamp date datetime ts dt at on utc gmt local iso epoch unix ms day when zeit "
     "zeitstempel zeitpunkt uhrzeit datum heure horodatage fecha hora marca tiempo data ora tijd "
     "tijdstip tijdstempel tid tidpunkt dato czas godzina aika tarih saat время дата 时间 日期 "
     "时间戳 日時 日付 時刻 시간 cas aikaleima ημερομηνία udate utime erdat erzet cpudt cputm"
 )
-_STAMP = _words("timestamp stamp zeitstempel horodatage tijdstempel 时间戳")
-_CHANGE = _words("change changed modified updated update created logged occurred recorded sys")
-START = _words(
+_STAMP = word_set("timestamp stamp zeitstempel horodatage tijdstempel 时间戳")
+_CHANGE = word_set("change changed modified updated update created logged occurred recorded sys")
+START = word_set(
     "start started starting begin began from beginn anfang von debut inicio inizio "
     "начало начала 开始 開始"
 )
-END = _words(
+END = word_set(
     "end ended ending complete completed completion finish finished stop to until ende bis "
     "abschluss fin fim fine eind einde slut конец окончания 结束 終了"
 )
-_DURATION = _words("duration span dauer duree duracion durata duur")
-_PLANNED = _words("planned plan scheduled due target expected estimated deadline soll geplant")
-_LIFECYCLE = _words("lifecycle")
-_OTHER = _words(
+_DURATION = word_set("duration span elapsed spent dauer duree duracion durata duur")
+_PLANNED = word_set("planned plan scheduled due target expected estimated deadline soll geplant")
+_LIFECYCLE = word_set("lifecycle")
+_OTHER = word_set(
     "resource ressource user agent owner assignee worker employee operator role group team org "
     "bearbeiter benutzer cost amount price priority index unnamed row variant sorting duration "
     "comment comments note notes old previous from country department product channel betrag preis "
-    "montant importe bedrag"
+    "montant importe bedrag author performer reporter"
 )
-_JOINING = _words("of the and du de del di da do la le d y et und e")
+_CHANGE_PARTS = word_set("old field value string")
+_SORTING = word_set("sorting sort sequence seq sortierung reihenfolge")
+_JOINING = word_set("of the and du de del di da do la le d y et und e")
 _COMPOUNDED = sorted(
     (
         word
-        for word in _ID
-        | _CASE
-        | _SUBJECT
+        for word in ID
+        | CASE
+        | SUBJECT
         | _ACTIVITY
         | _EVENT
-        | _STATUS
+        | STATUS
         | _LABEL
-        | _TIME
+        | TIME
         | START
         | END
+        | _CHANGE_PARTS
         if len(word) > 1
     ),
     key=lambda word: (-len(word), word),
@@ -114,31 +117,38 @@ def case_score(name: str) -> int:
     words = words_of(name)
     if words == {"case", "concept", "name"}:
         return CERTAIN
-    if words & _CASE and words <= _CASE | _ID | {"name"}:
+    if names_a_sorting(name):
+        return NONE
+    if words & CASE and words <= CASE | ID | {"name"}:
         return CLEAR
-    if words & _SUBJECT and words <= _SUBJECT | _CASE | _ID:
+    if words & SUBJECT and words <= SUBJECT | CASE | ID:
         return FAINT if len(words) == 1 and words <= _OFTEN_A_KIND else LIKELY
-    if words and words <= _ID:
+    if words and words <= ID:
         return POSSIBLE
-    return FAINT if words & _ID and not words & (_ACTIVITY | _EVENT | _OTHER) else NONE
+    return FAINT if words & ID and not words & (_ACTIVITY | _EVENT | _OTHER) else NONE
 
 
 def activity_score(name: str) -> int:
     words = words_of(name)
     if words == {"concept", "name"}:
         return CERTAIN
-    rest = words - _LABEL - _LANGUAGES - _SUBJECT - _EVENT
+    if "instance" in words or "inst" in words:
+        # Camunda and bupaR number each run of an activity, and say whether it is over.
+        return FAINT if words & (_ACTIVITY | _EVENT) else LIKELY if words & STATUS else NONE
+    if words in ({"act", "name"}, {"flow", "node", "name"}, {"element", "name"}):
+        return CLEAR
+    rest = words - _LABEL - _LANGUAGES - SUBJECT - _EVENT
     if rest and rest <= _ACTIVITY:
         return CLEAR - ("type" in words)
-    if words & (_EVENT | _STATUS) and rest <= _STATUS | _CASE:
+    if words & (_EVENT | STATUS) and rest <= STATUS | CASE:
         return LIKELY
     if words == _CASE_OR_STEP:
         return LIKELY
-    if words & _ACTIVITY and rest <= _ACTIVITY | _ID and "instance" not in words:
+    if words & _ACTIVITY and rest <= _ACTIVITY | ID:
         return LIKELY
-    if words >= {"new", "value"} or words in ({"newvalue"}, {"to", "string"}):
+    if words >= {"new", "value"} or words in ({"to", "string"}, {"act", "id"}):
         return POSSIBLE
-    return FAINT if words & (_ACTIVITY | _EVENT | _STATUS) and not words & _OTHER else NONE
+    return FAINT if words & (_ACTIVITY | _EVENT | STATUS) and not words & _OTHER else NONE
 
 
 def time_score(name: str) -> int:
@@ -149,22 +159,22 @@ def time_score(name: str) -> int:
     rest = qualifiers(name)
     if words & START or not words:
         return NONE
-    if not rest and words & (_STAMP | END | _EVENT | _ACTIVITY) and words & (_TIME | END):
+    if not rest and words & (_STAMP | END | _EVENT | _ACTIVITY) and words & (TIME | END):
         return CLEAR
-    if not rest and words & _TIME:
+    if not rest and words & TIME:
         return LIKELY
-    if words & _CHANGE and rest <= _CHANGE | _SUBJECT | _STATUS:
+    if words & _CHANGE and rest <= _CHANGE | SUBJECT | STATUS:
         return POSSIBLE
-    return FAINT if words & _TIME else NONE
+    return FAINT if words & TIME else NONE
 
 
 def qualifiers(name: str) -> Words:
     """What a time column's name says beyond being an event's time, start or end."""
-    return words_of(name) - _TIME - START - END - _EVENT - _ACTIVITY
+    return words_of(name) - TIME - START - END - _EVENT - _ACTIVITY
 
 
 def names_a_time(name: str) -> bool:
-    return bool(words_of(name) & (_TIME | START | END | _CHANGE))
+    return bool(words_of(name) & (TIME | START | END | _CHANGE))
 
 
 def names_a_duration(name: str) -> bool:
@@ -173,6 +183,19 @@ def names_a_duration(name: str) -> bool:
 
 def names_a_plan(name: str) -> bool:
     return bool(words_of(name) & _PLANNED)
+
+
+def names_a_sorting(name: str) -> bool:
+    words = words_of(name)
+    steps = _EVENT | _ACTIVITY
+    if name.casefold() in (".order", "record_checkpoint", "sys_mod_count"):
+        return True
+    is_sorting = words & _SORTING or ("order" in words and words & steps and not words & ID)
+    return bool(is_sorting) and words <= _SORTING | steps | ID | {"order", "index", "column"}
+
+
+def names_a_subject(name: str) -> bool:
+    return bool(words := words_of(name)) and words <= SUBJECT
 
 
 def names_case_or_step(name: str) -> bool:
@@ -184,7 +207,7 @@ def names_lifecycle(name: str) -> bool:
 
 
 def names_something_else(name: str) -> bool:
-    return bool(words_of(name) & _OTHER)
+    return bool(words_of(name) & _OTHER) or names_a_sorting(name)
 
 
 def familiar_words(text: str) -> int:

@@ -1,45 +1,49 @@
-"""An XES file → records."""
+"""XES files → records."""
 
-import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from smp_tui.base.arrays import Ints
 from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
-from smp_tui.logs.bytes.decoding import Decoder
 from smp_tui.logs.bytes.unpacking import Content
-from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.records import Records, part_column_beside, parts_note
+from smp_tui.logs.cells.row_choice import RowChoice
 from smp_tui.logs.cells.text_columns import BLANK, Labels, TextColumn
 from smp_tui.logs.cells.xes.collector import TRACE_PREFIX, Collector, Scope
 from smp_tui.logs.cells.xes.keys import NAME, START, TIME, TRANSITION
-from smp_tui.logs.cells.xes.stream import collect_from
+from smp_tui.logs.cells.xes.parts import XesParts
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import listed
 
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
-
 
 def read_xes(
-    content: Content, options: ReadOptions, keep: Sequence[str], progress: Progress
+    parts: Sequence[Content], options: ReadOptions, keep: Sequence[str], progress: Progress
 ) -> Records:
     time, start = options.time or TIME, START if options.start is None else options.start
-    names = [*options.activity, NAME, TRANSITION, *keep, *filter(None, [options.case])]
-    collector = Collector(names, filter(None, [time, start]))
-    decoder = Decoder(content.head, options.encoding, _declared_encoding(content.head))
-    collect_from(decoder.to_utf8(content.blocks(progress)), collector)
+    case_keys = [options.case, *map(str.strip, options.case.split("+"))] if options.case else []
+    names = [*options.activity, NAME, TRANSITION, *keep, *case_keys, options.sort_by]
+    names += [name for name, _ in options.rows]
+    collector = Collector(filter(None, names), filter(None, [time, start]))
+    files = XesParts(parts, collector, options.encoding, progress)
     _check_basics(collector, options)
+    part_column = part_column_beside(_columns(collector)) if parts[1:] else None
+    columns = (*_columns(collector), *filter(None, [part_column]))
 
     def labels(name: str, flag: str) -> Labels:
-        return collector.labels(*_find(collector, name, flag))
+        return (
+            files.labels if name == part_column else collector.labels(*_find(collector, name, flag))
+        )
 
     activity_keys = list(_activity_keys(collector, options.activity or [NAME]))
     stamps, time_cells = collector.stamps(*_find(collector, time, "--time"))
-    notes, start_cells = [*decoder.notes], None
+    notes, start_cells = [*files.notes], None
+    if part_column:
+        notes.append(parts_note(files.labels.values, part_column))
     if options.start or (start in collector.keys[Scope.EVENT] and start != time):
         starts, cells = collector.stamps(*_find(collector, start, "--start"))
         start_cells = np.where(cells == BLANK, BLANK, cells + len(stamps))
@@ -51,38 +55,35 @@ def read_xes(
     if repeated := sorted(collector.repeated_keys()):
         text = f"Some events or traces have {listed(repeated)} twice. The later value was used."
         notes.append(Note(text, warning=True))
-    cases = labels(options.case, "--case") if options.case else None
-    return Records(
-        cases=cases.codes if cases else traces,
-        case_ids=TextColumn(cases.values if cases else _trace_names(collector)),
+    if options.case:
+        keys = case_keys[:1] if options.case in columns else case_keys[1:]
+        cases = reduce(Labels.joined, (labels(key, "--case") for key in keys))
+    else:
+        cases = files.cases()
+    # A transition that is already part of the name must not split it again.
+    is_named = TRANSITION in activity_keys and options.lifecycle != "complete"
+    records = Records(
+        cases=cases.codes,
+        case_ids=TextColumn(cases.values),
         activities=reduce(Labels.joined, (labels(key, "--activity") for key in activity_keys)),
         stamps=stamps,
         time_cells=time_cells,
-        start_cells=start_cells,
-        # A transition that is already part of the name must not split it again.
-        transitions=None
-        if TRANSITION in activity_keys
-        else collector.labels(Scope.EVENT, TRANSITION),
         attributes={name: labels(name, "--where") for name in keep},
-        columns=_columns(collector),
+        columns=columns,
         noun="event",
-        locate=lambda event: _locate(traces, event),
+        locate=files.locate,
         notes=tuple(notes),
+        start_cells=start_cells,
+        transitions=None if is_named else collector.labels(Scope.EVENT, TRANSITION),
+        sorting=labels(options.sort_by, "--sort-by") if options.sort_by else None,
+        parts=files.labels.codes if part_column else None,
     )
-
-
-def _trace_names(collector: Collector) -> list[str]:
-    """A trace without a name goes by its number."""
-    names = collector.own_labels(Scope.TRACE, NAME)
-    numbered = enumerate(names.codes.tolist(), start=1)
-    return [f"trace {n}" if code == BLANK else names.values[code] for n, code in numbered]
-
-
-def _declared_encoding(head: bytes) -> str | None:
-    match = _DECLARATION.match(head)
-    declared = match[1].decode().lower() if match else None
-    # A declaration that can be read as ASCII is wrong about being UTF-16; .NET writes such files.
-    return None if declared and declared.startswith(("utf-16", "utf-32")) else declared
+    if not options.rows:
+        return records
+    choice = RowChoice(options.rows)
+    kept = np.flatnonzero(choice.among({name: labels(name, "--rows") for name in choice.columns}))
+    note = choice.note(len(kept), len(traces), "event")
+    return replace(records.take(kept), notes=(*notes, note))
 
 
 def _check_basics(collector: Collector, options: ReadOptions) -> None:
@@ -97,8 +98,8 @@ def _check_basics(collector: Collector, options: ReadOptions) -> None:
             continue
         if others := sorted(keys.keys() - {NAME, TIME, TRANSITION}):
             raise AmbiguousInputError(
-                f"No event has {what} under '{key}'. If another key holds it, name that with "
-                f"{flag}: {listed(others)}."
+                f"No event has {what} under '{key}'. Another key may hold it: {listed(others)}. "
+                f"Name that with {flag}."
             )
         raise InputError(f"No event has {what} ('{key}'). Export the log again with them.")
 
@@ -121,7 +122,7 @@ def _find(collector: Collector, name: str, flag: str) -> tuple[Scope, str]:
             return scope, key
     known = [*_columns(collector), *(collector.classifiers if flag == "--activity" else ())]
     refusal = InputError if flag == "--where" else AmbiguousInputError
-    raise refusal(f"The log has no key '{name}' for {flag}. {suggest(name, known)}")
+    raise refusal(f"The log has no key '{name}'. {suggest(name, known)} Check {flag}.")
 
 
 def _columns(collector: Collector) -> tuple[str, ...]:
@@ -130,10 +131,3 @@ def _columns(collector: Collector) -> tuple[str, ...]:
         TRACE_PREFIX + key if key in of_events else key for key in collector.keys[Scope.TRACE]
     )
     return (*sorted(of_traces), *sorted(of_events))
-
-
-def _locate(traces: Ints, event: int) -> str:
-    number = np.count_nonzero(traces[: event + 1] == traces[event])
-    if traces[event] == BLANK:
-        return f"event {number:,} outside the traces"
-    return f"event {number:,} of trace {traces[event] + 1:,}"

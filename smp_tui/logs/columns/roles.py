@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
-from smp_tui.logs.cells.tables.column_names import in_header_names, time_numbers
-from smp_tui.logs.cells.tables.table import CellTable
-from smp_tui.logs.cells.tables.time_columns import best_starts, best_times, time_sources
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.tables.vocabulary import CLEAR, FAINT, LIKELY
-from smp_tui.logs.cells.text_columns import JOINER
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.time_columns import best_starts, best_times, time_sources
 from smp_tui.logs.event_log import Note
-from smp_tui.logs.message_parts import either_option, listed
+from smp_tui.logs.message_parts import either_option
 
 # With fewer rows than this, an activity may well never repeat.
 _ROWS_TO_EXPECT_REPEATS = 30
@@ -24,25 +22,22 @@ class Roles:
     options: ReadOptions
     """The user's options, with the best guesses filled in under the header's own names."""
     transition: str | None
-    question: str | None
+    questions: tuple[str, ...]
     """What the user must settle before the guesses can be trusted."""
     notes: tuple[Note, ...]
 
 
-def guess_roles(table: CellTable, options: ReadOptions) -> Roles:
-    return _Guess(table, in_header_names(table.header, options)).roles()
+def guess_roles(sample: Sample, options: ReadOptions) -> Roles:
+    """The options must spell their columns as the header does."""
+    return _Guess(sample, options).roles()
 
 
 class _Guess:
-    def __init__(self, table: CellTable, given: ReadOptions) -> None:
-        self._given, self._header = given, table.header
-        self._columns = {
-            name: ColumnSample(name, [row[number] for row in table.sample])
-            for number, name in enumerate(table.header)
-        }
-        self._taken = {given.case, *given.activity}
-        for name in filter(None, (given.time, given.start)):
-            self._taken.update(table.header[at] for at in time_numbers(table.header, name, ""))
+    def __init__(self, sample: Sample, given: ReadOptions) -> None:
+        self._given, self._sample = given, sample
+        named = [given.case, *given.activity, given.time, given.start]
+        named += [given.duration, given.created, given.sort_by]
+        self._taken = {part for name in filter(None, named) for part in sample.parts_of(name)}
         self._questions: list[str] = []
         self._by_values: list[str] = []
 
@@ -50,7 +45,7 @@ class _Guess:
         given = self._given
         case = given.case or self._by_name("case", self._case_score)
         sources = time_sources(self._free())
-        cases = self._columns[case] if case else None
+        cases = self._sample.joined(case) if case else None
         time = given.time or self._settle("time", [s.name for s in best_times(sources, cases)])
         start = given.start
         if start is None and time:
@@ -69,10 +64,11 @@ class _Guess:
             time=time,
             start=start,
         )
-        return Roles(options, transition, self._question(), self._notes(options, transition))
+        notes = (Note(_BY_VALUES.format(role=role), warning=True) for role in self._by_values)
+        return Roles(options, transition, tuple(self._questions), tuple(notes))
 
     def _free(self) -> list[ColumnSample]:
-        return [column for name, column in self._columns.items() if name not in self._taken]
+        return [column for column in self._sample.columns if column.name not in self._taken]
 
     @staticmethod
     def _case_score(column: ColumnSample) -> int:
@@ -91,6 +87,8 @@ class _Guess:
     def _activity_score(column: ColumnSample) -> int:
         score = vocabulary.activity_score(column.name)
         few = 0 < len(column.filled) < _ROWS_TO_EXPECT_REPEATS
+        if vocabulary.words_of(column.name) == {"value"} and not column.holds_ids:
+            score = vocabulary.POSSIBLE
         return score if score >= CLEAR or (score and (column.repeats or few)) else 0
 
     def _by_name(
@@ -137,6 +135,15 @@ class _Guess:
         ]
         # A column that numbers the rows is no candidate beside any other.
         left = [column for column in left if column.repeats or not column.holds_ids] or left
+        if case and not activity:
+            left = [column for column in left if not column.holds_flags] or left
+        if activity and not case:
+            # "Issue" alone may say what kind of case it is, but not where it holds ids.
+            subjects = [c for c in left if c.holds_ids and vocabulary.names_a_subject(c.name)]
+            if len(subjects) == 1 and not any(
+                self._case_score(c) for c in left if c not in subjects
+            ):
+                return subjects[0].name, activity
         ids, words = [c for c in left if c.holds_ids], [c for c in left if not c.holds_ids]
         if not case and not activity and len(ids) == len(words) == 1:
             self._by_values += ["case", "activity"]
@@ -155,7 +162,7 @@ class _Guess:
         cause = (
             "No column seems to hold dates" if role == "time" else f"The {role} column is unclear"
         )
-        self._questions.append(f"{cause}: give {options}.")
+        self._questions.append(f"{cause}. Give {options}.")
         return names[0] if names else None
 
     def _settle(self, role: str, names: Sequence[str]) -> str | None:
@@ -163,29 +170,7 @@ class _Guess:
             return self._ask(role, ())
         if len(names) > 1:
             self._questions.append(
-                f"More than one column could be the {role}: give {either_option(role, names)}."
+                f"More than one column could be the {role}. Give {either_option(role, names)}."
             )
         self._taken.add(names[0])
         return names[0]
-
-    def _question(self) -> str | None:
-        if not self._questions:
-            return None
-        return (
-            f"{' '.join(self._questions)} A log has one row for each event, with a case, an "
-            f"activity and a time. The columns are {listed(self._header, most=30)}."
-        )
-
-    def _notes(self, options: ReadOptions, transition: str | None) -> tuple[Note, ...]:
-        chosen = {
-            "case": options.case,
-            "activity": JOINER.join(options.activity),
-            "time": options.time,
-            "start": options.start,
-            "lifecycle": None if options.start else transition,
-        }
-        spelled = ", ".join(f"{role} '{name}'" for role, name in chosen.items() if name)
-        return (
-            Note(f"Columns: {spelled}."),
-            *(Note(_BY_VALUES.format(role=role), warning=True) for role in self._by_values),
-        )

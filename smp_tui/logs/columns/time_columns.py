@@ -3,24 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from smp_tui.logs.cells.tables.values import ColumnSample, dates_with_clocks
+from smp_tui.logs.cells.tables.values import ColumnSample, joined_stamps
 from smp_tui.logs.cells.tables.vocabulary import (
+    CERTAIN,
     CLEAR,
     END,
     FAINT,
     LIKELY,
     START,
+    TIME,
     names_a_duration,
     names_a_plan,
     names_a_time,
     qualifiers,
     time_score,
+    word_set,
     words_of,
 )
 from smp_tui.logs.cells.text_columns import JOINER
 
 _MOST_CANDIDATES = 12
 _DIGITS_SINCE_1970 = 10
+_CLOCK_WORDS = word_set("time zeit uhrzeit heure hora ora tijd godzina saat utime erzet cputm hhmm")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +47,7 @@ class TimeSource:
 def time_sources(columns: Sequence[ColumnSample]) -> list[TimeSource]:
     """Everything that could be a time."""
     dates = _likeliest(_date_columns(columns))
-    clocks = _likeliest(
-        [c for c in columns if c.holds_clocks and (names_a_time(c.name) or not c.holds_numbers)]
-    )
+    clocks = _likeliest(_clock_columns(columns))
     loose = [clock for clock in clocks if not any(_are_twins(date, clock) for date in dates)]
     # A column called "Time" beside bare dates must not be passed over, whatever it holds.
     numbers = [c for c in columns if c.holds_numbers and time_score(c.name) >= LIKELY]
@@ -62,11 +64,39 @@ def time_sources(columns: Sequence[ColumnSample]) -> list[TimeSource]:
         if not date.lacks_clocks:
             sources.append(alone)
         elif own:
-            sources += [_joined(date, c, max(alone.score, time_score(c.name))) for c in own]
+            sources += [_joined(alone, c, max(alone.score, time_score(c.name))) for c in own]
         else:
             # Equal scores make it a question.
-            sources += [alone, *(_joined(date, clock, alone.score) for clock in doubtful)]
-    return sources
+            sources += [alone, *(_joined(alone, clock, alone.score) for clock in doubtful)]
+    return [_with_half_day(source, columns) for source in sources]
+
+
+def with_own_clock(date: ColumnSample, columns: Sequence[ColumnSample]) -> TimeSource:
+    """The dates, joined to the times of day that are named like them, if they have none."""
+    twins = [c for c in columns if c is not date and _are_twins(date, c) and date.lacks_clocks]
+    clocks = _clock_columns(twins)
+    alone = TimeSource(date, (date.name,), FAINT)
+    return _with_half_day(_joined(alone, clocks[0], FAINT) if clocks else alone, columns)
+
+
+def _clock_columns(columns: Sequence[ColumnSample]) -> list[ColumnSample]:
+    return [
+        column
+        for column in columns
+        if (column.holds_clocks and (names_a_time(column.name) or not column.holds_numbers))
+        or (words_of(column.name) & _CLOCK_WORDS and column.holds_bare_clocks)
+    ]
+
+
+def _with_half_day(source: TimeSource, columns: Sequence[ColumnSample]) -> TimeSource:
+    """Joined to the column of AM and PM that is its own, or the only one."""
+    if source.column.lacks_clocks or not source.column.could_be_half_days:
+        return source
+    halves = [column for column in columns if column.holds_half_days]
+    if len(halves) > 1:
+        own = words_of(source.name) - TIME
+        halves = [c for c in halves if words_of(c.name) - TIME - {"am", "pm", "ampm"} == own]
+    return _joined(source, halves[0], source.score) if halves else source
 
 
 def _date_columns(columns: Sequence[ColumnSample]) -> list[ColumnSample]:
@@ -102,17 +132,19 @@ def _are_twins(date: ColumnSample, clock: ColumnSample) -> bool:
     return _side(date.name) == _side(clock.name) and qualifiers(date.name) == qualifiers(clock.name)
 
 
-def _joined(date: ColumnSample, clock: ColumnSample, score: int) -> TimeSource:
-    cells = dates_with_clocks(date.cells, clock.cells)
-    return TimeSource(
-        ColumnSample(date.name + JOINER + clock.name, cells), (date.name, clock.name), score
-    )
+def _joined(source: TimeSource, column: ColumnSample, score: int) -> TimeSource:
+    cells = joined_stamps(source.column.cells, column.cells)
+    joined = ColumnSample(source.name + JOINER + column.name, cells)
+    return TimeSource(joined, (*source.parts, column.name), score)
 
 
 def best_times(sources: Sequence[TimeSource], cases: ColumnSample | None) -> list[TimeSource]:
     """The equally good choices for the time of an event, or of its end."""
-    changing = [s for s in sources if s.score >= CLEAR or not _is_fixed(s, cases)] or sources
-    changing = [source for source in changing if not names_a_plan(source.name)] or changing
+    actual = [source for source in sources if not names_a_plan(source.name)] or sources
+    # What never changes within a case is about the case, such as a rental's start and end.
+    changing = [s for s in actual if s.score == CERTAIN or not _is_fixed(s, cases)]
+    if not any(source.column.filled for source in changing):
+        changing = list(actual)
 
     def score(source: TimeSource) -> int:
         if source.is_start:
@@ -130,20 +162,34 @@ def best_times(sources: Sequence[TimeSource], cases: ColumnSample | None) -> lis
         timed = [s for s in changing if not (s.is_start or s.column.lacks_clocks or s in best)]
         finer = [source for source in timed if source.column.adds_clocks_to(best[0].column)]
         best = finer or best + (timed if top < CLEAR else [])
-    return [s for s in best if s is best[0] or s.column.cells != best[0].column.cells]
+    best = [s for s in best if s is best[0] or s.column.cells != best[0].column.cells]
+    if not best or best_starts(sources, best[0].name, cases):
+        return best
+    filled = best[0]
+    for other in actual:
+        if len(other.parts) == 1 and _fills_gaps(other.column, filled.column):
+            filled = _joined(filled, other.column, filled.score)
+    return [filled, *(source for source in best[1:] if source.name not in filled.parts)]
+
+
+def _fills_gaps(other: ColumnSample, times: ColumnSample) -> bool:
+    """Whether it holds dates, and only in rows that have no other time."""
+    pairs = zip(other.cells, times.cells, strict=True)
+    return other.holds_dates and not any(own.strip() and time.strip() for own, time in pairs)
 
 
 def best_starts(
     sources: Sequence[TimeSource], time: str, cases: ColumnSample | None
 ) -> list[TimeSource]:
     """The choices for the start that belongs to this time."""
+    is_about_cases = any(source.name == time and _is_fixed(source, cases) for source in sources)
     return [
         source
         for source in sources
         if source.is_start
         and not words_of(time) & START
         and qualifiers(source.name) <= qualifiers(time)
-        and (words_of(time) & END or not _is_fixed(source, cases))
+        and (is_about_cases or not _is_fixed(source, cases))
     ]
 
 

@@ -1,0 +1,63 @@
+"""Which rows or events count at all."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools
+from smp_tui.base.errors import AmbiguousInputError, suggest
+from smp_tui.base.numbers import counted
+from smp_tui.logs.cells.text_columns import Labels, tidy
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import listed, quoted
+
+_VALUES_REMEMBERED = 1000
+
+
+class RowChoice:
+    """Several values for one column are alternatives, and a row must pass for every column."""
+
+    def __init__(self, conditions: Sequence[tuple[str, str]]) -> None:
+        self._conditions = conditions
+        self.columns = tuple(dict.fromkeys(column for column, _ in conditions))
+        self._wanted = {(column, _plain(value)) for column, value in conditions}
+        self._found: set[tuple[str, str]] = set()
+        self._others: dict[str, dict[str, None]] = {column: {} for column in self.columns}
+
+    def accepts(self, column: str, cell: str) -> bool:
+        if (pair := (column, _plain(cell))) in self._wanted:
+            self._found.add(pair)
+            return True
+        if len(self._others[column]) < _VALUES_REMEMBERED:
+            self._others[column][cell] = None
+        return False
+
+    def accepted(self, column: str, cells: Iterable[str]) -> list[str]:
+        return [cell for cell in cells if self.accepts(column, cell)]
+
+    def among(self, columns: Mapping[str, Labels]) -> Bools:
+        passes = [
+            np.array([self.accepts(name, value) for value in (*own.values, "")])[own.codes]
+            for name, own in columns.items()
+        ]
+        return np.asarray(np.logical_and.reduce(passes))
+
+    def note(self, kept: int, total: int, noun: str) -> Note:
+        """Once every row has been seen. Refuses a value that none had, which is mistyped."""
+        for column, value in self._conditions:
+            if (column, _plain(value)) not in self._found:
+                hint = suggest(value, filter(None, self._others[column]))
+                raise AmbiguousInputError(
+                    f"No {noun} has {quoted(value)} under '{column}'. {hint} Check --rows."
+                )
+        if not kept:
+            raise AmbiguousInputError(f"No {noun} has all the chosen values. Loosen --rows.")
+        return Note(
+            f"Kept {kept:,} of {counted(total, noun)}, by {listed(self.columns)}. "
+            "--rows chooses others.",
+            f"Kept: {listed(value for _, value in self._conditions)}.",
+        )
+
+
+def _plain(cell: str) -> str:
+    return tidy(cell).casefold()

@@ -1,0 +1,81 @@
+"""The tables of a log's parts, as one table."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.cells.records import part_column_beside, parts_note
+from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, Batch, CellTable
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import listed, naming_part, quoted
+
+_FEWEST_SAMPLE_ROWS = 100
+
+
+def with_its_share(table: CellTable, parts: int) -> CellTable:
+    """The table with no more of a sample than one of so many parts needs."""
+    return replace(table, sample=table.sample[: max(_FEWEST_SAMPLE_ROWS, SAMPLE_ROWS // parts)])
+
+
+def joined_parts(parts: Mapping[str, CellTable]) -> CellTable:
+    """Columns are matched by name. A further column names each row's part."""
+    if len(parts) == 1:
+        return next(iter(parts.values()))
+    spellings: dict[str, str] = {}
+    places = {part: _places(table.header, spellings) for part, table in parts.items()}
+    names = list(dict.fromkeys(name for own in places.values() for name in own))
+    limits.check_count("columns", len(names), limits.COLUMNS)
+    part_column = part_column_beside(names)
+    lacking = [name for name in names if not all(name in own for own in places.values())]
+    notes, starts = [parts_note(list(parts), part_column)], [0]
+    if lacking:
+        notes.append(Note(f"Some parts lack the columns {listed(lacking)}, which are empty there."))
+
+    def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
+        del starts[1:]
+        for done, (part, table) in enumerate(parts.items()):
+            own = [places[part].get(names[at]) if at < len(names) else None for at in wanted]
+            needed = sorted({at for at in own if at is not None}) or [0]
+            fillers = ["" if at < len(names) else part for at in wanted]
+            share, rows = progress.part(done / len(parts), (done + 1) / len(parts)), 0
+            with naming_part(part, len(parts)):
+                for batch in table.batches(needed, share):
+                    cells, size = dict(zip(needed, batch, strict=True)), len(batch[0])
+                    rows += size
+                    yield [
+                        pl.repeat(filler, size, eager=True) if at is None else cells[at]
+                        for at, filler in zip(own, fillers, strict=True)
+                    ]
+            starts.append(starts[-1] + rows)
+            notes.extend(_in_part(note, part) for note in table.notes)
+
+    def locate(position: int) -> str:
+        at = bisect_right(starts, position) - 1
+        part = list(parts)[at]
+        return f"{parts[part].locate(position - starts[at])} of {quoted(part)}"
+
+    sample = [
+        [*(row[places[part][name]] if name in places[part] else "" for name in names), part]
+        for part, table in parts.items()
+        for row in with_its_share(table, len(parts)).sample
+    ]
+    return CellTable((*names, part_column), sample, batches, locate, notes, part_column)
+
+
+def _places(header: Sequence[str], spellings: dict[str, str]) -> dict[str, int]:
+    """Each column's number, under the first spelling of its name in any part."""
+    places: dict[str, int] = {}
+    for at, name in enumerate(header):
+        first = spellings.setdefault(name.casefold(), name)
+        places[name if first in header else first] = at
+    return places
+
+
+def _in_part(note: Note, part: str) -> Note:
+    return (
+        replace(note, detail=f"{note.detail} In {quoted(part)}.".strip()) if note.warning else note
+    )

@@ -1,0 +1,169 @@
+"""The shape of a change history: a row for each change, with a field, an old and a new value."""
+
+from dataclasses import dataclass
+
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.cells.tables import vocabulary
+from smp_tui.logs.cells.tables.values import ColumnSample
+from smp_tui.logs.cells.tables.vocabulary import (
+    CASE,
+    CLEAR,
+    ID,
+    LIKELY,
+    STATUS,
+    SUBJECT,
+    TIME,
+    Words,
+    word_set,
+    words_of,
+)
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.time_columns import with_own_clock
+from smp_tui.logs.message_parts import either_option
+
+_OLD = word_set(
+    "from old previous prev prior before source von alt alter vorher ancien ancienne anterior "
+    "oud oude"
+)
+_NEW = word_set(
+    "to new after next target nach neu neuer nachher nouveau nouvelle nuevo novo nieuw nieuwe"
+)
+_VALUE = word_set("value string display text name wert valeur valor waarde")
+_FIELD = word_set("field fields attribute property definition metric feld champ campo veld fname")
+_FILLER = word_set(
+    "change changes changed changelog history histories item items audit event events"
+)
+_FILLER |= word_set("update system duration name label current") | SUBJECT | CASE
+_CREATION = word_set(
+    "created create creation opened open submitted reported raised erstellt angelegt cree creado"
+)
+_MOST_FIELDS = 500
+
+
+@dataclass(frozen=True)
+class History:
+    new: str
+    old: str | None
+    rows: tuple[tuple[str, str], ...]
+    """The rows of the status, if the table has others."""
+    creation_rows: tuple[tuple[str, str], ...]
+    questions: tuple[str, ...]
+
+
+def find_history(sample: Sample, given: ReadOptions) -> History | None:
+    is_told = given.shape == "history"
+    if given.shape == "events" or len(given.activity) > 1:
+        return None
+    columns = [c for c in sample.columns if c.name not in (given.case, given.time)]
+    new, old = _values(columns, given)
+    if new is None:
+        return None
+    others = [column for column in columns if column not in (new, old)]
+    field = _field_column(others, has_pair=old is not None)
+    if not (is_told or given.activity):
+        about_status = field or words_of(new.name) & STATUS
+        rivals = [c for c in others if c is not field and not words_of(c.name) & STATUS]
+        top = max((vocabulary.activity_score(c.name) for c in rivals), default=0)
+        if top >= (CLEAR if about_status else LIKELY):
+            return None
+    if field is None or len(field.distinct) == 1:
+        is_chain = old and (is_told or not old.distinct.isdisjoint(new.distinct) or not old.filled)
+        return History(new.name, old.name, (), (), ()) if old and is_chain else None
+    creation = [(field.name, v) for v in sorted(field.distinct) if _is_creation_row(v)]
+    rows, questions = _status_rows(field, given)
+    if questions and not (old or is_told):
+        return None
+    return History(new.name, old.name if old else None, rows, tuple(creation), questions)
+
+
+def creation_column(sample: Sample, options: ReadOptions) -> str | None:
+    """The date that stands beside each change, and says when its case was created."""
+    if not (options.case and options.time):
+        return None
+    cases, taken = sample.joined(options.case), sample.parts_of(options.time)
+    found = [
+        column
+        for column in sample.columns
+        if (words := words_of(column.name)) & _CREATION
+        and words <= _CREATION | TIME | ID | _FILLER | {"fields", "parent"}
+        and column.name not in taken
+        and column.could_hold_times
+        and not column.changes_within(cases)
+    ]
+    # A timestamp is better than the same day without its time.
+    sources = [with_own_clock(column, sample.columns) for column in found]
+    return min(sources, key=lambda source: source.column.lacks_clocks).name if found else None
+
+
+def _values(
+    columns: list[ColumnSample], given: ReadOptions
+) -> tuple[ColumnSample | None, ColumnSample | None]:
+    """The column of new values, and that of the old ones if there is one."""
+
+    def subject(column: ColumnSample) -> Words:
+        return words_of(column.name) - _OLD - _NEW - _FILLER
+
+    def is_about_values(column: ColumnSample) -> bool:
+        words = subject(column)
+        return words <= _VALUE | STATUS | ID and not (column.holds_dates and not words & _VALUE)
+
+    plain = [column for column in columns if is_about_values(column)]
+    olds = {subject(c): c for c in reversed(plain) if words_of(c.name) & _OLD}
+    news = [
+        column
+        for column in plain
+        if not (words := words_of(column.name)) & _OLD
+        and (words & _NEW or "value" in words or (words & STATUS and subject(column) in olds))
+        and given.activity in ((), (column.name,))
+    ]
+
+    def merit(column: ColumnSample) -> tuple[bool, ...]:
+        words = words_of(column.name)
+        # Jira and ServiceNow give each value twice: as a code, and as people know it.
+        is_readable = not (column.holds_numbers or words & ID)
+        is_paired = subject(column) in olds
+        return is_paired, bool(words & _NEW), bool(words & STATUS), "string" in words, is_readable
+
+    new = max(news, key=merit, default=None)
+    return new, olds.get(subject(new)) if new else None
+
+
+def _field_column(columns: list[ColumnSample], has_pair: bool) -> ColumnSample | None:
+    """Told by its name, or beside old and new values by the word for a status in it."""
+    named = [
+        column
+        for column in columns
+        if (words := words_of(column.name)) & _FIELD and words <= _FIELD | _FILLER | ID
+        if column.filled
+    ]
+    candidates = [*named, *(c for c in columns if has_pair and len(c.distinct) < _MOST_FIELDS)]
+    with_status = (c for c in candidates if any(_status_rank(value) for value in c.distinct))
+    return next(with_status, named[0] if named else None)
+
+
+def _status_rank(field: str) -> int:
+    words = words_of(field)
+    if not (words & STATUS and words <= STATUS | _FILLER | ID):
+        return 0
+    return 3 if words == {"status"} else 2 if len(words) == 1 else 1
+
+
+def _status_rows(
+    field: ColumnSample, given: ReadOptions
+) -> tuple[tuple[tuple[str, str], ...], tuple[str, ...]]:
+    if any(column == field.name for column, _ in given.rows):
+        return (), ()
+    values = {value.casefold(): value for value in reversed(field.filled)}.values()
+    top = max(map(_status_rank, values))
+    best = sorted(value for value in values if _status_rank(value) == top)
+    choices = either_option("rows", (f"{field.name}={value}" for value in best))
+    question = (
+        f"The table lists changes to several fields under '{field.name}', and which of them is "
+        f"the status is unclear. Give {choices}."
+    )
+    return ((field.name, best[0]),), () if top and len(best) == 1 else (question,)
+
+
+def _is_creation_row(field: str) -> bool:
+    words = words_of(field)
+    return bool(words & {"created", "create"}) and words <= _CREATION | SUBJECT | CASE | {"record"}

@@ -1,0 +1,163 @@
+"""The shapes of intervals: when a status was entered and left, or a start and a duration."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, parse_duration
+from smp_tui.base.errors import AmbiguousInputError, InvalidValueError
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.cells.tables import vocabulary
+from smp_tui.logs.cells.tables.vocabulary import END, START, STATUS, word_set, words_of
+from smp_tui.logs.cells.text_columns import Labels
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.time_columns import with_own_clock
+from smp_tui.logs.dates.calendar import NO_TIME, SECOND_MICROS
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import quoted
+
+_ENTERED = word_set("entered enter entry in since arrived arrival eintritt entree entrada")
+_EXITED = word_set("exited exit left leave out until departed departure austritt sortie salida")
+_NOT_WORK = word_set("wait waiting queue idle total case trace since until lead cycle age")
+_SHARE_UNBROKEN = 0.9
+_UNITS = {
+    "milliseconds": (0.001, "ms msec millis millisecond milliseconds"),
+    "seconds": (1, "s sec secs second seconds sek sekunden secondes segundos"),
+    "minutes": (MINUTE_SECONDS, "m min mins minute minutes minuten minutos"),
+    "hours": (HOUR_SECONDS, "h hr hrs hour hours std stunden heures horas"),
+    "days": (DAY_SECONDS, "d day days tage jours dias"),
+}
+# A workbook shows a long duration as a time on one of its first days.
+_CLOCK = re.compile(
+    r"(?:(\d+) days?,? |(\d+)\.|1899-12-3[01][ t]|1900-01-(\d\d)[ t])?"
+    r"(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+)
+_LONGEST_SECONDS = 1000 * 365 * DAY_SECONDS
+_TOLERABLE_SHARE_UNREADABLE = 0.2
+
+
+def with_entry_and_exit(sample: Sample, given: ReadOptions) -> ReadOptions:
+    """Fills in the start and the time, where two columns are named for entering and leaving."""
+
+    def named(words: vocabulary.Words) -> list[str]:
+        dates = [c for c in sample.columns if words_of(c.name) & words and c.could_hold_times]
+        return [with_own_clock(column, sample.columns).name for column in dates]
+
+    entries, exits = named(_ENTERED), named(_EXITED)
+    if given.start is not None or len(entries) != 1 or len(exits) != 1 or entries == exits:
+        return given
+    others = [c for c in sample.columns if vocabulary.time_score(c.name) >= vocabulary.CLEAR]
+    has_own_time = any(c.name not in exits and c.holds_dates for c in others)
+    if given.time in exits or (given.time is None and not has_own_time):
+        return replace(given, start=entries[0], time=exits[0])
+    return given
+
+
+def are_stays(sample: Sample, options: ReadOptions) -> bool:
+    """Whether rows are stays in a status, each ending as the next begins, rather than work."""
+    if not (options.case and options.activity and options.start and options.time):
+        return False
+    if options.shape != "auto":
+        return options.shape == "intervals"
+    cases = sample.joined(options.case).cells
+    entries, exits = (sample.stamps(name).cells for name in (options.start, options.time))
+    entered = set(zip(cases, entries, strict=True))
+    loose = Counter(
+        case for case, end in zip(cases, exits, strict=True) if (case, end) not in entered
+    )
+    inner = len(cases) - len(set(cases))
+    breaks = loose.total() - len(loose)
+    if not inner or entries == exits or breaks > (1 - _SHARE_UNBROKEN) * inner:
+        return False
+    is_named = (
+        words_of(options.activity[0]) & (STATUS | {"value"}) or words_of(options.start) & _ENTERED
+    )
+    return bool(is_named) or sum(not end for end in exits) > len(set(cases)) / 2
+
+
+def with_duration(sample: Sample, options: ReadOptions) -> tuple[ReadOptions, list[Note]]:
+    """Fills in the column of durations, where the only time of a row is its start."""
+    is_start = options.time and words_of(options.time) & START and not options.start
+    if options.duration is not None or not (is_start and options.case):
+        return options, []
+    cases = sample.joined(options.case)
+    for column in sample.columns:
+        name, words = column.name, words_of(column.name)
+        is_named = vocabulary.names_a_duration(name) or (_named_unit(name) and "time" in words)
+        if not is_named or words & _NOT_WORK or vocabulary.names_a_plan(name):
+            continue
+        if not column.filled or (column.is_fixed_within(cases) and len(column.distinct) > 1):
+            continue
+        if options.duration_unit or _named_unit(name) or not all(map(_is_number, column.distinct)):
+            if (
+                sum(_seconds(cell, "seconds") >= 0 for cell in column.filled)
+                > len(column.filled) / 2
+            ):
+                return replace(options, duration=name), []
+        else:
+            text = f"The durations under '{name}' were not used, since their unit is unknown."
+            return options, [Note(f"{text} --duration-unit names it.", warning=True)]
+    return options, []
+
+
+def ends_at_its_time(options: ReadOptions) -> bool:
+    """Whether a duration leads up to a row's time, rather than following it."""
+    words = words_of(options.time or "")
+    return not options.start and bool(words & END) and not words & START
+
+
+def read_durations(cells: Labels, options: ReadOptions, notes: list[Note]) -> Ints:
+    """In microseconds; NO_TIME where a cell has none."""
+    name = options.duration or ""
+    unit = options.duration_unit or _named_unit(name)
+    seconds = np.array([*(_seconds(cell, unit or "seconds") for cell in cells.values), 0])
+    is_read = (seconds >= 0) & (seconds < _LONGEST_SECONDS)
+    unread = ~is_read[cells.codes]
+    if unread.any():
+        example = quoted(cells.values[cells.codes[np.argmax(unread)]])
+        text = f"{counted(unread.sum(), 'duration')} under '{name}' cannot be read"
+        if unread.mean() > _TOLERABLE_SHARE_UNREADABLE:
+            raise AmbiguousInputError(
+                f"{text}, such as {example}. Write them like 90, 1:30:00 or 1h 30m. "
+                "--duration names another column, or '' none."
+            )
+        notes.append(Note(f"{text}.", f"For example {example}.", warning=True))
+    if any(map(_is_number, cells.values)):
+        text = f"The durations under '{name}' were read as {unit or 'seconds'}."
+        notes.append(Note(f"{text} --duration-unit changes that.", warning=unit is None))
+    is_read[-1] = False
+    micros = np.rint(np.where(is_read, seconds, 0) * SECOND_MICROS).astype(np.int64)
+    return np.asarray(np.where(is_read, micros, NO_TIME)[cells.codes])
+
+
+def _named_unit(name: str) -> str | None:
+    words = set(re.findall("[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    return next((unit for unit, (_, names) in _UNITS.items() if words & set(names.split())), None)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,30}([.,][0-9]*)?", cell))
+
+
+def _seconds(cell: str, unit: str) -> float:
+    """NaN where the cell is no duration."""
+    if _is_number(cell):
+        return float(cell.replace(",", ".")) * _UNITS[unit][0]
+    text = cell[:100].lower()
+    if clock := _CLOCK.fullmatch(text):
+        days = float(clock[1] or clock[2] or clock[3] or 0)
+        if clock[6] is None and unit == "minutes":
+            return float(clock[4]) * MINUTE_SECONDS + float(clock[5])
+        minutes = (days * 24 + float(clock[4])) * 60 + float(clock[5])
+        return minutes * MINUTE_SECONDS + float(clock[6] or 0)
+    # ISO writes P1DT2H30M, where an M before the T would be months.
+    if iso := re.fullmatch(r"p((?:[\d.,]+[wd])*)(?:t(.+))?", text):
+        text = iso[1] + (iso[2] or "")
+    try:
+        return parse_duration(text)
+    except InvalidValueError:
+        return np.nan

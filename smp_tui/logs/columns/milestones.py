@@ -1,0 +1,181 @@
+"""The shape of a list: a row for each case, and a column of dates for each step."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.cells.tables import vocabulary
+from smp_tui.logs.cells.tables.values import ColumnSample
+from smp_tui.logs.cells.tables.vocabulary import CLEAR, END, FAINT, LIKELY, START, STATUS, words_of
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.time_columns import with_own_clock
+from smp_tui.logs.dates.calendar import NO_TIME
+from smp_tui.logs.dates.column import read_times
+from smp_tui.logs.dates.day_order import DayOrderError
+from smp_tui.logs.dates.names import unaccented
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import listed
+
+_SHARE_UNIQUE = 0.9
+"""A list may repeat a few of its cases."""
+_ROWS_COMPARED = 200
+_NO_STEP = re.compile(
+    r"updat|modif|chang(ed?|e ?date)\b|birth|expir|export|refresh|sync|promis|forecast|baseline"
+    r"|remind|follow.?up|breach|sprint"
+    r"|\b(viewed|sla|eta|dob|next|due ?date|as of|(need|requir)\w* by)\b"
+    r"|\blast (activity|comment|contact|edit|seen|login|view)|desired|requested (deliv|ship)"
+    r"|fallig|frist|aktualis|geandert|echeance|prevu|mis\w? a jour|vencim|actualiz|atualiz|previst"
+    r"|scadenza|aggiorn|bijgewerkt|gewijzigd|verval"
+)
+
+
+def milestone_plan(sample: Sample, given: ReadOptions) -> Plan | None:
+    """None where the table has another shape."""
+    is_told = given.shape == "milestones" or bool(given.milestone)
+    names_events = given.activity or given.time or given.start or given.duration
+    if given.shape not in ("auto", "milestones") or (names_events and not is_told):
+        return None
+    dates = _date_columns(sample, given)
+    steps = [date for date in dates if _names_a_step(date.name)]
+    if not is_told and (sum(bool(step.filled) for step in steps) < 2 or _has_events(sample, steps)):
+        return None
+    case = given.case or _case_column(sample, dates, is_told or len(steps) > 2)
+    if not is_told and not (case and _is_unique(sample, sample.joined(case))):
+        return None
+    notes, chosen = [], given.milestone
+    if not chosen:
+        joined = [with_own_clock(step, sample.columns).column for step in steps]
+        chosen = tuple(step.name for step in _in_usual_order(joined, given))
+        if others := [date.name for date in dates if date not in steps and date.filled]:
+            text = f"Left out the dates that are no steps: {listed(others)}."
+            notes.append(Note(f"{text} --milestone names the steps."))
+    question = "No column seems to hold the dates of a step. Give --milestone COLUMN for each."
+    options = replace(given, case=case, milestone=chosen)
+    return Plan("milestones", options, () if chosen else (question,), tuple(notes), is_told=is_told)
+
+
+def _date_columns(sample: Sample, given: ReadOptions) -> list[ColumnSample]:
+    columns = [column for column in sample.columns if column.name != given.case]
+    dated = [column for column in columns if _holds_dates(column, given.date_format)]
+    # Beside spreadsheet day numbers that have a date's name, others like them are dates too.
+    counts = [float(c.filled[0]) for c in dated if c.filled[0].replace(".", "", 1).isdecimal()]
+    return [
+        column
+        for column in columns
+        if column in dated
+        or (not column.filled and _names_a_date(column.name))
+        or (counts and _is_near(column, counts[0]))
+    ]
+
+
+def _holds_dates(column: ColumnSample, date_format: str | None) -> bool:
+    if column.holds_dates and not vocabulary.case_score(column.name) > FAINT:
+        return True
+    if date_format and column.filled and (_names_a_date(column.name) or "%" in date_format):
+        options = ReadOptions(date_format=date_format)
+        return bool((_times(column.filled[:_ROWS_COMPARED], options) != NO_TIME).any())
+    return column.could_hold_times and _names_a_date(column.name)
+
+
+def _names_a_date(name: str) -> bool:
+    words = words_of(name)
+    is_past = any(len(word) > 4 and word.endswith("ed") for word in words)
+    is_other = words & (vocabulary.ID | {"by", "to", "for"}) or vocabulary.names_a_duration(name)
+    is_span = "time" in words and not (is_past or words & (START | END))
+    return (is_past or vocabulary.names_a_time(name)) and not (is_other or is_span)
+
+
+def _is_near(column: ColumnSample, count: float) -> bool:
+    if (
+        not (column.could_hold_times and column.holds_numbers)
+        or words_of(column.name) & vocabulary.ID
+    ):
+        return False
+    numbers = [
+        float(c) for c in column.filled[:_ROWS_COMPARED] if c.replace(".", "", 1).isdecimal()
+    ]
+    return all(abs(number - count) < count / 20 for number in numbers)
+
+
+def _names_a_step(name: str) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
+    return not (vocabulary.names_a_plan(name) or _NO_STEP.search(unaccented(spaced)))
+
+
+def _has_events(sample: Sample, steps: Sequence[ColumnSample]) -> bool:
+    """Whether a column names each row's activity, though the first rows are all of new cases."""
+    named = [
+        score
+        for column in sample.columns
+        if not (words_of(column.name) & STATUS or column in steps)
+        and (score := vocabulary.activity_score(column.name)) >= LIKELY
+    ]
+    sides = [words_of(step.name) for step in steps]
+    is_work = len(sides) == 2 and any(w & START for w in sides) and any(w & END for w in sides)
+    return bool(named) and (is_work or max(named) >= CLEAR)
+
+
+def _case_column(sample: Sample, dates: Sequence[ColumnSample], by_values: bool) -> str | None:
+    columns = [column for column in sample.columns if column not in dates and column.filled]
+    scores = {column: vocabulary.case_score(column.name) for column in columns}
+    full = [column for column in columns if len(column.filled) > len(sample.rows) / 2]
+    unique = [
+        c for c in full if _is_unique(sample, c) and not vocabulary.names_something_else(c.name)
+    ]
+    best = max(unique, key=lambda c: (scores[c], c.holds_ids, not c.holds_numbers), default=None)
+    rival = max(full, key=scores.__getitem__, default=None)
+    has_activities = any(vocabulary.activity_score(c.name) > FAINT for c in columns)
+    if best is None or rival is None:
+        return None
+    is_named = scores[best] > FAINT
+    is_outranked = scores[rival] > max(scores[best], FAINT)
+    if is_outranked and (not is_named or has_activities):
+        # Events that have ids of their own, and repeat their case's.
+        return rival.name
+    return best.name if is_named or by_values or not has_activities else None
+
+
+def _is_unique(sample: Sample, column: ColumnSample) -> bool:
+    """Within each part, since parts may overlap, and apart from rows that are repeated whole."""
+    at = sample.table.part_column
+    parts = sample[at].cells if at else [""] * len(sample.rows)
+    rows = zip(column.cells, parts, sample.rows, strict=True)
+    filled = {(cell, part, tuple(row)) for cell, part, row in rows if cell.strip()}
+    return len({(cell, part) for cell, part, _ in filled}) > _SHARE_UNIQUE * len(filled)
+
+
+def _in_usual_order(steps: Sequence[ColumnSample], given: ReadOptions) -> list[ColumnSample]:
+    """Steps on the same day are taken in this order, and a list's columns may stand in any."""
+    if not steps:
+        return []
+    cells = [cell for step in steps for cell in step.cells[:_ROWS_COMPARED]]
+    times = dict(zip(steps, np.split(_times(cells, given), len(steps)), strict=True))
+
+    def later(one: ColumnSample, other: ColumnSample) -> int:
+        both = (times[one] != NO_TIME) & (times[other] != NO_TIME)
+        return int(np.sign(times[one][both] - times[other][both]).sum())
+
+    ordered: list[ColumnSample] = []
+    for step in steps:
+        at = next((at for at, other in enumerate(ordered) if later(other, step) > 0), len(ordered))
+        ordered.insert(at, step)
+    return ordered
+
+
+def _times(cells: Sequence[str], options: ReadOptions) -> Ints:
+    """As far as a few cells can be read, before the whole column has settled their order."""
+    column, options = TextColumn(cells), replace(options, timezone=None)
+    try:
+        try:
+            return read_times(column, options).utc
+        except DayOrderError as error:
+            return read_times(column, replace(options, day_first=error.likely_day_first)).utc
+    except AmbiguousInputError:
+        return np.full(len(cells), NO_TIME)

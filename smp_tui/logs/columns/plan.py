@@ -1,0 +1,24 @@
+"""How a table is to be read."""
+
+from dataclasses import dataclass
+
+from smp_tui.base.option_table import ReadOptions, TableShape
+from smp_tui.logs.event_log import Note
+
+
+@dataclass(frozen=True)
+class Plan:
+    shape: TableShape
+    options: ReadOptions
+    """The user's options, with the best guesses filled in under the header's own names."""
+    questions: tuple[str, ...] = ()
+    """What the user must settle before the guesses can be trusted."""
+    notes: tuple[Note, ...] = ()
+    is_told: bool = False
+    """Whether the user chose the shape."""
+    transition: str | None = None
+    """The column of lifecycle transitions."""
+    old: str | None = None
+    """In a history, the column of the values that were replaced."""
+    creation_rows: tuple[tuple[str, str], ...] = ()
+    """In a history, what marks the rows that say when a case was created."""

@@ -1,0 +1,150 @@
+"""An open table → records, as its plan says."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.errors import AmbiguousInputError, InputError
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.cells.records import Openings, Records
+from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.cells.tables.vocabulary import names_lifecycle
+from smp_tui.logs.cells.text_columns import BLANK, JOINER, Labels, Numbering, TextColumn, pick
+from smp_tui.logs.columns.column_names import column_number
+from smp_tui.logs.columns.intervals import ends_at_its_time, read_durations
+from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.scan import Scan
+from smp_tui.logs.columns.shapes import plan_of
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.events.quality_warnings import id_warnings
+from smp_tui.logs.message_parts import distinct, listed
+
+
+def read_table(
+    table: CellTable, options: ReadOptions, keep: Sequence[str], progress: Progress
+) -> Records:
+    if len(table.header) == 1:
+        raise InputError(
+            "The table has only one column. Split it into a case, an activity and a time."
+        )
+    if not any(cell.strip() for row in table.sample for cell in row):
+        raise InputError("The table has no rows under its header. Export the log again.")
+    plan = plan_of(table, options, progress.quietly())
+    if plan.questions:
+        raise AmbiguousInputError(
+            f"{' '.join(plan.questions)} A log has a row for each event, with a case, an activity "
+            "and a time, or a row for each case, with a date for each step. "
+            f"The columns are {listed(table.header, most=30)}."
+        )
+    kept = {name: table.header[column_number(table.header, name, "--where")] for name in keep}
+    scan = Scan(table, plan, kept, progress)
+    records = (_of_milestones if plan.shape == "milestones" else _of_rows)(scan, plan)
+    notes = (*records.notes, *plan.notes, *table.notes, *scan.notes, *id_warnings(scan.cases))
+    return replace(records, notes=tuple(dict.fromkeys(notes)))
+
+
+def _of_rows(scan: Scan, plan: Plan) -> Records:
+    """A record for each row."""
+    chosen, rows = plan.options, np.arange(scan.size)
+    transition = None if chosen.start or chosen.duration else plan.transition
+    if chosen.lifecycle == "complete" and not transition:
+        # Where the transition is part of the activity's name, it still tells the completions.
+        transition = next(filter(names_lifecycle, chosen.activity), None)
+    notes = [_columns_note(chosen, transition)]
+    stamps, start_cells = scan.stamps[chosen.time or ""], None
+    if chosen.start:
+        stamps, start_cells = stamps + scan.stamps[chosen.start], rows + scan.size
+    elif chosen.duration and not ends_at_its_time(chosen):
+        start_cells = rows
+    activities = reduce(Labels.joined, (scan.labels[name] for name in chosen.activity))
+    records = replace(
+        scan.records(activities, stamps),
+        start_cells=start_cells,
+        transitions=scan.labels[transition] if transition else None,
+        are_stays=plan.shape == "intervals",
+        sorting=scan.labels[chosen.sort_by] if chosen.sort_by else None,
+    )
+    if chosen.duration:
+        durations = read_durations(scan.labels[chosen.duration], chosen, notes)
+        records = replace(records, durations=durations)
+    if plan.old:
+        records = _with_old_values(records, scan, plan)
+    return replace(records, notes=tuple(notes))
+
+
+def _with_old_values(records: Records, scan: Scan, plan: Plan) -> Records:
+    old, new, names = scan.labels[plan.old or ""], records.activities, Numbering[str]()
+    names(new.values)
+    old_codes = pick(names(old.values), old.codes)
+    # The last place takes the dates of rows without a case.
+    created = np.full(len(scan.cases.values) + 1, BLANK)
+    created[scan.created_cases] = len(records.stamps) + np.arange(len(scan.created_cases))
+    return replace(
+        records,
+        activities=Labels(tuple(names.values), new.codes),
+        stamps=records.stamps + scan.created_stamps,
+        openings=Openings(old_codes, pick(created, records.cases)),
+    )
+
+
+def _of_milestones(scan: Scan, plan: Plan) -> Records:
+    """A record for each date, row by row."""
+    chosen = plan.options
+    dated = {step: scan.dated_rows(step) for step in chosen.milestone}
+    names = {step: scan.parts_of(step)[0] for step in dated}
+    rows = np.concatenate(list(dated.values()))
+    limits.check_count("events", len(rows), limits.EVENTS)
+    steps = np.repeat(np.arange(len(dated)), [len(own) for own in dated.values()])
+    cells = np.argsort(rows, kind="stable")
+    stamps = sum((scan.stamps[step] for step in dated), TextColumn())
+    by_row = scan.records(Labels((), np.full(scan.size, BLANK)), stamps)
+    records = by_row.take(rows[cells])
+    used = listed((step for step, own in dated.items() if len(own)), most=30)
+    case = f"the case '{chosen.case}'" if chosen.case else "a case"
+    notes = [Note(f"Each row is {case}, and each date a milestone: {used}.")]
+    notes += _repeated_cases(by_row, np.unique(rows), plan)
+    if undated := len(np.setdiff1d(by_row.cases, np.append(records.cases, BLANK))):
+        notes.append(Note(f"Left out {counted(undated, 'case')} without any date.", warning=True))
+    columns, order = list(dated), steps[cells]
+    return replace(
+        records,
+        activities=Labels(distinct(names.values()), order),
+        time_cells=cells,
+        noun="date",
+        locate=lambda record: f"{records.locate(record)}, under '{columns[order[record]]}'",
+        notes=tuple(notes),
+    )
+
+
+def _repeated_cases(by_row: Records, rows: Ints, plan: Plan) -> Iterator[Note]:
+    rows = rows[by_row.cases[rows] != BLANK]
+    keys = by_row.cases[rows] * limits.PARTS + (0 if by_row.parts is None else by_row.parts[rows])
+    if again := len(keys) - len(np.unique(keys)):
+        text = f"The list repeats a case in {counted(again, 'row')}"
+        if again > len(keys) / 2 and not plan.is_told:
+            raise AmbiguousInputError(
+                f"{text}, so its rows may be events after all. If they are, give --shape events; "
+                "if not, --shape milestones."
+            )
+        yield Note(f"{text}. All of a case's dates were taken together.", warning=True)
+
+
+def _columns_note(chosen: ReadOptions, transition: str | None) -> Note:
+    roles = {
+        "case": chosen.case,
+        "activity": JOINER.join(chosen.activity),
+        "time": chosen.time,
+        "start": chosen.start,
+        "duration": chosen.duration,
+        "created": chosen.created,
+        "lifecycle": transition,
+        "ties by": chosen.sort_by,
+    }
+    spelled = ", ".join(f"{role} '{name}'" for role, name in roles.items() if name)
+    return Note(f"Columns: {spelled}.")

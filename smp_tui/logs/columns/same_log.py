@@ -1,0 +1,61 @@
+"""Which of several sheets or files hold the log."""
+
+from collections.abc import Mapping
+
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.progress import Progress
+from smp_tui.logs.cells.tables.parts import joined_parts
+from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, CellTable
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.shapes import plan_of
+
+Names = frozenset[str]
+_NO_LOG, _CASE_LIST, _MILESTONES, _EVENTS = range(4)
+_SHARE_ALIKE = 0.7
+
+
+def same_log(
+    tables: Mapping[str, CellTable], options: ReadOptions, progress: Progress, loosely: bool = False
+) -> tuple[dict[str, CellTable], list[str]]:
+    """The tables that look most like a log, and the names of others that look as much like one.
+
+    Tables belong together if their headers are much the same, or `loosely` if they only share the
+    columns that the log needs.
+    """
+    groups: dict[Names, dict[str, CellTable]] = {}
+    for name, table in tables.items():
+        groups.setdefault(frozenset(map(str.casefold, table.header)), {})[name] = table
+    if len(groups) == 1:
+        return dict(tables), []
+    fits = {names: _fit(joined_parts(own), options, progress) for names, own in groups.items()}
+    best = max(groups, key=lambda names: fits[names][0])
+    top, needed = fits[best]
+
+    def belongs(names: Names) -> bool:
+        is_alike = len(names & best) >= _SHARE_ALIKE * len(names | best)
+        return needed <= names and (is_alike or (loosely and bool(needed)))
+
+    chosen = {name for names, own in groups.items() if belongs(names) for name in own}
+    rivals = [next(iter(own)) for n, own in groups.items() if fits[n][0] == top and not belongs(n)]
+    return {name: table for name, table in tables.items() if name in chosen}, rivals
+
+
+def _fit(table: CellTable, options: ReadOptions, progress: Progress) -> tuple[int, Names]:
+    """How much the table is like a log, and the columns that any part of it must have."""
+    try:
+        plan = plan_of(table, options, progress)
+    except AmbiguousInputError:
+        return _NO_LOG, frozenset()
+    chosen, sample = plan.options, Sample(table)
+    roles = [chosen.case, *chosen.activity, chosen.time, *chosen.milestone[:1]]
+    roles += [column for column, _ in chosen.rows]
+    parts = {part for name in roles if name for part in sample.parts_of(name)}
+    needed = frozenset(part.casefold() for part in parts - {table.part_column})
+    if plan.shape == "milestones":
+        return _MILESTONES if chosen.milestone else _NO_LOG, needed
+    if not (chosen.case and chosen.activity and chosen.time):
+        return _NO_LOG, frozenset()
+    # A sheet that lists each case once describes the cases, not their events.
+    is_list = len(table.sample) < SAMPLE_ROWS and not sample.joined(chosen.case).repeats
+    return _CASE_LIST if is_list else _EVENTS, needed

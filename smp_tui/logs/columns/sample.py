@@ -1,0 +1,70 @@
+"""The first rows of a table, column by column, from which its shape and roles are guessed."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from smp_tui.base.progress import Progress
+from smp_tui.logs.cells.row_choice import RowChoice
+from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, CellTable, Row, rows_of
+from smp_tui.logs.cells.tables.values import ColumnSample, joined_stamps
+from smp_tui.logs.cells.text_columns import JOINER
+from smp_tui.logs.columns.column_names import joined_numbers
+from smp_tui.logs.columns.gathering import passing
+
+_ENOUGH_ROWS = 20
+
+
+class Sample:
+    def __init__(self, table: CellTable, rows: Sequence[Row] | None = None) -> None:
+        self.table = table
+        self.rows = table.sample if rows is None else rows
+
+    @cached_property
+    def _by_name(self) -> dict[str, ColumnSample]:
+        named = enumerate(self.table.header)
+        return {name: ColumnSample(name, [row[at] for row in self.rows]) for at, name in named}
+
+    def __getitem__(self, name: str) -> ColumnSample:
+        return self._by_name[name]
+
+    @property
+    def columns(self) -> list[ColumnSample]:
+        """Those that the file itself has."""
+        return [own for name, own in self._by_name.items() if name != self.table.part_column]
+
+    def parts_of(self, name: str) -> list[str]:
+        """The columns behind "A + B"."""
+        header = self.table.header
+        return [header[at] for at in joined_numbers(header, name, "")]
+
+    def joined(self, name: str) -> ColumnSample:
+        first, *others = (self[part] for part in self.parts_of(name))
+        if not others:
+            return first
+        rows = zip(first.cells, *(other.cells for other in others), strict=True)
+        return ColumnSample(name, [JOINER.join(row) for row in rows])
+
+    def stamps(self, name: str) -> ColumnSample:
+        return ColumnSample(
+            name, joined_stamps(*(self[part].cells for part in self.parts_of(name)))
+        )
+
+    def narrowed(self, conditions: Sequence[tuple[str, str]], progress: Progress) -> "Sample":
+        """Rows that pass. If few of the first do, it looks further down."""
+        if not conditions:
+            return self
+        table, choice = self.table, RowChoice(conditions)
+        passes = {
+            table.header.index(name): set(choice.accepted(name, set(self[name].cells)))
+            for name in choice.columns
+        }
+        rows = [row for row in self.rows if all(row[at] in passes[at] for at in passes)]
+        if len(rows) < min(_ENOUGH_ROWS, len(self.rows) / _ENOUGH_ROWS):
+            rows = []
+            for batch in table.batches(range(len(table.header)), progress):
+                kept = passing(choice, dict(zip(table.header, batch, strict=True)))
+                rows += rows_of([column.filter(kept).head(SAMPLE_ROWS) for column in batch])
+                if len(rows) >= _ENOUGH_ROWS:
+                    break
+        # With no such row at all, reading says which value is mistyped.
+        return Sample(table, rows or self.rows)

@@ -1,0 +1,146 @@
+"""One pass over a table, which gathers the columns that its plan needs from the chosen rows."""
+
+from collections.abc import Mapping
+from functools import reduce
+
+import numpy as np
+import polars as pl
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.numbers import counted
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.row_choice import RowChoice
+from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.cells.text_columns import BLANK, Labels, TextColumn, concatenated
+from smp_tui.logs.columns.column_names import joined_numbers
+from smp_tui.logs.columns.gathering import LabelGatherer, add_stamps, passing, stamps_in
+from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.event_log import Note
+
+_NO_DATE = r"(?i)^[\s\-–]*(null|none|nil|nan|nat|#?n/?a|\\N)?\s*$"
+
+Cells = Mapping[str, pl.Series]
+
+
+class Scan:
+    def __init__(
+        self, table: CellTable, plan: Plan, kept: Mapping[str, str], progress: Progress
+    ) -> None:
+        """`kept` has the further columns that are wanted, by the names that the user gave them."""
+        self._table, self._plan, self._kept = table, plan, kept
+        chosen = plan.options
+        names = [*chosen.activity, chosen.duration, chosen.sort_by, plan.transition, plan.old]
+        names += [table.part_column, *kept.values()]
+        self._names = {name: LabelGatherer() for name in names if name}
+        self._keys = {name: LabelGatherer() for name in self.parts_of(chosen.case)}
+        timed = chosen.milestone if plan.shape == "milestones" else (chosen.time, chosen.start)
+        self.stamps = {name: TextColumn() for name in timed if name}
+        self._dated: dict[str, list[Ints]] = {name: [] for name in self.stamps}
+        self._choice, self._creation = RowChoice(chosen.rows), RowChoice(plan.creation_rows)
+        self._chosen_rows: list[Ints] = []
+        self._created_rows: list[Ints] = []
+        self.created_stamps = TextColumn()
+        self._rows_seen = self.size = 0
+        self.notes: list[Note] = []
+
+        needed = [*self._names, *self._keys, *self._choice.columns, *self._creation.columns]
+        needed += [part for name in (*timed, chosen.created) for part in self.parts_of(name)]
+        wanted = sorted(set(map(table.header.index, needed)))
+        for batch in table.batches(wanted, progress):
+            self._add({table.header[at]: own for at, own in zip(wanted, batch, strict=True)})
+        self.labels = {
+            n: self._names[n].labels() for n in progress.quietly().over(list(self._names))
+        }
+        self._rows = concatenated(self._chosen_rows) if chosen.rows else None
+        self.cases, self.created_cases = self._read_cases()
+
+    def parts_of(self, name: str | None) -> list[str]:
+        header = self._table.header
+        return [header[at] for at in joined_numbers(header, name, "")] if name else []
+
+    def dated_rows(self, milestone: str) -> Ints:
+        """The row of each of this milestone's stamps."""
+        return concatenated(self._dated[milestone])
+
+    def records(self, activities: Labels, stamps: TextColumn) -> Records:
+        """A record for each chosen row, whose time is the stamp in the same position."""
+        table, rows = self._table, self._rows
+        return Records(
+            cases=self.cases.codes,
+            case_ids=TextColumn(self.cases.values),
+            activities=activities,
+            stamps=stamps,
+            time_cells=np.arange(self.size),
+            attributes={name: self.labels[column] for name, column in self._kept.items()},
+            columns=table.header,
+            noun="row",
+            locate=table.locate if rows is None else lambda record: table.locate(int(rows[record])),
+            notes=(),
+            parts=self.labels[table.part_column].codes if table.part_column else None,
+        )
+
+    def _add(self, cells: Cells) -> None:
+        first = self._rows_seen
+        self._rows_seen += len(next(iter(cells.values())))
+        limits.check_count("rows", self._rows_seen, limits.EVENTS)
+        for name, key in self._keys.items():
+            key.add(cells[name])
+        if self._plan.old:
+            self._add_creations(cells, first)
+        if self._choice.columns:
+            passes = passing(self._choice, cells)
+            self._chosen_rows.append(first + _positions(passes))
+            cells = {name: column.filter(passes) for name, column in cells.items()}
+        for name, gatherer in self._names.items():
+            gatherer.add(cells[name])
+        for name, texts in self.stamps.items():
+            stamps = self._stamps(cells, name)
+            if self._plan.shape == "milestones":
+                is_dated = ~stamps.str.contains(_NO_DATE)
+                self._dated[name].append(self.size + _positions(is_dated))
+                stamps = stamps.filter(is_dated)
+            add_stamps(texts, stamps)
+        self.size += len(next(iter(cells.values())))
+
+    def _add_creations(self, cells: Cells, first: int) -> None:
+        chosen = self._plan.options
+        if chosen.created:
+            # Every change repeats the date, so it is kept only from the first row of each case.
+            keys = pl.concat_str([cells[name] for name in self._keys], separator="\0")
+            is_dated = cells[self.parts_of(chosen.created)[0]] != ""
+            is_first = pl.select(keys).to_series().filter(is_dated).is_first_distinct()
+            rows = _positions(is_dated)[_positions(is_first)]
+        elif self._creation.columns:
+            rows = _positions(passing(self._creation, cells))
+        else:
+            return
+        name = chosen.created or chosen.time or ""
+        self._created_rows.append(first + rows)
+        add_stamps(
+            self.created_stamps, stamps_in([cells[n].gather(rows) for n in self.parts_of(name)])
+        )
+
+    def _stamps(self, cells: Cells, name: str) -> pl.Series:
+        return stamps_in([cells[part] for part in self.parts_of(name)])
+
+    def _read_cases(self) -> tuple[Labels, Ints]:
+        """The case of each chosen row, and that of each date of creation."""
+        if self._keys:
+            every = reduce(Labels.joined, (key.labels() for key in self._keys.values()))
+        else:
+            numbers = np.arange(self._rows_seen)
+            every = Labels(tuple(map(self._table.locate, numbers.tolist())), numbers)
+        created = every.codes[concatenated(self._created_rows)]
+        if self._rows is None:
+            return every, created
+        self.notes.append(self._choice.note(self.size, self._rows_seen, "row"))
+        cases = every.take(self._rows)
+        if lost := len(every.values) - np.count_nonzero(np.bincount(cases.codes - BLANK)[1:]):
+            self.notes.append(Note(f"Left out {counted(lost, 'case')} with no such row."))
+        return cases, created
+
+
+def _positions(mask: pl.Series) -> Ints:
+    return np.flatnonzero(mask.to_numpy())

@@ -1,0 +1,48 @@
+"""Finds a case id that needs a second column, as an order's number needs its item's."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.cells.tables import vocabulary
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import option
+
+_ROWS_LOOKED_AT = 2000
+_SHARE_RESTARTING = 0.1
+_SHARE_EXPLAINED = 0.9
+
+
+def second_key_warnings(sample: Sample, options: ReadOptions) -> Iterator[Note]:
+    """Such cases begin again and again, but once for each value of that other column."""
+    if not (options.case and options.activity and options.time):
+        return
+    cases = sample.joined(options.case).cells[:_ROWS_LOOKED_AT]
+    activities = sample[options.activity[0]].cells
+    # The file may run either way, so both of a case's ends are tried.
+    rows = list(zip(cases, activities, strict=False))
+    ends = {Counter(dict(own).values()).most_common(1)[0][0] for own in (rows, rows[::-1])}
+    named = filter(None, (options.case, *options.activity, options.time, options.start))
+    taken = {part for name in named for part in sample.parts_of(name)}
+    for end in sorted(ends):
+        visits = Counter(case for case, activity in rows if activity == end)
+        restarting = {case for case, count in visits.items() if count > 1}
+        if len(restarting) < max(2, _SHARE_RESTARTING * len(set(cases))):
+            continue
+        inside = [at for at, case in enumerate(cases) if case in restarting]
+        for name in sample.table.header:
+            column = sample[name]
+            if name in taken or vocabulary.names_something_else(name) or column.holds_dates:
+                continue
+            pieces = Counter((cases[at], column.cells[at]) for at in inside)
+            begun = Counter((cases[at], column.cells[at]) for at in inside if activities[at] == end)
+            whole = sum(count == 1 and pieces[piece] > 1 for piece, count in begun.items())
+            if whole >= _SHARE_EXPLAINED * len(pieces):
+                joined = option("case", f"{options.case} + {name}")
+                yield Note(
+                    f"The case id seems to need a second column: cases run through their steps "
+                    f"once for each '{name}'. If those are cases of their own, give {joined}.",
+                    warning=True,
+                )
+                return

@@ -1,0 +1,58 @@
+"""Tells a table's shape, and then the roles of its columns. Each shape has a module of its own."""
+
+from dataclasses import replace
+
+from smp_tui.base.option_table import ReadOptions, TableShape
+from smp_tui.base.progress import Progress
+from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.cells.tables.vocabulary import names_a_sorting
+from smp_tui.logs.columns.column_names import in_header_names
+from smp_tui.logs.columns.histories import creation_column, find_history
+from smp_tui.logs.columns.intervals import are_stays, with_duration, with_entry_and_exit
+from smp_tui.logs.columns.milestones import milestone_plan
+from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.roles import guess_roles
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.second_key import second_key_warnings
+from smp_tui.logs.event_log import Note
+
+_LACKS = {
+    "history": "The table has no columns of old and new values, as a history has. Check --shape.",
+    "intervals": "Stays need the times of entering and of leaving. Give --start and --time.",
+}
+
+
+def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> Plan:
+    options = in_header_names(table.header, given)
+    if options.duration and options.start and not options.time:
+        options = replace(options, time=options.start, start="")
+    whole = Sample(table)
+    sample = whole.narrowed(options.rows, progress)
+    if history := find_history(whole, options) if not options.milestone else None:
+        options = replace(options, activity=(history.new,), rows=(*options.rows, *history.rows))
+        sample = sample.narrowed(options.rows, progress) if history.rows else sample
+    elif milestones := milestone_plan(sample, options):
+        return milestones
+    roles = guess_roles(sample, with_entry_and_exit(sample, options))
+    options, notes = with_duration(sample, roles.options)
+    if options.sort_by is None:
+        sortings = (c.name for c in sample.columns if names_a_sorting(c.name) and c.holds_numbers)
+        options = replace(options, sort_by=next(sortings, None))
+    shape: TableShape = "events"
+    if not options.duration and are_stays(sample, options):
+        shape = "intervals"
+        notes.append(Note("Each row is a stay in a status, which lasts until the next begins."))
+    elif history:
+        shape = "history"
+        notes.append(Note("The table is a history of changes. Each new status is an event."))
+        if options.created is None:
+            options = replace(options, created=creation_column(sample, options))
+    questions = (*(history.questions if history else ()), *roles.questions)
+    if given.shape in _LACKS and given.shape != shape and not questions:
+        questions = (_LACKS[given.shape],)
+    notes = [*roles.notes, *notes, *second_key_warnings(sample, options)]
+    plan = Plan(shape, options, questions, tuple(notes), transition=roles.transition)
+    if shape != "history" or not history or options.start or options.duration:
+        return plan
+    creation_rows = history.creation_rows if options.created is None else ()
+    return replace(plan, old=history.old, creation_rows=creation_rows)

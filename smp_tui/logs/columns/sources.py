@@ -1,0 +1,229 @@
+"""Opens anything but XES as one table."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import polars as pl
+
+from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.bytes.formats import WEB_PAGE, Format
+from smp_tui.logs.bytes.unpacking import Content
+from smp_tui.logs.cells import pm4py_bridge
+from smp_tui.logs.cells.library_calls import library_call
+from smp_tui.logs.cells.ocel.documents import read_document
+from smp_tui.logs.cells.ocel.object_log import CASE, ObjectLog
+from smp_tui.logs.cells.ocel.tabular import (
+    columns_of,
+    is_ocel_header,
+    read_csv_table,
+    read_database,
+)
+from smp_tui.logs.cells.tables.delimited import text_table
+from smp_tui.logs.cells.tables.frames import pandas_table, parquet_table, polars_table
+from smp_tui.logs.cells.tables.html_tables import html_tables
+from smp_tui.logs.cells.tables.json_rows import json_tables
+from smp_tui.logs.cells.tables.parts import joined_parts, with_its_share
+from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.cells.xes.keys import NAME, TIME
+from smp_tui.logs.columns.same_log import same_log
+from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import either_option, listed, naming_part, quoted
+
+_HOLDERS = {Format.WORKBOOK: "sheet", Format.JSON: "array", Format.HTML: "table"}
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """The tables that make up a log, and the choices that led to them."""
+
+    parts: Mapping[str, CellTable]
+    options: ReadOptions
+    """The user's options, with the sheet or the object type filled in."""
+    question: str | None = None
+    """Set where that was only the first of several choices."""
+    sheets: tuple[str, ...] = ()
+    object_types: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    def table(self) -> CellTable:
+        table = joined_parts(self.parts)
+        table.notes.extend(self.notes)
+        return table
+
+
+@contextmanager
+def file_source(
+    contents: Sequence[Content], options: ReadOptions, progress: Progress
+) -> Iterator[TableSource]:
+    with ExitStack() as stack:
+        sources, parts, optional = [], {}, set()
+        for content in contents:
+            with naming_part(content.name, len(contents)):
+                sources.append(source := _source(content, options, stack, progress))
+            options = replace(options, object_type=source.options.object_type)
+            for sheet, table in source.parts.items():
+                name = f"{content.name}: {sheet}" if len(source.parts) > 1 else content.name
+                name = name if contents[1:] else sheet
+                parts[name] = with_its_share(table, len(contents))
+                optional |= set() if content.member is None else {name}
+            limits.check_count("parts", len(parts), limits.PARTS)
+        notes = [note for content in contents for note in content.notes]
+        notes += [note for source in sources for note in source.notes]
+        whole = sources[0]
+        if contents[1:]:
+            parts = _matching_files(parts, optional, whole.options, notes, progress)
+            question = next((source.question for source in sources if source.question), None)
+            chosen = replace(whole.options, sheet=options.sheet)
+            whole = replace(whole, options=chosen, question=question)
+        yield replace(whole, parts=parts, notes=tuple(notes))
+
+
+def memory_source(source: object, options: ReadOptions, progress: Progress) -> TableSource:
+    if isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return TableSource({"": polars_table(source, "DataFrame", progress)}, options)
+    # A library that is not loaded has made no objects, so pandas need not be imported to ask.
+    if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
+        return TableSource({"": pandas_table(source)}, options)
+    if not any(kind.__module__.startswith("pm4py.") for kind in type(source).__mro__):
+        raise InputError(
+            f"A {type(source).__name__} is not a log. Give a path or a list of paths, a pandas or "
+            "polars DataFrame, or a pm4py EventLog or OCEL."
+        )
+    if pm4py_bridge.is_ocel(source):
+        tally, frames = limits.Tally(), pm4py_bridge.ocel_frames(source)
+        log = ObjectLog.of(*(columns_of(pandas_table(own), tally, progress) for own in frames))
+        return _ocel_source(log, options, tally, progress)
+    table = pandas_table(library_call(lambda: pm4py_bridge.log_frame(source), "log", progress))
+    if pm4py_bridge.TRACE_NUMBER in table.header:
+        options = replace(options, case=options.case or pm4py_bridge.TRACE_NUMBER)
+    return TableSource({"": table}, options)
+
+
+def _source(
+    content: Content, options: ReadOptions, stack: ExitStack, progress: Progress
+) -> TableSource:
+    match content.format:
+        case Format.TEXT:
+            table = text_table(content, options.encoding, progress)
+            if options.case not in (None, CASE) or not is_ocel_header(table.header):
+                return TableSource({"": table}, options)
+            log = read_csv_table(table, content.tally, progress)
+        case Format.PARQUET:
+            path = stack.enter_context(content.as_file(progress))
+            return TableSource({"": parquet_table(path, progress)}, options)
+        case Format.WORKBOOK:
+            from smp_tui.logs.cells.tables.workbook import workbook_tables
+
+            return _sheet_source(workbook_tables(content, progress), content, options, progress)
+        case Format.JSON | Format.HTML:
+            read = json_tables if content.format is Format.JSON else html_tables
+            tables = read(content, options.encoding, progress)
+            loaders = {name: partial(tables.__getitem__, name) for name in tables}
+            return _sheet_source(loaders, content, options, progress)
+        case Format.OCEL_SQLITE:
+            log = read_database(content, progress)
+        case Format.OCEL_JSON | Format.OCEL_XML:
+            log = read_document(content, options.encoding, progress)
+        case Format.XES:
+            raise InputError("An XES file and a table cannot be parts of one log. Open them apart.")
+    return _ocel_source(log, options, content.tally, progress)
+
+
+def _sheet_source(
+    loaders: Mapping[str, Callable[[], CellTable]],
+    content: Content,
+    options: ReadOptions,
+    progress: Progress,
+) -> TableSource:
+    """For a file that may hold several tables."""
+    noun, names = _HOLDERS[content.format], tuple(loaders)
+    wanted = names if options.sheet is None else (_named(options.sheet, names, noun),)
+    tables = {name: with_its_share(loaders[name](), len(wanted)) for name in wanted}
+    if options.sheet is None:
+        tables = {name: table for name, table in tables.items() if table.sample}
+    if content.format is Format.HTML and not (
+        options.date_format or any(map(_has_dates, tables.values()))
+    ):
+        raise InputError(WEB_PAGE)
+    if not tables:
+        raise InputError(f"The file has no {noun} with rows under a header. Export the log again.")
+    parts, rivals = same_log(tables, options, progress)
+    first, notes, question = next(iter(parts)), [], None
+    if rivals:
+        choices = either_option("sheet", [first, *rivals])
+        question = f"More than one {noun} could hold the log. Give {choices}."
+    if len(parts) < len(names):
+        text = f"Read the {noun}{'s' if len(parts) > 1 else ''} {listed(parts)}, of {len(names)}."
+        notes.append(Note(f"{text} --sheet changes it."))
+    chosen = replace(options, sheet=None if len(parts) > 1 else first)
+    return TableSource(parts, chosen, question, names, notes=tuple(notes))
+
+
+def _has_dates(table: CellTable) -> bool:
+    return any(column.could_hold_times for column in Sample(table).columns)
+
+
+def _named(name: str, known: Sequence[str], noun: str) -> str:
+    for sheet in (name, *known):
+        if sheet in known and sheet.strip().casefold() == name.strip().casefold():
+            return sheet
+    raise AmbiguousInputError(
+        f"The file has no {noun} '{name}'. {suggest(name, known)} Check --sheet."
+    )
+
+
+def _matching_files(
+    tables: Mapping[str, CellTable],
+    optional: set[str],
+    options: ReadOptions,
+    notes: list[Note],
+    progress: Progress,
+) -> dict[str, CellTable]:
+    """An archive may hold other tables beside the log. A file that the user named must belong."""
+    parts, rivals = same_log(tables, options, progress, loosely=True)
+    others = [name for name in tables if name not in parts]
+    if strangers := rivals or [name for name in others if name not in optional]:
+        first = next(iter(parts))
+        raise InputError(
+            f"The files are not parts of one log: {quoted(first)} has the columns "
+            f"{listed(tables[first].header)}, and {quoted(strangers[0])} has "
+            f"{listed(tables[strangers[0]].header)}. Name their columns alike, or open one alone."
+        )
+    if others:
+        text = f"Passed over {counted(len(others), 'table')} with other columns in the archive."
+        notes.append(Note(text, f"Not read: {listed(others)}.", warning=True))
+    return parts
+
+
+def _ocel_source(
+    log: ObjectLog, options: ReadOptions, tally: limits.Tally, progress: Progress
+) -> TableSource:
+    if not (types := log.types):
+        raise InputError("The OCEL log has no event that involves an object. Export it again.")
+    wanted, question = options.object_type, None
+    chosen = wanted if wanted in types else types[0]
+    if wanted is None and types[1:]:
+        question = (
+            "The log is object-centric (OCEL), so one type of object must serve as the case. "
+            f"Give {either_option('object-type', types)}."
+        )
+    elif wanted not in (None, chosen):
+        hint = suggest(wanted or "", types)
+        question = f"The log has no objects of the type '{wanted}'. {hint} Check --object-type."
+    options = replace(
+        options,
+        object_type=chosen,
+        case=options.case or CASE,
+        activity=options.activity or (NAME,),
+        time=options.time or TIME,
+    )
+    table = log.flattened(chosen, tally, progress)
+    return TableSource({"": table}, options, question, object_types=types)

@@ -1,0 +1,49 @@
+"""A history lists changes, so the status in which each case began has no row of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.numbers import counted
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.text_columns import BLANK
+from smp_tui.logs.dates.calendar import LATEST
+from smp_tui.logs.dates.column import Times
+from smp_tui.logs.event_log import Note
+
+
+def with_openings(
+    records: Records, usable: Ints, times: Times, created: Times, notes: list[Note]
+) -> tuple[Records, Ints, Times]:
+    """Adds a record for each case's creation, in the status that its first change left."""
+    assert records.openings is not None
+    firsts = _first_changes(records.cases, usable, times.utc)
+    firsts = firsts[records.openings.activities[firsts] != BLANK]
+    is_known = (created.faults[firsts] == 0) & (created.utc[firsts] <= times.utc[firsts])
+    if not is_known.all():
+        text = (
+            f"The time in the first status is missing for {counted((~is_known).sum(), 'case')}, "
+            "with no creation date before the first change. Export that date too. --created "
+            "names its column."
+        )
+        where = records.locate(int(firsts[np.argmin(is_known)]))
+        notes.append(Note(text, f"First: {where}.", warning=True))
+    if not len(firsts := firsts[is_known]):
+        return records, usable, times
+    notes.append(
+        Note(f"Began {counted(len(firsts), 'case')} at creation, in the first old status.")
+    )
+    size = len(records.cases)
+    longer = replace(records, openings=None).take(np.append(np.arange(size), firsts))
+    longer.activities.codes[size:] = records.openings.activities[firsts]
+    longer.time_cells[size:] = records.openings.cells[firsts]
+    return longer, np.append(size + np.arange(len(firsts)), usable), times + created.take(firsts)
+
+
+def _first_changes(cases: Ints, usable: Ints, times: Ints) -> Ints:
+    earliest = np.full(cases.max() + 1, LATEST)
+    np.minimum.at(earliest, cases[usable], times[usable])
+    tied = usable[times[usable] == earliest[cases[usable]]]
+    firsts: Ints = tied[np.unique(cases[tied], return_index=True)[1]]
+    return firsts

@@ -1,0 +1,76 @@
+"""Records that say the same as another: where parts overlap, and within one file."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.numbers import counted
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.dates.calendar import NO_TIME
+from smp_tui.logs.dates.column import Times
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.events.lifecycle import Points
+
+_SHARE_THAT_DISTORTS = 0.05
+
+
+def without_overlap(
+    records: Records, usable: Ints, times: Ints, ends: Ints, notes: list[Note]
+) -> Ints:
+    """What several parts have counts once. What one part has twice still counts twice."""
+    if records.parts is None:
+        return usable
+    cases, parts = records.cases[usable], records.parts[usable]
+    some_part = np.zeros(cases.max() + 1, np.int64)
+    some_part[cases] = parts
+    spans_parts = np.bincount(cases, parts != some_part[cases]) > 0
+    shared = usable[spans_parts[cases]]
+    keys = [*_names(records, shared), times[shared]]
+    order, is_repeat = _sorted([records.parts[shared], *keys])
+    positions, copy_numbers = np.arange(len(shared)), np.zeros(len(shared), np.int64)
+    copy_numbers[order] = positions - np.maximum.accumulate(np.where(is_repeat, 0, positions))
+    # A stay that was open in one export may have ended in the next.
+    order, is_repeat = _sorted([copy_numbers, *keys], last=ends[shared] == NO_TIME)
+    if not is_repeat.any():
+        return usable
+    copies = counted(is_repeat.sum(), records.noun)
+    notes.append(Note(f"The parts overlap: left out {copies} that another part has too."))
+    return np.setdiff1d(usable, shared[order[is_repeat]], assume_unique=True)
+
+
+def duplicate_notes(
+    records: Records, points: Points, gaps: Floats, offsets: Ints, starts: Times | None, ends: Times
+) -> Iterator[Note]:
+    """An export that joins tables repeats rows. But so does work that was really done twice."""
+    if records.noun == "event":
+        return
+    follows_at_once = gaps == 0
+    follows_at_once[offsets[:-1]] = False
+    is_tied = np.zeros(len(records.cases), bool)
+    is_tied[points.records[follows_at_once]] = True
+    is_tied[points.records[:-1][follows_at_once[1:]]] = True
+    tied = np.flatnonzero(is_tied)
+    order, is_repeat = _sorted(
+        [*_names(records, tied), *(t.utc[tied] for t in (starts, ends) if t)]
+    )
+    if count := np.count_nonzero(is_repeat):
+        yield Note(
+            f"Kept {counted(count, f'duplicate {records.noun}')}, with the case, activity and time "
+            "of another. Each is one more visit that takes no time.",
+            f"First: {records.locate(int(tied[order[is_repeat]].min()))}.",
+            warning=bool(count > _SHARE_THAT_DISTORTS * len(records.cases)),
+        )
+
+
+def _names(records: Records, some: Ints) -> list[Ints]:
+    labels = filter(None, (records.activities, records.transitions))
+    return [*(own.codes[some] for own in labels), records.cases[some]]
+
+
+def _sorted(keys: Sequence[Ints], last: Bools | None = None) -> tuple[Ints, Bools]:
+    """An order that puts equal keys together, and where it has the same keys as just before."""
+    order = np.lexsort(keys if last is None else (last, *keys))
+    is_repeat = np.zeros(len(order), bool)
+    is_repeat[1:] = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])
+    return order, is_repeat

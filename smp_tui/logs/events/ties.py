@@ -1,0 +1,55 @@
+"""The order of a case's events that share their time."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.cells.records import Records
+from smp_tui.logs.cells.text_columns import Labels, TextColumn
+from smp_tui.logs.dates.calendar import LATEST
+from smp_tui.logs.dates.column import read_times
+from smp_tui.logs.event_log import Note
+
+_RECORDS_LOOKED_AT = 50_000
+_MOST_SHARE_FORWARDS = 0.02
+_BACKWARDS = "The file runs newest first, so events at the same time were read from the bottom up."
+
+
+def in_order_of_ties(records: Records, usable: Ints, times: Ints, notes: list[Note]) -> Ints:
+    """By the sorting column, else by the parts' first times, else as the file runs."""
+    if _runs_newest_first(records, usable[:_RECORDS_LOOKED_AT], times):
+        usable = usable[::-1]
+        notes.append(Note(_BACKWARDS))
+    if (parts := records.parts) is not None:
+        firsts = np.full(parts.max() + 1, LATEST)
+        np.minimum.at(firsts, parts[usable], times[usable])
+        usable = usable[np.argsort(firsts[parts[usable]], kind="stable")]
+    if records.sorting is not None:
+        usable = usable[np.argsort(_ranks(records.sorting)[usable], kind="stable")]
+    return usable
+
+
+def _runs_newest_first(records: Records, some: Ints, times: Ints) -> bool:
+    parts = np.zeros(len(some), np.int64) if records.parts is None else records.parts[some]
+    cases = records.cases[some]
+    order = np.lexsort((cases, parts))
+    is_same = (np.diff(cases[order]) == 0) & (np.diff(parts[order]) == 0)
+    moves = np.diff(times[some[order]])[is_same]
+    backwards, forwards = np.count_nonzero(moves < 0), np.count_nonzero(moves > 0)
+    return bool(backwards > 1 and forwards <= _MOST_SHARE_FORWARDS * backwards)
+
+
+def _ranks(sorting: Labels) -> Ints:
+    """Values compare as numbers, failing that as dates, and else as text. Blanks come last."""
+    keys = np.array(sorting.values, object)
+    try:
+        keys = np.array([float(value.replace(",", ".")) for value in sorting.values])
+    except ValueError:
+        with suppress(AmbiguousInputError):
+            times = read_times(TextColumn(sorting.values), ReadOptions())
+            keys = keys if times.faults.any() else times.utc
+    ranks: Ints = np.append(np.unique(keys, return_inverse=True)[1], len(keys))[sorting.codes]
+    return ranks
