@@ -85,7 +85,8 @@ def load(source: str | os.PathLike[str] | object, **settings: Any) -> "Analysis"
     to values, and `since` and `until` take dates too. An unusable value raises `SmpError`.
 
     Args:
-        source: A path, a pandas or polars DataFrame, or an event log or OCEL of pm4py's.
+        source: A path, a list of the paths of one log's parts, a pandas or polars DataFrame, or
+            an event log or OCEL of pm4py's.
     """
     if isinstance(source, str | os.PathLike):
         source = _argument("source", source, _path)

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from smp_tui.base.errors import InputError, explained
-from smp_tui.base.files import typed_path
+from smp_tui.base.files import matching_paths
 from smp_tui.logs.bytes.spool import spooled
 from smp_tui.options import build_parser, completion_script, parse, request_of
 from smp_tui.report.charset import Charset
@@ -23,6 +23,8 @@ from smp_tui.streams import (
 )
 from smp_tui.workspace.request import Request, StartupTasks
 from smp_tui.workspace.sample import sample_log
+
+_STANDARD_INPUT = Path("-")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -66,19 +68,30 @@ def _request(options: Namespace, stack: ExitStack) -> Request | None:
     """A pipe is copied to a file first, since a log may have to be read more than once."""
     if options.demo:
         return request_of(options, sample_log(), "tickets.xes.gz (synthetic)", piped=False)
-    if options.file is None:
+    if not options.files:
         return None
-    if options.file == "-":
+    typed = [
+        path
+        for word in options.files
+        for path in ([_STANDARD_INPUT] if word == "-" else matching_paths(word))
+    ]
+    copies = [_copy_of_pipe(path, stack) for path in typed]
+    paths = [copy or path for copy, path in zip(copies, typed, strict=True)]
+    if paths[1:]:
+        return request_of(options, paths, "", piped=any(copies))
+    name = "standard input" if copies[0] else paths[0].name or str(paths[0])
+    return request_of(options, paths[0], name, piped=any(copies))
+
+
+def _copy_of_pipe(path: Path, stack: ExitStack) -> Path | None:
+    if path is _STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Pipe a log in, or name a file.")
-        copy = stack.enter_context(spooled(sys.stdin.buffer))
-        return request_of(options, copy, "standard input", piped=True)
-    path = typed_path(options.file)
+        return stack.enter_context(spooled(sys.stdin.buffer))
     with suppress(OSError):
         if path.is_fifo():
-            copy = stack.enter_context(spooled(stack.enter_context(path.open("rb"))))
-            return request_of(options, copy, "standard input", piped=True)
-    return request_of(options, path, path.name or str(path), piped=False)
+            return stack.enter_context(spooled(stack.enter_context(path.open("rb"))))
+    return None
 
 
 def _report(

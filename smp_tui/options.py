@@ -115,14 +115,19 @@ def _add_option(group: argparse._ArgumentGroup, option: Option) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="smp-tui",
-        usage="smp-tui [report] [FILE] [options]",
+        usage="smp-tui [report] [FILE ...] [options]",
         description=_DESCRIPTION,
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("words", nargs="*", metavar="FILE", help="a log or a saved model; - for standard input")
+    add(
+        "words",
+        nargs="*",
+        metavar="FILE",
+        help="a log, its parts, or a saved model; - for standard input",
+    )
     add("--demo", action="store_true", help="open the bundled sample, a synthetic ticket log")
     groups = {title: parser.add_argument_group(title) for title in GROUPS}
     for flag, (names, about, build) in _EDITS.items():
@@ -163,10 +168,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
     options.report = options.words[:1] == ["report"]
     files = options.words[options.report :]
-    named = [*files, "--demo"] if options.demo else files
-    if len(named) > 1:
-        parser.error(f"one file at a time, not {' and '.join(named)}.")
-    options.file = files[0] if files else None
+    if options.demo and files:
+        parser.error(f"give {files[0]} or --demo, not both.")
+    options.files = list(dict.fromkeys(files))
     if options.auto and (options.order or options.age_bands):
         parser.error("--auto chooses the order and the age bands. Leave those out, or --auto.")
     try:
@@ -189,7 +193,9 @@ def completion_script(shell: str) -> str:
     return str(shtab.complete(parser, shell))
 
 
-def request_of(options: argparse.Namespace, path: Path, name: str, *, piped: bool) -> Request:
+def request_of(
+    options: argparse.Namespace, path: Path | list[Path], name: str, *, piped: bool
+) -> Request:
     values = {option.name: getattr(options, option.name) for option in OPTIONS}
     given = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items() if v is not None}
     edits = tuple(options.edits)

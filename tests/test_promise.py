@@ -15,6 +15,7 @@ OPTIONS = """
 --age-bands --auto --mean --prob --wait --hold-means --scenario --method --step --loop-threshold
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
 --export --force --ascii --completion --version
+--shape --milestone --rows --created --duration --duration-unit --sort-by
 """
 MEMBERS = {
     **dict.fromkeys(["mean_seconds", "std_seconds", "states", "transitions", "notes", "scenarios"]),
@@ -32,7 +33,8 @@ MEMBERS = {
     "export": "path force",
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
-lifecycle where ends_with since until auto scenario settings"""
+lifecycle shape milestone rows created duration duration_unit sort_by
+where ends_with since until auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
 seed deadlines kl_range"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds

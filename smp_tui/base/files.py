@@ -1,6 +1,7 @@
 """Writing files without ever leaving half of one, and where the program keeps its own."""
 
 import errno
+import glob
 import os
 import shutil
 import sys
@@ -87,6 +88,14 @@ def typed_path(text: str | os.PathLike[str]) -> Path:
         return Path(text).expanduser()
     except RuntimeError:
         return Path(text)
+
+
+def matching_paths(text: str) -> list[Path]:
+    """The path as typed, or those that its * stands for. Windows' shells leave that to us."""
+    path = typed_path(text)
+    if os.path.lexists(path) or not {"*", "?"} & set(text):
+        return [path]
+    return sorted(map(Path, glob.glob(str(path).replace("[", "[[]")))) or [path]  # noqa: PTH207
 
 
 def paths_in(source: object) -> list[Path]:

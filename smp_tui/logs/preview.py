@@ -16,7 +16,7 @@ from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.columns.column_names import known_columns_only
 from smp_tui.logs.columns.sample import Sample
 from smp_tui.logs.columns.shapes import plan_of
-from smp_tui.logs.columns.sources import TableSource, file_source
+from smp_tui.logs.columns.table_source import TableSource, file_source
 from smp_tui.logs.dates.calendar import spelled
 from smp_tui.logs.dates.column import Fault, Times, read_times
 from smp_tui.logs.dates.day_order import DayOrderError

@@ -79,7 +79,7 @@ def _table_records(
 ) -> Records:
     # These bring in polars, which an XES file should not wait for.
     from smp_tui.logs.columns.reader import read_table
-    from smp_tui.logs.columns.sources import file_source, memory_source
+    from smp_tui.logs.columns.table_source import file_source, memory_source
 
     with ExitStack() as stack:
         if contents:

@@ -109,12 +109,12 @@ class Opening(Page):
         from smp_tui.tui.dialogs.importing import Import
 
         request = self._request
-        if request and isinstance(request.source, Path) and not self._jobs.busy:
+        if request and request.files and not self._jobs.busy:
 
             def accept(reading: ReadOptions) -> None:
                 self._read(replace(request, reading=reading, recall=False))
 
-            self.app.push_screen(Import(request.source, request.reading, accept, problem))
+            self.app.push_screen(Import(request.files, request.reading, accept, problem))
 
     def action_help(self) -> None:
         from smp_tui.tui.dialogs.text_page import help_page

@@ -66,8 +66,10 @@ class _NewerJournal(Exception):
 
 
 class Journal:
-    def __init__(self, source: Path) -> None:
-        self._prefix = hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()[:24]
+    def __init__(self, *files: Path) -> None:
+        """A log in parts is the same log in whatever order they are named."""
+        names = sorted({os.fsencode(os.path.realpath(file)) for file in files})
+        self._prefix = hashlib.sha256(b"\0".join(names)).hexdigest()[:24]
         self._path = state_folder() / "journal" / f"{self._prefix}-{uuid.uuid4().hex}.json"
         self._locks = JournalLocks()
 

@@ -25,7 +25,7 @@ class OpenedFile:
 def open_with_journal(request: Request, progress: Progress = SILENT) -> OpenedFile:
     share = 0.5 if request.auto else 0.95
     source, rest = Source.read(request, progress.part(0, share)), progress.part(share, 1)
-    journal = Journal(request.path) if request.path else None
+    journal = Journal(*request.lasting_files) if request.lasting_files else None
     try:
         entries, messages = journal.recover() if journal else ([], [])
         recovered, said = recover(source, entries, rest.quietly()) if entries else (source, [])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from smp_tui.analysis.settings import Goal
+from smp_tui.base.files import paths_in, typed_path
 from smp_tui.base.option_table import CaseFilter, OpeningOptions, ReadOptions, fields_for
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.settings import SETTING_NAMES
@@ -13,8 +14,8 @@ from smp_tui.workspace.settings import SETTING_NAMES
 
 @dataclass(frozen=True, eq=False)
 class Request(OpeningOptions):
-    source: Path | object
-    """A path, or a DataFrame or a log of pm4py's."""
+    source: Path | tuple[Path, ...] | object
+    """A path, the paths of a log's parts, or a DataFrame or a log of pm4py's."""
     name: str
     reading: ReadOptions = ReadOptions()
     cases: CaseFilter = CaseFilter()
@@ -23,13 +24,19 @@ class Request(OpeningOptions):
     edits: tuple[Edit, ...] = ()
     goal: Goal | None = None
     piped: bool = False
-    """The path is a copy of a pipe's content, and will not be there another time."""
+    """A path is a copy of a pipe's content, and will not be there another time."""
     recall: bool = False
     """Whether to use the columns that were chosen in the app for a file with the same header."""
 
     @classmethod
     def of(cls, source: Path | object, name: str, given: Mapping[str, Any], **more: Any) -> Self:
-        """`given` holds the values of options of the table, by their names."""
+        """`given` holds the values of options of the table, by their names.
+
+        A list of paths gets its name from them.
+        """
+        if isinstance(source, list | tuple) and (paths := tuple(map(typed_path, paths_in(source)))):
+            source = paths if paths[1:] else paths[0]
+            name = paths[0].name + (f" and {len(paths) - 1:,} more" if paths[1:] else "")
         return cls(
             source,
             name,
@@ -41,9 +48,19 @@ class Request(OpeningOptions):
         )
 
     @property
+    def files(self) -> tuple[Path, ...]:
+        """What is read; nothing for a log in memory."""
+        return tuple(paths_in(self.source))
+
+    @property
+    def lasting_files(self) -> tuple[Path, ...]:
+        """The files, if they will be there another time."""
+        return () if self.piped else self.files
+
+    @property
     def path(self) -> Path | None:
-        """The user's own file, if there is one."""
-        return self.source if isinstance(self.source, Path) and not self.piped else None
+        """The user's own file, if there is just one."""
+        return self.lasting_files[0] if len(self.lasting_files) == 1 else None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Self
 
 from smp_tui.base.errors import InputError
@@ -36,15 +35,19 @@ class Source:
 
     @classmethod
     def read(cls, request: Request, progress: Progress = SILENT) -> Self:
-        if isinstance(request.source, Path) and is_saved_model(request.source):
+        if model := next(filter(is_saved_model, request.files), None):
             from smp_tui.workspace.saved import read_model
 
+            if request.files[1:]:
+                raise InputError(
+                    f"{model.name} is a saved model, not a part of a log. Open it alone."
+                )
             if request.reading != ReadOptions():
                 raise InputError(
                     f"{request.name} is a saved model, so options for reading a log do not apply. "
                     "Leave them out, or open the log."
                 )
-            saved = read_model(request.source)
+            saved = read_model(model)
             return cls(request, saved.log, saved.settings, saved.scenarios, is_model=True)
         reading = recalled_options(request)
         log = read_log(request.source, reading, request.cases.columns, progress)
@@ -98,11 +101,11 @@ class Source:
 def recalled_options(request: Request) -> ReadOptions:
     """The request's options, with what was once chosen for the same header in the gaps."""
     given = request.reading
-    if not (request.recall and isinstance(request.source, Path) and preferences.has_choices()):
+    if not (request.recall and request.files and preferences.has_choices()):
         return given
     from smp_tui.logs.preview import preview
 
-    shown = preview(request.source, given)
+    shown = preview(request.files, given)
     chosen = preferences.recall_choices(shown.header) if shown else None
     if chosen is None:
         return given
@@ -113,4 +116,7 @@ def recalled_options(request: Request) -> ReadOptions:
     }
     if not {"day_first", "date_format"} <= gaps:
         gaps -= {"day_first", "date_format"}
+    if not {"shape", "milestone", "activity", "time"} <= gaps:
+        # What was chosen for one shape of table would overrule what is now given for another.
+        gaps -= {"shape", "milestone", "rows", "created"}
     return replace(given, **{name: getattr(chosen, name) for name in gaps})

@@ -1,10 +1,11 @@
 """Telling saved models from logs, so that neither is opened as the other or written over."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from smp_tui.base.errors import OutputError, WouldReplaceError
-from smp_tui.base.files import explained_failure
+from smp_tui.base.files import explained_failure, paths_in
 from smp_tui.logs.bytes.formats import looks_like_log
 
 SUFFIX = ".smp.json"
@@ -34,15 +35,17 @@ def can_open(path: Path) -> bool:
     return is_saved_model(path) or looks_like_log(path)
 
 
-def check_target(path: Path, log: Path | None, *, replace: bool, is_export: bool = False) -> None:
-    """Refuse to write over a log at all, and over any other file without consent.
+def check_target(
+    path: Path, log: Path | Sequence[Path] | None, *, replace: bool, is_export: bool = False
+) -> None:
+    """Refuse to write over a log or any part of it at all, and over any other file without consent.
 
     `is_export` says that the file there is one of our own exports, however like a log it looks.
     """
     with explained_failure(path):
         if not path.is_file():
             return
-        is_source = log is not None and log.exists() and path.samefile(log)
+        is_source = any(part.exists() and path.samefile(part) for part in paths_in(log))
     if is_source or not (is_export or is_saved_model(path) or not looks_like_log(path)):
         raise OutputError(f"{path} is an event log, which is never replaced. Choose another name.")
     if not replace:

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.request import Request
@@ -50,8 +50,9 @@ class Workspace:
         return Path((Path(stem).stem or "model") + suffix)
 
     @property
-    def log_path(self) -> Path | None:
-        return None if self.source.is_model else self.source.request.path
+    def log_path(self) -> Any:
+        """The log's files, as `check_target` takes them."""
+        return () if self.source.is_model else self.source.request.files
 
     def write(
         self, study: Study, path: Path, progress: Progress = SILENT, *, replace: bool

@@ -1,6 +1,6 @@
 """The import pane: say which column is which, and see how the first rows and dates are read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, get_args
@@ -46,7 +46,7 @@ class Import(Dialog):
 
     def __init__(
         self,
-        path: Path,
+        path: Path | Sequence[Path],
         options: ReadOptions,
         accept: Callable[[ReadOptions], object],
         problem: str = "",

@@ -1,12 +1,8 @@
-"""Opens anything but XES as one table."""
+"""Chooses among the sheets, files and object types, so that one table is left."""
 
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
-
-import polars as pl
 
 from smp_tui.base.errors import AmbiguousInputError, InputError, suggest
 from smp_tui.base.numbers import counted
@@ -15,21 +11,10 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.formats import WEB_PAGE, Format
 from smp_tui.logs.bytes.unpacking import Content
-from smp_tui.logs.cells import pm4py_bridge
-from smp_tui.logs.cells.library_calls import library_call
-from smp_tui.logs.cells.ocel.documents import read_document
 from smp_tui.logs.cells.ocel.object_log import CASE, ObjectLog
-from smp_tui.logs.cells.ocel.tabular import (
-    columns_of,
-    is_ocel_header,
-    read_csv_table,
-    read_database,
-)
-from smp_tui.logs.cells.tables.delimited import text_table
-from smp_tui.logs.cells.tables.frames import pandas_table, parquet_table, polars_table
-from smp_tui.logs.cells.tables.html_tables import html_tables
-from smp_tui.logs.cells.tables.json_rows import json_tables
+from smp_tui.logs.cells.pm4py_bridge import TRACE_NUMBER
 from smp_tui.logs.cells.tables.parts import joined_parts, with_its_share
+from smp_tui.logs.cells.tables.sources import Sheets, held_in_file, held_in_memory
 from smp_tui.logs.cells.tables.table import CellTable
 from smp_tui.logs.cells.xes.keys import NAME, TIME
 from smp_tui.logs.columns.same_log import same_log
@@ -87,58 +72,27 @@ def file_source(
 
 
 def memory_source(source: object, options: ReadOptions, progress: Progress) -> TableSource:
-    if isinstance(source, pl.DataFrame | pl.LazyFrame):
-        return TableSource({"": polars_table(source, "DataFrame", progress)}, options)
-    # A library that is not loaded has made no objects, so pandas need not be imported to ask.
-    if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
-        return TableSource({"": pandas_table(source)}, options)
-    if not any(kind.__module__.startswith("pm4py.") for kind in type(source).__mro__):
-        raise InputError(
-            f"A {type(source).__name__} is not a log. Give a path or a list of paths, a pandas or "
-            "polars DataFrame, or a pm4py EventLog or OCEL."
-        )
-    if pm4py_bridge.is_ocel(source):
-        tally, frames = limits.Tally(), pm4py_bridge.ocel_frames(source)
-        log = ObjectLog.of(*(columns_of(pandas_table(own), tally, progress) for own in frames))
-        return _ocel_source(log, options, tally, progress)
-    table = pandas_table(library_call(lambda: pm4py_bridge.log_frame(source), "log", progress))
-    if pm4py_bridge.TRACE_NUMBER in table.header:
-        options = replace(options, case=options.case or pm4py_bridge.TRACE_NUMBER)
-    return TableSource({"": table}, options)
+    held = held_in_memory(source, progress)
+    if isinstance(held, ObjectLog):
+        return _ocel_source(held, options, limits.Tally(), progress)
+    if TRACE_NUMBER in held.header:
+        options = replace(options, case=options.case or TRACE_NUMBER)
+    return TableSource({"": held}, options)
 
 
 def _source(
     content: Content, options: ReadOptions, stack: ExitStack, progress: Progress
 ) -> TableSource:
-    match content.format:
-        case Format.TEXT:
-            table = text_table(content, options.encoding, progress)
-            if options.case not in (None, CASE) or not is_ocel_header(table.header):
-                return TableSource({"": table}, options)
-            log = read_csv_table(table, content.tally, progress)
-        case Format.PARQUET:
-            path = stack.enter_context(content.as_file(progress))
-            return TableSource({"": parquet_table(path, progress)}, options)
-        case Format.WORKBOOK:
-            from smp_tui.logs.cells.tables.workbook import workbook_tables
-
-            return _sheet_source(workbook_tables(content, progress), content, options, progress)
-        case Format.JSON | Format.HTML:
-            read = json_tables if content.format is Format.JSON else html_tables
-            tables = read(content, options.encoding, progress)
-            loaders = {name: partial(tables.__getitem__, name) for name in tables}
-            return _sheet_source(loaders, content, options, progress)
-        case Format.OCEL_SQLITE:
-            log = read_database(content, progress)
-        case Format.OCEL_JSON | Format.OCEL_XML:
-            log = read_document(content, options.encoding, progress)
-        case Format.XES:
-            raise InputError("An XES file and a table cannot be parts of one log. Open them apart.")
-    return _ocel_source(log, options, content.tally, progress)
+    held = held_in_file(content, options, stack, progress)
+    if isinstance(held, CellTable):
+        return TableSource({"": held}, options)
+    if isinstance(held, ObjectLog):
+        return _ocel_source(held, options, content.tally, progress)
+    return _sheet_source(held, content, options, progress)
 
 
 def _sheet_source(
-    loaders: Mapping[str, Callable[[], CellTable]],
+    loaders: Sheets,
     content: Content,
     options: ReadOptions,
     progress: Progress,

@@ -1,0 +1,78 @@
+"""What a file or an object in memory holds, by its format. XES alone goes another way."""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from functools import partial
+
+import polars as pl
+
+from smp_tui.base.errors import InputError
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.progress import Progress
+from smp_tui.logs import limits
+from smp_tui.logs.bytes.formats import Format
+from smp_tui.logs.bytes.unpacking import Content
+from smp_tui.logs.cells import pm4py_bridge
+from smp_tui.logs.cells.library_calls import library_call
+from smp_tui.logs.cells.ocel.documents import read_document
+from smp_tui.logs.cells.ocel.object_log import CASE, ObjectLog
+from smp_tui.logs.cells.ocel.tabular import (
+    columns_of,
+    is_ocel_header,
+    read_csv_table,
+    read_database,
+)
+from smp_tui.logs.cells.tables.delimited import text_table
+from smp_tui.logs.cells.tables.frames import pandas_table, parquet_table, polars_table
+from smp_tui.logs.cells.tables.html_tables import html_tables
+from smp_tui.logs.cells.tables.json_rows import json_tables
+from smp_tui.logs.cells.tables.table import CellTable
+
+Sheets = Mapping[str, Callable[[], CellTable]]
+"""What loads each table of a file that may hold several."""
+
+
+def held_in_file(
+    content: Content, options: ReadOptions, stack: ExitStack, progress: Progress
+) -> CellTable | Sheets | ObjectLog:
+    """A table can be read until the stack is closed."""
+    match content.format:
+        case Format.TEXT:
+            table = text_table(content, options.encoding, progress)
+            if options.case in (None, CASE) and is_ocel_header(table.header):
+                return read_csv_table(table, content.tally, progress)
+            return table
+        case Format.PARQUET:
+            return parquet_table(stack.enter_context(content.as_file(progress)), progress)
+        case Format.WORKBOOK:
+            from smp_tui.logs.cells.tables.workbook import workbook_tables
+
+            return workbook_tables(content, progress)
+        case Format.JSON | Format.HTML:
+            read = json_tables if content.format is Format.JSON else html_tables
+            tables = read(content, options.encoding, progress)
+            return {name: partial(tables.__getitem__, name) for name in tables}
+        case Format.OCEL_SQLITE:
+            return read_database(content, progress)
+        case Format.OCEL_JSON | Format.OCEL_XML:
+            return read_document(content, options.encoding, progress)
+        case Format.XES:
+            raise InputError("An XES file and a table cannot be parts of one log. Open them apart.")
+
+
+def held_in_memory(source: object, progress: Progress) -> CellTable | ObjectLog:
+    if isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return polars_table(source, "DataFrame", progress)
+    # A library that is not loaded has made no objects, so pandas need not be imported to ask.
+    if "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame):
+        return pandas_table(source)
+    if not any(kind.__module__.startswith("pm4py.") for kind in type(source).__mro__):
+        raise InputError(
+            f"A {type(source).__name__} is not a log. Give a path or a list of paths, a pandas or "
+            "polars DataFrame, or a pm4py EventLog or OCEL."
+        )
+    if pm4py_bridge.is_ocel(source):
+        tables, tally = map(pandas_table, pm4py_bridge.ocel_frames(source)), limits.Tally()
+        return ObjectLog.of(*(columns_of(table, tally, progress) for table in tables))
+    return pandas_table(library_call(lambda: pm4py_bridge.log_frame(source), "log", progress))
