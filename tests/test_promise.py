@@ -14,8 +14,8 @@ OPTIONS = """
 --encoding --sheet --object-type --lifecycle --where --ends-with --from --to -h -k --order
 --age-bands --auto --mean --prob --wait --hold-means --scenario --method --step --loop-threshold
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
---export --force --ascii --completion --version
 --shape --milestone --rows --created --duration --duration-unit --sort-by
+--export --force --ascii --completion --version --banding
 """
 MEMBERS = {
     **dict.fromkeys(["mean_seconds", "std_seconds", "states", "transitions", "notes", "scenarios"]),
@@ -36,15 +36,15 @@ LOAD = """source case activity time start day_first date_format timezone encodin
 lifecycle shape milestone rows created duration duration_unit sort_by
 where ends_with since until auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
-seed deadlines kl_range"""
+seed deadlines kl_range banding"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds
 observations thin"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
         baseline fit goal intervals auto notes""",
-    "log": "cases events activities mean_seconds quantiles deadlines notes",
-    "model": "order age_bands states transitions",
+    "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
+    "model": "order age_bands banding states transitions",
     "edits": "edit problem",
     "states": STATE,
     "transitions": f"from to {AFTER_ENDS}",
@@ -58,7 +58,7 @@ JSON = {
     "goal": "state factor",
     "intervals": "mean_seconds saving_seconds impacts ties",
     "intervals/impacts": "state seconds",
-    "auto": "order age_bands states distance_seconds gap chosen",
+    "auto": "order age_bands banding states distance_seconds gap ks chosen",
 }
 
 

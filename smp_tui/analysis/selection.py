@@ -1,30 +1,45 @@
 """Choosing the order and the age bands, on cases that the model has not seen."""
 
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from heapq import merge
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.discrete import Discrete
-from smp_tui.analysis.fit import CLOSE, JUDGED, quantile_gaps, wasserstein_distance
+from smp_tui.analysis.fit import (
+    AIM,
+    CLOSE,
+    FEWEST_CASES,
+    MOST_KS,
+    MOST_SEEN_ONCE,
+    Fit,
+    share_seen_once,
+    wasserstein_distance,
+)
+from smp_tui.analysis.total_time import TotalTime
 from smp_tui.base.arrays import Floats
 from smp_tui.base.errors import LimitError
-from smp_tui.base.option_table import ModelSpec
+from smp_tui.base.option_table import Banding, ModelSpec, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
 from smp_tui.model.model import Model
 
 ORDERS = (1, 2, 3)
-BANDS = (1, 4, 8, 16, 32)
-FEWEST_CASES = 20
+BANDS = (8, 16, 32, 64)
+FEW_BANDS = 4
+"""So few follow a what-if less well, and are tried only where more would be slow."""
 QUICK_TRANSITIONS = 4000
-"""Larger models take seconds each, so they are tried only while no other is close …"""
+"""Larger models take seconds each, so they are tried only while no other is close."""
 MOST_TRANSITIONS = 15_000
-"""… and those past this not at all."""
+"""Larger models are not tried at all."""
 
+__all__ = ["FEWEST_CASES", "ORDERS", "Candidate", "Selection", "select_model"]
+
+_LOOK_AHEAD = 2
+"""Once a model fits, so many larger ones with bands must fail to beat it."""
 _MOST_CASES = 50_000
 """More cases than this would not change the choice, so a random sample of them serves."""
 
@@ -37,6 +52,9 @@ class Candidate:
     """The Wasserstein distance in seconds to the cases left out, averaged over both halves."""
     gap: float
     """The worst of the median, P90 and P95 against the whole log's, as a share of it."""
+    ks: float = 0.0
+    is_close: bool = True
+    """Whether it meets the aim, for the quantiles, the whole curve and the deadlines."""
 
 
 @dataclass(frozen=True)
@@ -46,75 +64,107 @@ class Selection:
     chosen: Candidate
     noise: float
     """Distances that differ by less than so many seconds count as equal."""
+    orders: tuple[int, ...] = ORDERS
 
 
-def select_model(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> Selection:
+def select_model(
+    log: EventLog,
+    settings: Settings = Settings(),
+    progress: Progress = SILENT,
+    orders: tuple[int, ...] = ORDERS,
+    banding: Banding = "adaptive",
+) -> Selection:
     """Discover on each half of the cases and score on the other; take the smallest that fits.
 
     More states always fit the cases that they came from, so those cannot be the judge. A model
-    fits where its distance is within noise of the best and its quantiles are close to the log's.
-    Where none does both, the quantiles decide; and where none is close, the distance.
+    fits where its distance is within noise of the best and its curve is close to the log's.
+    Where none does both, the curve decides; and where none is close, the distance.
     """
     if log.cases < FEWEST_CASES:
-        plain = Candidate(ModelSpec(), len(discover(log).states), 0.0, 0.0)
-        return Selection((), plain, 0.0)
-    rng = np.random.default_rng(seed)
+        plain = ModelSpec(orders[0])
+        return Selection((), Candidate(plain, len(discover(log, plain).states), 0, 0), 0, orders)
+    rng = np.random.default_rng(settings.method.seed)
     if log.cases > _MOST_CASES:
         log = log.take(rng.permutation(log.cases)[:_MOST_CASES])
-    shuffled = rng.permutation(log.cases)
-    halves = [log.take(cases) for cases in np.array_split(shuffled, 2)]
-    span = float(np.quantile(log.durations, 0.99))
+    judge = _Judge(log, settings, rng)
 
-    whole = Curve.of_sample(log.durations)
-    candidates: list[Candidate] = []
-    for model, spec in progress.part(0.1, 1).over(_models(log, progress.part(0, 0.1))):
+    tried: list[Candidate] = []
+    for model, spec in _models(log, orders, banding, progress.quietly()):
         is_quick = len(model.routes.source) <= QUICK_TRANSITIONS
-        if not is_quick and any(candidate.gap <= CLOSE for candidate in candidates):
-            break
+        if any(candidate.is_close for candidate in tried):
+            later = tried[tried.index(_best(tried, judge.noise)) + 1 :]
+            if not is_quick or sum(c.spec.age_bands > 1 for c in later) >= _LOOK_AHEAD:
+                break
+        # How many will be tried is not known, so each takes a part of what is left.
+        progress(1 - 0.8 ** len(tried))
         try:
-            candidates.append(_score(model, spec, whole, halves, span, progress.quietly()))
+            tried.append(judge.score(model, spec, progress.quietly()))
         except LimitError:
-            if not candidates:
+            if not tried:
                 raise
-    candidates.sort(key=lambda c: (c.states, c.spec.order, c.spec.age_bands))
-
-    noise = _noise(log.durations[shuffled], span, rng)
-    best = min(candidate.distance for candidate in candidates)
-    equals = [candidate for candidate in candidates if candidate.distance <= best + noise]
-    close = [c for c in equals if c.gap <= CLOSE] or [c for c in candidates if c.gap <= CLOSE]
-    return Selection(tuple(candidates), (close or equals)[0], noise)
+    chosen = _best(tried, judge.noise)
+    tried.sort(key=lambda c: (c.states, c.spec.order, c.spec.age_bands))
+    return Selection(tuple(tried), chosen, judge.noise, orders)
 
 
-def _models(log: EventLog, progress: Progress) -> list[tuple[Model, ModelSpec]]:
-    """The models to try, each with its specification, by their number of transitions."""
-    models = [(discover(log), ModelSpec())]
-    for spec in progress.over([ModelSpec(*size) for size in product(ORDERS, BANDS)][1:]):
-        with suppress(LimitError):
-            model = discover(log, spec, progress.quietly())
-            if len(model.routes.source) <= MOST_TRANSITIONS:
-                models.append((model, spec))
-    return sorted(models, key=lambda pair: len(pair[0].routes.source))
+def _best(candidates: Sequence[Candidate], noise: float) -> Candidate:
+    least = min(candidate.distance for candidate in candidates)
+    equals = [candidate for candidate in candidates if candidate.distance <= least + noise]
+    close = [c for c in equals if c.is_close] or [c for c in candidates if c.is_close]
+    return (close or [c for c in equals if c.gap <= CLOSE and c.ks <= MOST_KS] or equals)[0]
 
 
-def _score(
-    model: Model,
-    spec: ModelSpec,
-    whole: Curve,
-    halves: list[EventLog],
-    span: float,
-    progress: Progress,
-) -> Candidate:
-    gaps = quantile_gaps(whole, Discrete(model).curve(JUDGED, (), progress))
-    distances = [
-        wasserstein_distance(
-            Curve.of_sample(unseen.durations),
-            Discrete(discover(seen, spec)).curve((), [span], progress),
-            span,
-        )
-        for seen, unseen in (halves, halves[::-1])
-    ]
-    worst = max(abs(gap) for gap in gaps.values())
-    return Candidate(spec, len(model.states), float(np.mean(distances)), worst)
+def _models(
+    log: EventLog, orders: Sequence[int], banding: Banding, progress: Progress
+) -> Iterator[tuple[Model, ModelSpec]]:
+    """The models to try, by their number of transitions. Each is discovered when it is near."""
+
+    def usable(spec: ModelSpec) -> Model | None:
+        try:
+            model = discover(log, spec, progress)
+        except LimitError:
+            return None
+        is_small = len(model.routes.source) <= MOST_TRANSITIONS
+        return model if is_small and share_seen_once(model) <= MOST_SEEN_ONCE else None
+
+    def of_order(order: int) -> Iterator[tuple[Model, ModelSpec]]:
+        spec = ModelSpec(order)
+        plain = discover(log, spec, progress) if order == orders[0] else usable(spec)
+        if plain is None:
+            return
+        yield plain, spec
+        is_dense = len(plain.routes.source) * BANDS[0] > QUICK_TRANSITIONS
+        for bands in (FEW_BANDS, *BANDS) if is_dense else BANDS:
+            spec = ModelSpec(order, bands, banding)
+            if (model := usable(spec)) is None:
+                return
+            yield model, spec
+
+    return iter(merge(*map(of_order, orders), key=lambda pair: len(pair[0].routes.source)))
+
+
+class _Judge:
+    def __init__(self, log: EventLog, settings: Settings, rng: np.random.Generator) -> None:
+        self._cases, self._settings = log.cases, settings
+        self._whole = Curve.of_sample(log.durations)
+        self._halves = [log.take(cases) for cases in np.array_split(rng.permutation(log.cases), 2)]
+        self._span = float(np.quantile(log.durations, 0.99))
+        self.noise = _noise(log.durations, self._span, rng)
+
+    def score(self, model: Model, spec: ModelSpec, progress: Progress) -> Candidate:
+        fit = Fit.of(self._whole, self._cases, model, TotalTime(model), self._settings, progress)
+        distances = [
+            wasserstein_distance(
+                Curve.of_sample(unseen.durations),
+                Discrete(discover(seen, spec)).curve((), [self._span], progress),
+                self._span,
+            )
+            for seen, unseen in (self._halves, self._halves[::-1])
+        ]
+        # Noise excuses a gap only so far, where a larger model could close it.
+        is_close = fit.is_within(AIM) and fit.worst_gap <= CLOSE
+        distance = float(np.mean(distances))
+        return Candidate(spec, len(model.states), distance, fit.worst_gap, fit.ks, is_close)
 
 
 def _noise(durations: Floats, span: float, rng: np.random.Generator) -> float:

@@ -37,6 +37,7 @@ GROUPS = (READING, CHOOSING, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
 
 Lifecycle = Literal["auto", "split", "complete", "ignore"]
 TableShape = Literal["auto", "events", "milestones", "history", "intervals"]
+Banding = Literal["equal", "adaptive"]
 METHODS = {
     "discrete": "exact, by a reduction of spectra",
     "gmm": "Gaussian mixtures throughout, as in the paper",
@@ -196,6 +197,12 @@ class ModelSpec(Checked):
             lambda n: 1 <= n <= MOST_BANDS,
             f"The number of age bands must be from 1 to {MOST_BANDS}.",
         ),
+    )
+    banding: Banding = option(
+        "equal",
+        choice("a kind of banding", get_args(Banding)),
+        MODEL,
+        "adaptive bands are narrower where more events are (default equal)",
     )
 
 

@@ -9,6 +9,7 @@ from smp_tui.base.errors import LimitError
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
+from smp_tui.model.bands import age_bands
 from smp_tui.model.model import Model, Routes
 from smp_tui.model.states import END_STATE, START_STATE, States
 from smp_tui.model.waits import Observations, Waits
@@ -31,10 +32,10 @@ def discover(
     `weights` says how much each move counts, above 0: first the move into each of the log's points,
     then each case's move into end. Without them, all count alike.
     """
-    order, age_bands = spec.order, spec.age_bands
+    order, bands = spec.order, spec.age_bands
     history = trace_histories(log, order, progress.part(0, 0.6))
-    band = _age_bands(log, age_bands)
-    state = _numbered(history * age_bands + band) if age_bands > 1 else history
+    band = age_bands(log, spec)
+    state = _numbered(history * bands + band) if bands > 1 else history
     size = int(state.max()) + 3
     progress(0.7)
 
@@ -75,16 +76,6 @@ def trace_histories(log: EventLog, order: int, progress: Progress = SILENT) -> I
         if history.max() + 3 > MOST_STATES:
             raise _too_large(log, ModelSpec(lower + 1), progress)
     return history
-
-
-def _age_bands(log: EventLog, bands: int) -> Ints:
-    """For each event, the band of its case's age: equal bands up to P98, the last one open."""
-    span = np.quantile(log.durations, 0.98) if bands > 1 else 0
-    if span == 0:
-        return np.zeros(len(log.codes), dtype=np.int64)
-    clock = np.cumsum(log.gaps)
-    age = clock - np.repeat(clock[log.offsets[:-1]], np.diff(log.offsets))
-    return np.minimum(age * bands / span, bands - 1).astype(np.int64)
 
 
 def _numbered(keys: Ints) -> Ints:

@@ -28,20 +28,21 @@ def json_report(report: Report) -> str:
 
 def document(report: Report) -> dict[str, Any]:
     study, curves, goal = report.study, report.curves, report.goal
-    log, model = study.log, study.model
+    log, model, period = study.log, study.model, study.period
     edits = zip(study.edited.edits, study.edited.problems, strict=True)
     content = {
         "log": {
             "cases": log.cases,
             "events": log.events,
             "activities": len(log.activities),
+            "first_time": period and period[0].isoformat(),
+            "last_time": period and period[1].isoformat(),
             "mean_seconds": log.durations.mean(),
             **_answers(study, study.log_curve),
             "notes": [str(note) for note in log.notes],
         },
         "model": {
-            "order": study.settings.order,
-            "age_bands": study.settings.age_bands,
+            **asdict(study.settings.spec),
             "states": len(model.states),
             "transitions": np.count_nonzero(model.routes.probability) + 1,
         },
@@ -159,6 +160,7 @@ def _candidate(study: Study, candidate: Candidate) -> dict[str, Any]:
         **asdict(candidate.spec),
         "states": candidate.states,
         "gap": candidate.gap,
+        "ks": candidate.ks,
         "distance_seconds": candidate.distance,
         "chosen": candidate.spec == study.settings.spec,
     }

@@ -1,8 +1,7 @@
 """The headline, the quantiles and the verdict on the fit, in words."""
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.fit import JUDGED, Fit
-from smp_tui.analysis.selection import FEWEST_CASES
+from smp_tui.analysis.fit import FEWEST_CASES, JUDGED, Fit
 from smp_tui.base.durations import format_duration, format_in_full, spell_duration
 from smp_tui.base.numbers import counted, format_change, format_percent
 from smp_tui.model.edits import Edit, ProbabilityEdit, Reshape, WaitEdit

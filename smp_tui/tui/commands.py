@@ -55,6 +55,8 @@ COMMANDS = {
         Command("[", "modelling.lower_order", "Lower the order"),
         Command("}", "modelling.more_bands", "More age bands"),
         Command("{", "modelling.fewer_bands", "Fewer age bands"),
+        Command("B", "modelling.toggle_banding", "Equal or adaptive bands"),
+        Command("P", "modelling.toggle_plain", "The plain model, or the fitted"),
         Command("A", "modelling.auto", "Auto-fit the order and bands"),
         Command("m", "modelling.next_method", "Next method"),
         Command("M", "modelling.method_settings", "Settings of the methods"),

@@ -16,6 +16,8 @@ class Choices:
     cases: CaseFilter
     settings: Settings
     scenarios: Scenarios
+    fits_itself: bool = False
+    """Whether the age bands are left to the app."""
 
     def with_edits(self, edits: tuple[Edit, ...]) -> Self:
         return replace(self, scenarios=self.scenarios.with_edits(edits))

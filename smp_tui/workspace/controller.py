@@ -5,6 +5,7 @@ Actions call the controller, and views draw it. Each kind of job has one policy:
 | Job | When another comes |
 | --- | --- |
 | Building the study | It goes on towards all that is wanted, so no choice replaces another |
+| Fitting age bands | It runs beside the others, and starts again for other cases or another order |
 | Writing a file | Each has its turn, with the study that was wanted when it was asked for |
 | A question, a preview, a curve | The latest wins |
 """
@@ -22,6 +23,7 @@ from smp_tui.workspace.jobs import Host, Job, JobQueue, LatestJobRunner
 from smp_tui.workspace.opening import OpenedFile, choices_of
 from smp_tui.workspace.places import Place
 from smp_tui.workspace.scenarios import appended
+from smp_tui.workspace.self_fit import SelfFit, without_bands
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.study_jobs import Failed, Questions, StudyJob, Writes
 
@@ -58,9 +60,11 @@ class Controller:
         self._history, self._unsaved = opened.history, opened.unsaved
         self.messages = [Message(text) for text in opened.messages]
         """For the user. Whoever shows them clears the list."""
-        self._building, self.curve_jobs, self._previews = (
+        self._building, self._previews, fitting = (
             LatestJobRunner(listener, listener.show_progress) for _ in range(3)
         )
+        self.curve_jobs = LatestJobRunner(listener, self._on_curve_progress)
+        self._self_fit = SelfFit(fitting, self._take_fitted)
         self._builder = StudyBuilder(self.workspace, self, self._building)
         self._writes = Writes(JobQueue(listener, listener.show_progress))
         self.questions = Questions(listener)
@@ -75,7 +79,16 @@ class Controller:
 
     @property
     def wanted(self) -> Choices:
-        return self._history.now
+        return self._self_fit.with_bands(self._history.now)
+
+    @property
+    def fits_itself(self) -> bool:
+        """Whether the age bands are left to the app."""
+        return self._history.now.fits_itself
+
+    @property
+    def is_fitting(self) -> bool:
+        return self._self_fit.is_due(self._history.now)
 
     @property
     def is_settled(self) -> bool:
@@ -87,7 +100,7 @@ class Controller:
         saved = self._unsaved.saved
         if self.workspace.saved_as is None:
             return self.wanted.scenarios.all != saved.scenarios.all
-        return self.wanted.differs_from(saved)
+        return self._history.now.differs_from(saved)
 
     @property
     def is_writing(self) -> bool:
@@ -96,20 +109,24 @@ class Controller:
     @property
     def activity(self) -> Job[Any] | None:
         """The job whose progress is shown, and which `cancel` stops."""
-        return self._writes.current or self._building.current or self.curve_jobs.current
+        awaited = self._self_fit.runner.current if self.is_writing else None
+        return self._writes.current or self._building.current or awaited or self.curve_jobs.current
 
     def want(self, **changes: Any) -> None:
         """Change these fields of `wanted`, as one step that can be undone."""
-        self._history.push(replace(self.wanted, **changes))
+        kept = replace(self.wanted, fits_itself=self.fits_itself)
+        self._history.push(without_bands(replace(kept, **changes)))
         self.refresh()
 
     def want_settings(self, **changes: Any) -> None:
-        self.want(settings=self.wanted.settings.changed(**changes))
+        """Naming the bands takes them out of the app's hands."""
+        fits_itself = self.fits_itself and not changes.keys() & {"age_bands", "banding"}
+        self.want(settings=self.wanted.settings.changed(**changes), fits_itself=fits_itself)
 
     def adopt(self, fitted: Study) -> None:
         """Take over a study of the same cases, in which a question has chosen another model."""
         self.workspace.study = fitted
-        self.want(settings=self.wanted.settings.with_spec(fitted.settings.spec))
+        self.want(settings=self.wanted.settings.with_spec(fitted.settings.spec), fits_itself=False)
 
     def undo(self) -> bool:
         undone = self._history.undo()
@@ -166,19 +183,18 @@ class Controller:
     def ask(self, question: StudyJob[Any], *, again: bool = True) -> None:
         """Answer once the study is as wanted; and with `again`, whenever it changes."""
         self.questions.ask(question, again=again)
-        self.questions.follow(self.study if self.is_settled else None)
+        self._start_what_waits()
 
     def write(self, job: StudyJob[Any]) -> None:
         self._writes.add(job)
-        if self.is_settled:
-            self._writes.release(self.study)
+        self._start_what_waits()
 
     def save(self, path: Path, done: Callable[[], object], failed: Failed, replace: bool) -> None:
         def work(study: Study, progress: Progress) -> None:
             self.workspace.write(study, path, progress, replace=replace)
 
         def begin() -> None:
-            choices.append(self.wanted)
+            choices.append(self._history.now)
 
         def saved(_: None) -> None:
             self._unsaved.mark_saved(choices[0], path)
@@ -213,7 +229,7 @@ class Controller:
         self.messages.append(Message(text, is_problem))
 
     def amend(self, change: Callable[[Choices], Choices]) -> None:
-        self._history.amend(change)
+        self._history.amend(lambda c: without_bands(replace(change(c), fits_itself=c.fits_itself)))
 
     def refresh(self) -> None:
         """Go on from whatever has changed, and have it shown."""
@@ -224,9 +240,25 @@ class Controller:
         if self.is_settled:
             self._unchecked.clear()
             self._history.confirm()
-            self._writes.release(self.study)
-        self.questions.follow(self.study if self.is_settled else None)
         self._listener.show()
+        self._start_what_waits()
+
+    def _start_what_waits(self) -> None:
+        """The first curve comes before the fitting, and a file is written with the fitted model."""
+        study = self.study if self.is_settled else None
+        self._self_fit.follow(self._history.now, None if self.curve_jobs.busy else study)
+        if study and not self.is_fitting:
+            self._writes.release(study)
+        self.questions.follow(study)
+
+    def _on_curve_progress(self) -> None:
+        self._listener.show_progress()
+        self._start_what_waits()
+
+    def _take_fitted(self, fitted: Study | None) -> None:
+        if fitted:
+            self.workspace.study = fitted
+        self.refresh()
 
     def _withdraw_refused_edit(self) -> bool:
         edited = self.study.edited
@@ -240,5 +272,5 @@ class Controller:
         return False
 
     def _keep_journal(self) -> None:
-        if warning := self._unsaved.keep(self.wanted):
+        if warning := self._unsaved.keep(self._history.now):
             self.tell(warning)

@@ -59,6 +59,7 @@ class _EntryRecord(Record, frozen=True):
     cases: CaseFilter
     reading: ReadOptions = ReadOptions()
     process: str = ""
+    fits_itself: bool = False
 
 
 class _NewerJournal(Exception):
@@ -117,6 +118,7 @@ class Journal:
             choices.cases,
             choices.reading,
             this_process(),
+            choices.fits_itself,
         )
         with explained_failure(self._path):
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -149,7 +151,9 @@ class Journal:
             if stamp.version > 1 and unknown_field(error):
                 raise _NewerJournal from error
             raise
-        choices = Choices(record.reading, record.cases, settings, record.scenarios.value())
+        choices = Choices(
+            record.reading, record.cases, settings, record.scenarios.value(), record.fits_itself
+        )
         return JournalEntry(choices, record.saved.value(), tuple(map(edit_of, record.given)))
 
     def _remove(self, paths: list[Path]) -> None:

@@ -1,12 +1,13 @@
 """Opening a file in the app, with whatever an earlier app left unsaved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.choices import ChoiceHistory, Choices
 from smp_tui.workspace.journal import Journal
 from smp_tui.workspace.recovery import recover
 from smp_tui.workspace.request import Request
+from smp_tui.workspace.self_fit import without_bands
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.unsaved import UnsavedWork
 from smp_tui.workspace.workspace import Workspace
@@ -39,10 +40,20 @@ def open_with_journal(request: Request, progress: Progress = SILENT) -> OpenedFi
     settings = source.settings.changed(**request.settings)
     if request.auto:
         settings = settings.with_spec(study.settings.spec)
-    first = Choices(source.request.reading, request.cases, settings, source.scenarios)
-    now = choices_of(workspace)
+    is_free = _leaves_bands_open(source)
+    first = Choices(source.request.reading, request.cases, settings, source.scenarios, is_free)
+    was_free = entries[0].choices.fits_itself if entries else True
+    now = replace(choices_of(workspace), fits_itself=is_free and was_free)
+    first, now = without_bands(first), without_bands(now)
     unsaved = UnsavedWork(request, first, journal)
     return OpenedFile(workspace, ChoiceHistory(first, now), unsaved, [*messages, *said])
+
+
+def _leaves_bands_open(source: Source) -> bool:
+    """Bands that were given or saved are never replaced."""
+    request, given = source.request, source.request.settings
+    is_settled = request.auto or "age_bands" in given or given.get("banding") == "equal"
+    return not (source.is_model or is_settled)
 
 
 def choices_of(workspace: Workspace) -> Choices:

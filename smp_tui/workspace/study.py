@@ -6,6 +6,7 @@ hold a study for as long as it likes, and a result is current only if its study 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Self
 
@@ -13,17 +14,18 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
-from smp_tui.analysis.selection import Selection, select_model
+from smp_tui.analysis.selection import ORDERS, Selection, select_model
 from smp_tui.analysis.total_time import Distribution, TotalTime
 from smp_tui.base.arrays import Ints
 from smp_tui.base.caches import BoundedCache
-from smp_tui.base.option_table import Method, Settings
+from smp_tui.base.option_table import Banding, Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
 from smp_tui.model.edits import Edit
 from smp_tui.model.model import Model
+from smp_tui.workspace.period import period_of
 from smp_tui.workspace.scenarios import Scenarios, appended
 from smp_tui.workspace.trail import Trail
 
@@ -78,6 +80,8 @@ class Study:
     name: str
     log: EventLog
     log_curve: Curve
+    period: tuple[datetime, datetime] | None
+    """The first and the last timestamp. A saved model has none."""
     settings: Settings
     scenarios: Scenarios
     before: ModelResults
@@ -85,6 +89,9 @@ class Study:
     trail: Trail
     selection: Selection | None = None
     """What was compared, where the order and the bands were chosen automatically."""
+    _judged: BoundedCache[Settings, Fit] = field(
+        default_factory=lambda: BoundedCache(_METHODS_KEPT)
+    )
     _fits: BoundedCache[float | None, MixtureFits] = field(
         default_factory=lambda: BoundedCache(_METHODS_KEPT)
     )
@@ -101,7 +108,9 @@ class Study:
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
         log_curve = Curve.of_sample(log.durations)
-        study = cls(name, log, log_curve, settings, Scenarios(), ModelResults(model), trail)
+        study = cls(
+            name, log, log_curve, period_of(log), settings, Scenarios(), ModelResults(model), trail
+        )
         return study.with_scenarios(scenarios, progress.quietly())
 
     @property
@@ -155,11 +164,26 @@ class Study:
         _ = self.model.states.names
         return self
 
-    def fitted(self, progress: Progress = SILENT) -> Self:
+    def fitted(
+        self,
+        progress: Progress = SILENT,
+        orders: tuple[int, ...] = ORDERS,
+        banding: Banding = "adaptive",
+    ) -> Self:
         """With the order and the age bands that fit unseen cases best for their size."""
-        selection = select_model(self.log, self.settings.method.seed, progress.part(0, 0.9))
+        selection = select_model(self.log, self.settings, progress.part(0, 0.9), orders, banding)
         settings = self.settings.with_spec(selection.chosen.spec)
         return replace(self.with_settings(settings, progress.part(0.9, 1)), selection=selection)
+
+    def fit(self, progress: Progress = SILENT) -> Fit:
+        """Of the model without edits to the log. An edit does not have it worked out again."""
+        settings, before = self.settings, self.before
+
+        def judge() -> Fit:
+            total = before.total_time(settings.method, self.fits)
+            return Fit.of(self.log_curve, self.log.cases, before.model, total, settings, progress)
+
+        return self._judged.get_or_make(settings, judge)
 
     @property
     def fits(self) -> MixtureFits:
@@ -171,16 +195,14 @@ class Study:
         method = self.settings.method
         if method.name == "express":
             return None
-        kl_range = self.settings.kl_range or self.log_curve.quantile(0.99)
         times = (*times, *self.settings.deadlines)
         split = 0.5 if self.is_edited else 1
-        baseline = self.before.total_time(method, self.fits).at(
-            (*times, kl_range), progress.part(0, split)
-        )
+        fit = self.fit(progress.part(0, split))
+        total = self.before.total_time(method, self.fits)
+        baseline = total.at((*times, fit.kl_range), progress.quietly())
         what_if = None
         if self.is_edited:
             what_if = self.after.total_time(method, self.fits).at(times, progress.part(split, 1))
-        fit = Fit(self.log_curve, baseline.curve, kl_range)
         return Curves(self.log_curve, baseline, what_if, fit)
 
     def remaining(self, histories: Ints) -> TotalTime:

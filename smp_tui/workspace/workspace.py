@@ -38,7 +38,9 @@ class Workspace:
         settings = source.settings.changed(**request.settings)
         study = Study.of(request.name, source.log, settings, scenarios, progress.part(0, 0.1))
         if request.auto:
-            study = study.fitted(progress.part(0.1, 1))
+            study = study.fitted(
+                progress.part(0.1, 1), banding=request.settings.get("banding", "adaptive")
+            )
         for edit in request.edits:
             study = study.with_edit(edit)
         return cls(source, study)

@@ -56,7 +56,12 @@ class Driver:
     async def settled(self):
         def is_idle():
             main = self.app.main
-            return main and main.controller.is_settled and not main.plotting.is_stale(main.study)
+            return (
+                main
+                and main.controller.is_settled
+                and not main.controller.is_fitting
+                and not main.plotting.is_stale(main.study)
+            )
 
         await self.until(is_idle)
         await self.pilot.pause()

@@ -1,7 +1,7 @@
 """How sure the answers are."""
 
 from smp_tui.analysis.bootstrap import RESAMPLES, Interval, Intervals
-from smp_tui.analysis.selection import FEWEST_CASES
+from smp_tui.analysis.fit import FEWEST_CASES
 from smp_tui.base.durations import format_duration, format_with_minus
 from smp_tui.base.numbers import counted
 from smp_tui.report.layout import Column, Table

@@ -1,6 +1,7 @@
 """The models that were compared, and the one chosen."""
 
-from smp_tui.analysis.selection import FEWEST_CASES, Selection
+from smp_tui.analysis.fit import FEWEST_CASES
+from smp_tui.analysis.selection import Selection
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.report.layout import Column, Table

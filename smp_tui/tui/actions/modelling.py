@@ -1,6 +1,8 @@
 """Changing the model's settings."""
 
-from smp_tui.base.option_table import METHODS, Settings
+from typing import get_args
+
+from smp_tui.base.option_table import METHODS, Banding, ModelSpec, Settings
 from smp_tui.base.progress import Progress
 from smp_tui.report.section import Section
 from smp_tui.report.sections.selection import selection_section
@@ -30,6 +32,24 @@ def more_bands(main: MainScreen) -> None:
 
 def fewer_bands(main: MainScreen) -> None:
     main.controller.want_settings(age_bands=_settings(main).age_bands // 2)
+
+
+def toggle_banding(main: MainScreen) -> None:
+    banding = following(get_args(Banding), _settings(main).banding)
+    main.controller.want_settings(banding=banding)
+    main.say(f"The age bands are now {banding}.")
+
+
+def toggle_plain(main: MainScreen) -> None:
+    """To the paper's model, which has no bands; and from there back to the fitted one."""
+    controller, settings = main.controller, _settings(main)
+    to_plain = settings.age_bands > 1 or controller.fits_itself
+    plain = settings.with_spec(ModelSpec(settings.order))
+    controller.want(settings=plain, fits_itself=not to_plain)
+    if to_plain:
+        main.say("This is the paper's plain model, without age bands. P fits it again.")
+    else:
+        main.say("Age bands are fitted where the log needs them.")
 
 
 def toggle_hold_means(main: MainScreen) -> None:

@@ -1,0 +1,36 @@
+"""Age bands: which range of its case's age each event falls in."""
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.option_table import ModelSpec
+from smp_tui.logs.event_log import EventLog
+
+
+def age_bands(log: EventLog, spec: ModelSpec) -> Ints:
+    """For each point, the band of its case's age. The last band is open-ended."""
+    bands = spec.age_bands
+    span = float(np.quantile(log.durations, 0.98)) if bands > 1 else 0
+    if span == 0:
+        return np.zeros(len(log.codes), dtype=np.int64)
+    if spec.banding == "equal":
+        return np.minimum(ages_of(log) * bands / span, bands - 1).astype(np.int64)
+    # A sum of gaps carries rounding errors, which must not part events of the same age.
+    ages = np.round(ages_of(log), 3)
+    return np.searchsorted(_adaptive_edges(ages, span, bands), ages, side="right")
+
+
+def ages_of(log: EventLog) -> Floats:
+    """For each point, the seconds since its case began."""
+    clock = np.cumsum(log.gaps)
+    return clock - np.repeat(clock[log.offsets[:-1]], np.diff(log.offsets))
+
+
+def _adaptive_edges(ages: Floats, span: float, bands: int) -> Floats:
+    """Half at equal steps, which serve the long cases, and half where the events are."""
+    equal = bands // 2
+    by_events = bands - equal + 1
+    steps = span * np.arange(1, equal) / equal
+    older = ages[ages > 0]
+    levels = np.arange(1, by_events) / by_events
+    return np.unique(np.append(steps, np.quantile(older, levels) if len(older) else []))

@@ -1,0 +1,24 @@
+"""The period that a log covers."""
+
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+
+from smp_tui.logs.dates.calendar import SECOND_MICROS, moment_of
+from smp_tui.logs.event_log import EventLog
+
+
+def period_of(log: EventLog) -> tuple[datetime, datetime] | None:
+    """The first and the last timestamp, as the file's clock showed them."""
+    if log.origin is None:
+        return None
+    starts = log.origin.starts()
+    ends = starts + np.rint(log.durations * SECOND_MICROS).astype(np.int64)
+
+    def moment(case: int, point: int) -> datetime:
+        assert log.origin is not None
+        own = log.origin.take(np.array([case]))
+        utc, local = (int(own.times(local=is_local)[point]) for is_local in (False, True))
+        return moment_of(local).replace(tzinfo=timezone(timedelta(microseconds=local - utc)))
+
+    return moment(int(starts.argmin()), 0), moment(int(ends.argmax()), -1)

@@ -1,0 +1,89 @@
+"""The app fits itself: where the plain model is off, age bands are chosen in the background.
+
+The bands are no choice of the user's. They are laid over the choices, which keep the plain model,
+so they leave nothing to undo and nothing unsaved.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+from smp_tui.analysis.fit import AIM, FEWEST_CASES
+from smp_tui.base.caches import BoundedCache
+from smp_tui.base.errors import SmpError
+from smp_tui.base.option_table import Method, ModelSpec
+from smp_tui.base.progress import Progress
+from smp_tui.workspace.choices import Choices
+from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.study import Study
+
+_OUTCOMES_KEPT = 32
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    spec: ModelSpec
+    deadlines: tuple[float, ...]
+    """Those that the model was judged at. Others call for another look."""
+
+
+class SelfFit:
+    def __init__(self, runner: LatestJobRunner, arrived: Callable[[Study | None], object]) -> None:
+        """`arrived` gets the fitted study, or None where the model stays as it is."""
+        self.runner, self._arrived = runner, arrived
+        self._outcomes: BoundedCache[Hashable, _Outcome] = BoundedCache(_OUTCOMES_KEPT)
+
+    def with_bands(self, choices: Choices) -> Choices:
+        """The choices as the study is to follow them."""
+        if not choices.fits_itself:
+            return choices
+        outcome = self._outcomes.get(_key(choices))
+        settings = choices.settings.with_spec(outcome.spec) if outcome else choices.settings
+        return replace(choices, settings=settings, fits_itself=False)
+
+    def is_due(self, choices: Choices) -> bool:
+        if not choices.fits_itself or choices.settings.method.name == "express":
+            return False
+        outcome = self._outcomes.get(_key(choices))
+        return outcome is None or outcome.deadlines != choices.settings.deadlines
+
+    def follow(self, choices: Choices, study: Study | None) -> None:
+        """Start or stop the fitting. None says that the study for these choices is not ready."""
+        key, deadlines = _key(choices), choices.settings.deadlines
+        running = self.runner.current
+        if not self.is_due(choices) or (running and running.key != (key, deadlines)):
+            self.runner.cancel()
+        if study is None or not self.is_due(choices):
+            return
+
+        def done(fitted: Study | None) -> None:
+            self._outcomes.put(key, _Outcome((fitted or study).settings.spec, deadlines))
+            self._arrived(fitted)
+
+        def failed(_: SmpError) -> None:
+            # The curve fails in the same way, and says why.
+            done(None)
+
+        self.runner.start(
+            Job("Fitting", lambda p: _fitted(study, p), done, failed, (key, deadlines))
+        )
+
+
+def without_bands(choices: Choices) -> Choices:
+    """The choices as they are remembered."""
+    if not choices.fits_itself:
+        return choices
+    return replace(choices, settings=choices.settings.with_spec(ModelSpec(choices.settings.order)))
+
+
+def _key(choices: Choices) -> Hashable:
+    return choices.reading, choices.cases, choices.settings.order
+
+
+def _fitted(study: Study, progress: Progress) -> Study | None:
+    if study.log.cases < FEWEST_CASES:
+        return None
+    # Bands cannot mend what another method or a cut tail gets wrong, so the exact curve judges.
+    fit = study.with_settings(replace(study.settings, method=Method())).fit(progress.quietly())
+    if fit.is_within(AIM):
+        return None
+    return study.fitted(progress, orders=(study.settings.order,)).prepared()
