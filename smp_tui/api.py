@@ -20,7 +20,7 @@ from smp_tui.base.numbers import parse_probability
 from smp_tui.base.option import naming
 from smp_tui.base.option_kinds import DURATION, SWITCH, duration_text, text_of
 from smp_tui.base.option_table import OPTIONS, SETTINGS
-from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
+from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report import summary
 from smp_tui.report.document import document, state_records, transition_records
 from smp_tui.report.exports.writing import export
@@ -168,9 +168,9 @@ class Analysis:
 
         Args:
             state: An activity, or a history such as "A > B".
-            change: The new mean, or "x0.5", "-20%" or "+2h".
+            change: The new mean, "x0.5", "-20%" or "+2h", or a shape such as "cap 7d".
         """
-        typed = _argument("change", change, lambda given: Change.parse(duration_text(given)))
+        typed = _argument("change", change, lambda given: parse_wait(duration_text(given)))
         return self._with_edit(MeanEdit(_name("state", state), typed))
 
     def with_probability(
@@ -260,7 +260,8 @@ class Analysis:
 
     def _report(self, goal: str | None, intervals: bool) -> Report:
         target = _argument("goal", goal, _goal) if goal else None
-        return Report.of(self._study, target, intervals=_switch("intervals", intervals))
+        report = Report.of(self._study, target, intervals=_switch("intervals", intervals))
+        return replace(report, how_to_refit="Load it with auto=True (--auto).")
 
     def _total(self, state: str | State | None) -> TotalTime:
         study = self._study

@@ -42,7 +42,7 @@ observations thin"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
-        baseline fit goal intervals auto notes""",
+        baseline fit goal intervals auto notes replay levers""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding states transitions",
     "edits": "edit problem",
@@ -55,6 +55,8 @@ JSON = {
     "distribution/components": "weight mean_seconds std_seconds",
     "baseline": "mean_seconds quantiles deadlines",
     "fit": "good gaps verdict",
+    "replay": "mean_seconds quantiles deadlines effective_cases",
+    "levers": "from to saving_seconds changes_outcome thin",
     "goal": "state factor",
     "intervals": "mean_seconds saving_seconds impacts ties",
     "intervals/impacts": "state seconds",

@@ -9,7 +9,9 @@ import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN, Intervals
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.levers import route_levers
+from smp_tui.analysis.fit import Fit
+from smp_tui.analysis.levers import Lever, route_levers
+from smp_tui.analysis.replay import Replay
 from smp_tui.analysis.selection import Candidate
 from smp_tui.analysis.settings import QUANTILES
 from smp_tui.base.arrays import Floats
@@ -17,6 +19,7 @@ from smp_tui.model.edits import END, START
 from smp_tui.report import summary
 from smp_tui.report.chart import round_up
 from smp_tui.report.report import Report
+from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
 from smp_tui.workspace.study import Curves, Study
 
 _BINS = 60
@@ -54,11 +57,15 @@ def document(report: Report) -> dict[str, Any]:
         "transitions": transition_records(study),
         "distribution": curves and _distribution(study, curves),
         "baseline": _baseline(study, curves) if study.is_edited else None,
-        "fit": curves and _fit(study, curves),
+        "fit": curves and _fit(curves.fit, report.verdict),
+        "replay": report.opinion
+        and report.opinion.replay
+        and _replay(study, report.opinion.replay),
+        "levers": list(map(_lever, report.levers)),
         "goal": goal and [{"state": state, "factor": f} for state, f in goal.factors.items()],
         "intervals": report.intervals and _intervals(report.intervals),
         "auto": study.selection and [_candidate(study, c) for c in study.selection.candidates],
-        "notes": summary.edit_notes(study) + summary.method_notes(curves),
+        "notes": summary.edit_notes(study) + summary.method_notes(curves) + _opinion_notes(report),
     }
     return dict(_plain(content))
 
@@ -140,10 +147,33 @@ def _baseline(study: Study, curves: Curves | None) -> dict[str, Any]:
     return {"mean_seconds": study.before.mean, **answers}
 
 
-def _fit(study: Study, curves: Curves) -> dict[str, Any]:
-    fit = curves.fit
+def _fit(fit: Fit, verdict: str) -> dict[str, Any]:
     gaps = {str(probability): gap for probability, gap in fit.gaps.items()}
-    return {"good": fit.good, "gaps": gaps, "verdict": summary.verdict(study, fit, "Try --auto.")}
+    return {"good": fit.good, "gaps": gaps, "verdict": verdict}
+
+
+def _replay(study: Study, replay: Replay) -> dict[str, Any]:
+    answers = _answers(study, replay.curve)
+    return {"mean_seconds": replay.mean, **answers, "effective_cases": replay.effective_cases}
+
+
+def _opinion_notes(report: Report) -> list[str]:
+    """Why there is no replay, or how it differs; and waits that make up for lost time."""
+    if (opinion := report.opinion) is None:
+        return []
+    agrees = opinion.replay and not opinion.gap
+    said = [] if agrees else [replay_sentence(opinion.replayed, opinion.gap)]
+    return said + catch_up_sentences(opinion.catch_ups)
+
+
+def _lever(lever: Lever) -> dict[str, Any]:
+    return {
+        "from": lever.source,
+        "to": lever.target,
+        "saving_seconds": lever.saving,
+        "changes_outcome": lever.changes_outcome,
+        "thin": lever.is_thin,
+    }
 
 
 def _intervals(intervals: Intervals) -> dict[str, Any]:

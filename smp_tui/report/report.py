@@ -1,16 +1,18 @@
 """Everything that a report says, worked out once for whichever format then writes it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from smp_tui.analysis.bootstrap import Intervals, bootstrap
 from smp_tui.analysis.goal import GoalAnswer, seek_goal
-from smp_tui.analysis.levers import rank_levers
+from smp_tui.analysis.levers import Lever, rank_levers
 from smp_tui.analysis.settings import QUANTILES, Goal
-from smp_tui.base.durations import format_duration
+from smp_tui.base.durations import format_duration, format_in_full
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import summary
 from smp_tui.report.chart import curves_for
 from smp_tui.report.model_tables import EXPLANATION, sorted_states, state_table
+from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
 from smp_tui.report.sections.components import components_section
 from smp_tui.report.sections.goal import goal_section
@@ -19,9 +21,9 @@ from smp_tui.report.sections.levers import levers_section
 from smp_tui.report.sections.scenarios import edits_section, scenarios_section
 from smp_tui.report.sections.selection import selection_section
 from smp_tui.workspace.comparison import compare_scenarios
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.study import Curves, SecondOpinion, Study
 
-_LEVERS = 8
+_LEVERS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Report:
     curves: Curves | None
     goal: GoalAnswer | None = None
     intervals: Intervals | None = None
+    how_to_refit: str = "Try --auto."
 
     @classmethod
     def of(
@@ -49,6 +52,24 @@ class Report:
             intervals_of(study, progress.part(second, 1)) if intervals else None,
         )
 
+    @cached_property
+    def opinion(self) -> SecondOpinion | None:
+        return self.study.second_opinion()
+
+    @cached_property
+    def levers(self) -> list[Lever]:
+        return rank_levers(self.study.edited, _LEVERS)
+
+    @property
+    def verdict(self) -> str:
+        return (
+            summary.verdict(self.study, self.curves.fit, self.how_to_refit) if self.curves else ""
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        return summary.warnings(self.study, self.curves, self.opinion, self.how_to_refit)
+
     def opening(self) -> Section:
         study, curves = self.study, self.curves
         words = [
@@ -59,9 +80,12 @@ class Report:
             f"Deviation  {format_duration(study.after.deviation)}",
         ]
         if curves:
-            verdict = summary.verdict(study, curves.fit, "Try --auto.")
-            words.append(f"{verdict} ({summary.fit_words(curves.fit)})")
-        return Section(study.name, words, summary.quantile_table(study, curves, QUANTILES))
+            words.append(f"{self.verdict} ({summary.fit_words(curves.fit)})")
+        if (opinion := self.opinion) and not opinion.gap:
+            words.append(replay_sentence(opinion.replayed, None))
+        if opinion and opinion.replay:
+            words.append(f"Replayed mean  {format_in_full(opinion.replay.mean)}")
+        return Section(study.name, words, summary.quantile_table(study, curves, QUANTILES, opinion))
 
     def details(self, most: int | None = None, progress: Progress = SILENT) -> list[Section]:
         """The sections after the opening and the plot, with at most so many rows in long tables."""
@@ -75,7 +99,7 @@ class Report:
         if most and len(ranked) > most:
             words.append(f"The top {most} of {len(ranked):,}; the JSON and the CSV have all.")
         found.append(Section("States, by impact π·μ", words, state_table(study, ranked[:most])))
-        found.append(levers_section(rank_levers(study.edited, _LEVERS, progress.quietly())))
+        found.append(levers_section(self.levers))
         if self.goal:
             found.append(goal_section(study, self.goal))
         if self.intervals:

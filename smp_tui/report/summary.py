@@ -1,25 +1,66 @@
 """The headline, the quantiles and the verdict on the fit, in words."""
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.fit import FEWEST_CASES, JUDGED, Fit
+from smp_tui.analysis.fit import CLOSE, FEWEST_CASES, JUDGED, Fit
+from smp_tui.analysis.selection import ORDERS
 from smp_tui.base.durations import format_duration, format_in_full, spell_duration
 from smp_tui.base.numbers import counted, format_change, format_percent
+from smp_tui.base.option_table import CaseFilter
+from smp_tui.logs.dates.calendar import micros_of, spelled
 from smp_tui.model.edits import Edit, ProbabilityEdit, Reshape, WaitEdit
 from smp_tui.report.layout import Column, Table
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
+from smp_tui.workspace.study import Curves, SecondOpinion, Study
 
+LOG, MODEL, WHAT_IF, REPLAYED = "log", "model", "what-if", "replayed"
 QUANTILE_NAMES = {0.5: "median", 0.9: "P90", 0.95: "P95", 0.99: "P99"}
 
 
 def facts(study: Study) -> list[str]:
-    """The log's size and the model's settings, a few words each."""
-    log, settings = study.log, study.settings
-    parts = [counted(log.cases, "case"), counted(log.events, "event"), f"order {settings.order}"]
+    """The log's size and period, and the model's settings, a few words each."""
+    parts = [cases_words(study), counted(study.log.events, "event"), period(study)]
+    return [part for part in (*parts, *model_words(study)) if part]
+
+
+def cases_words(study: Study) -> str:
+    """Such as `1,786 of 4,580 cases: priority=High`."""
+    log, chosen = study.log, choice_words(study.choice)
+    in_file = len(log.origin.file.id_cells) if log.origin else log.cases
+    count = counted(in_file, "case")
+    if log.cases != in_file:
+        count = f"{log.cases:,} of {count}"
+    return f"{count}: {chosen}" if chosen else count
+
+
+def choice_words(choice: CaseFilter) -> str:
+    parts = ["=".join(condition) for condition in choice.where]
+    if choice.ends_with:
+        parts.append(f"ending with {' or '.join(choice.ends_with)}")
+    if choice.since or choice.until:
+        since, until = f" from {choice.since}", f" until {choice.until}"
+        parts.append(f"begun{since if choice.since else ''}{until if choice.until else ''}")
+    return ", ".join(parts)
+
+
+def period(study: Study) -> str:
+    """In months, or in days where it is short. A saved model has none."""
+    if study.period is None:
+        return ""
+    first, last = study.period
+    is_short = (last.date() - first.date()).days < 90
+    dates = (
+        spelled(micros_of(moment)).split()[0 if is_short else 1 : 3] for moment in study.period
+    )
+    return " to ".join(dict.fromkeys(map(" ".join, dates)))
+
+
+def model_words(study: Study) -> list[str]:
+    settings = study.settings
+    parts = [f"order {settings.order}"]
     if settings.age_bands > 1:
-        parts.append(f"{settings.age_bands} age bands")
-    if settings.hold_means:
-        parts.append("means held")
-    return parts
+        kind = "adaptive " if settings.banding == "adaptive" else ""
+        parts.append(f"{settings.age_bands} {kind}age bands")
+    return [*parts, "means held"] if settings.hold_means else parts
 
 
 def edit_count(study: Study) -> str:
@@ -53,37 +94,82 @@ def curve_cells(
     return quantiles + [format_percent(chance, 1) for chance in curve.cdf(deadlines)]
 
 
+def named_curves(
+    study: Study, curves: Curves | None, opinion: SecondOpinion | None = None
+) -> dict[str, Curve]:
+    """Each of the model's curves stands next to the log's that it is checked by."""
+    named = {LOG: study.log_curve}
+    if curves:
+        named[MODEL] = curves.baseline.curve
+    if curves and curves.what_if:
+        named[WHAT_IF] = curves.what_if.curve
+    if opinion and opinion.replay:
+        named[REPLAYED] = opinion.replay.curve
+    return named
+
+
 def quantile_table(
-    study: Study, curves: Curves | None, probabilities: tuple[float, ...] = JUDGED
+    study: Study,
+    curves: Curves | None,
+    probabilities: tuple[float, ...] = JUDGED,
+    opinion: SecondOpinion | None = None,
 ) -> Table:
     """The log's quantiles and deadlines beside the model's, before and after."""
     deadlines = study.settings.deadlines
-    named = {"log": study.log_curve}
-    if curves:
-        named["model"] = curves.baseline.curve
-    if curves and curves.what_if:
-        named["what-if"] = curves.what_if.curve
-    rows = [[name, *curve_cells(curve, deadlines, probabilities)] for name, curve in named.items()]
-    return Table.of(
-        [Column("", width=7, left=True), *curve_columns(deadlines, probabilities)], rows
-    )
+    columns = [Column("", width=8, left=True), *curve_columns(deadlines, probabilities)]
+    rows = [
+        [name, *curve_cells(curve, deadlines, probabilities)]
+        for name, curve in named_curves(study, curves, opinion).items()
+    ]
+    if curves and is_poor(curves.fit):
+        columns.append(Column("", left=True))
+        rows = [[*row, "unsure" if row[0] in (MODEL, WHAT_IF) else ""] for row in rows]
+    return Table.of(columns, rows)
+
+
+def is_poor(fit: Fit) -> bool:
+    """A fit to too few cases is neither good nor poor."""
+    return not fit.good and fit.cases >= FEWEST_CASES
 
 
 def verdict(study: Study, fit: Fit, how_to_refit: str) -> str:
-    """How far the model's quantiles are from the log's, and what would help."""
+    """How far the model is from the log, and what would help."""
     gaps = ", ".join(f"{QUANTILE_NAMES[p]} {_gap(gap)}" for p, gap in fit.gaps.items())
-    method = study.settings.method
-    if study.log.cases < FEWEST_CASES:
+    method, selection = study.settings.method, study.selection
+    if fit.cases < FEWEST_CASES:
         return f"Too few cases to judge the fit to the log: {gaps}."
     if fit.good:
-        return f"Good fit to the log: {gaps}."
+        noise = " That is within the log's own noise." if fit.worst_gap > CLOSE else ""
+        return f"Good fit to the log: {gaps}.{noise}"
+    if fit.repeats_the_log:
+        states, cases = counted(len(study.model.states), "state"), counted(fit.cases, "case")
+        return (
+            f"Too many states to trust: with {states} from {cases}, the model merely repeats "
+            f"the log. {how_to_refit}"
+        )
+    if (time := fit.missed_time) is not None and not fit.missed_quantiles(CLOSE):
+        modelled, logged = (format_percent(float(c.cdf(time)), 1) for c in (fit.model, fit.log))
+        gaps = f"{modelled} of cases finish within {format_duration(time)}, and {logged} did"
     if method.loop_threshold or method.step:
         advice = "The step or the cut loops may be why."
-    elif study.selection:
+    elif selection and selection.orders == ORDERS:
         advice = "No model tried fits well."
     else:
         advice = how_to_refit
-    return f"Poor fit to the log: {gaps}. {advice}"
+    return f"Poor fit to the log: {gaps}. {advice}".rstrip()
+
+
+def warnings(
+    study: Study, curves: Curves | None, opinion: SecondOpinion | None, how_to_refit: str
+) -> list[str]:
+    """What a reader must know before quoting the model's figures."""
+    found = []
+    if curves and is_poor(curves.fit):
+        said = verdict(study, curves.fit, how_to_refit)
+        found.append(f"{said} The model's percentiles and chances are unsure.")
+    if opinion and opinion.gap:
+        found.append(replay_sentence(opinion.replayed, opinion.gap))
+    return found + (catch_up_sentences(opinion.catch_ups) if opinion else [])
 
 
 def _gap(gap: float) -> str:
@@ -109,6 +195,8 @@ def method_notes(curves: Curves | None) -> list[str]:
 
 def edit_notes(study: Study) -> list[str]:
     found = []
+    if study.settings.banding == "adaptive" and study.settings.age_bands == 1:
+        found.append("Adaptive banding changes nothing while there is one age band.")
     for edit, problem in zip(study.edited.edits, study.edited.problems, strict=True):
         if problem:
             found.append(f"The edit '{edit}' does not apply, and is left out. {problem}")

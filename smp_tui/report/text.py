@@ -18,6 +18,8 @@ def text_report(
     report: Report, width: int = 120, charset: Charset = Charset(), progress: Progress = SILENT
 ) -> str:
     blocks = [section_lines(report.opening(), width, charset)]
+    if warnings := report.warnings:
+        blocks.insert(0, section_lines(Section("Warning", warnings), width, charset))
     if report.curves:
         blocks.append(plot_lines(report, min(width, 100), charset))
     blocks += [section_lines(s, width, charset) for s in report.details(MOST_ROWS, progress)]

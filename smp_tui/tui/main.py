@@ -9,9 +9,9 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from smp_tui.base.errors import explained
-from smp_tui.base.numbers import counted
 from smp_tui.report import summary
 from smp_tui.tui.commands import ALL_COMMANDS
+from smp_tui.tui.footer import footer_keys
 from smp_tui.tui.panes.summary import SummaryPane
 from smp_tui.tui.panes.tabs import TabsPane
 from smp_tui.tui.views import VIEWS
@@ -21,6 +21,7 @@ from smp_tui.tui.widgets.editor import Editor
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.words import Words, hints
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.opening import OpenedFile
 from smp_tui.workspace.request import StartupTasks
@@ -64,7 +65,6 @@ class MainScreen(Page):
 
     def content(self) -> ComposeResult:
         yield from (self._summary, self._tabs)
-        self._tabs.display = len(self._views) > 1
         for view in self._views:
             view.display = view is self.view
             yield view
@@ -159,13 +159,13 @@ class MainScreen(Page):
     def _show_messages(self) -> None:
         messages = dict.fromkeys(self.controller.messages)
         self._message.say(
-            *((f"{text} ", "bold red" if is_problem else "bold") for text, is_problem in messages)
+            *(
+                (f"{in_app_words(text)} ", "bold red" if is_problem else "bold")
+                for text, is_problem in messages
+            )
         )
 
     def _show_keys(self) -> None:
-        keys, always = dict(self.view.hints), {"?": "help", "q": "quit"}
-        if notes := summary.notes(self.study, self.plotting.curves):
-            keys["n"] = counted(len(notes), "note")
-        while keys and sum(len(k + v) + 3 for k, v in (keys | always).items()) > self.size.width:
-            keys.popitem()
-        self._keys.say(*hints(keys | always))
+        notes = len(summary.notes(self.study, self.plotting.curves))
+        keys = footer_keys(self.controller, self.view.hints, notes, self.size.width)
+        self._keys.say(*hints(keys))

@@ -9,6 +9,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.report.chart import PlotView, curves_for
 from smp_tui.report.pictures import Picture, remaining_picture, total_picture, waits_picture
 from smp_tui.tui.panes.plot import PlotPane
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.study import Curves, Study
 
@@ -62,7 +63,7 @@ class PlotController:
             self.arrived()
 
         def failed(error: SmpError) -> None:
-            done((None, Picture("No curve", excuse=str(error))))
+            done((None, Picture("No curve", excuse=in_app_words(error))))
 
         label = f"Computing ({study.settings.method.name})"
         self._runner.start(Job(label, request.compute, done, failed))

@@ -135,7 +135,9 @@ class StudyBuilder:
 
         def work(progress: Progress) -> Study:
             if is_new_model:
-                study = Study.of(old.name, source.log, wanted.settings, wanted.scenarios, progress)
+                study = Study.of(
+                    old.name, source.log, wanted.settings, wanted.scenarios, progress, wanted.cases
+                )
             else:
                 study = old.with_settings(wanted.settings, progress.quietly())
             return study.with_scenarios(wanted.scenarios, progress).prepared()

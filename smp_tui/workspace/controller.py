@@ -25,7 +25,7 @@ from smp_tui.workspace.places import Place
 from smp_tui.workspace.scenarios import appended
 from smp_tui.workspace.self_fit import SelfFit, without_bands
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import Failed, Questions, StudyJob, Writes
+from smp_tui.workspace.study_jobs import Failed, LateResult, Questions, StudyJob, Writes
 
 
 class Listener(Host, Protocol):
@@ -68,6 +68,7 @@ class Controller:
         self._builder = StudyBuilder(self.workspace, self, self._building)
         self._writes = Writes(JobQueue(listener, listener.show_progress))
         self.questions = Questions(listener)
+        self.second_opinion = LateResult(listener, Study.second_opinion, listener.show)
         self._previewed: tuple[Study, Edit, Study] | None = None
         self._unchecked: list[_UncheckedEdit] = []
         self._keep_journal()
@@ -246,7 +247,9 @@ class Controller:
     def _start_what_waits(self) -> None:
         """The first curve comes before the fitting, and a file is written with the fitted model."""
         study = self.study if self.is_settled else None
-        self._self_fit.follow(self._history.now, None if self.curve_jobs.busy else study)
+        drawn = None if self.curve_jobs.busy else study
+        self._self_fit.follow(self._history.now, drawn)
+        self.second_opinion.follow(drawn if self.study.is_edited else None)
         if study and not self.is_fitting:
             self._writes.release(study)
         self.questions.follow(study)

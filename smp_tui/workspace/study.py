@@ -10,15 +10,18 @@ from datetime import datetime
 from functools import cached_property
 from typing import Self
 
+from smp_tui.analysis.catch_up import CatchUp, catch_ups
 from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.disagreement import Disagreement, disagreement
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
+from smp_tui.analysis.replay import NoReplay, Replay, replay
 from smp_tui.analysis.selection import ORDERS, Selection, select_model
 from smp_tui.analysis.total_time import Distribution, TotalTime
 from smp_tui.base.arrays import Ints
 from smp_tui.base.caches import BoundedCache
-from smp_tui.base.option_table import Banding, Method, Settings
+from smp_tui.base.option_table import Banding, CaseFilter, Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover
@@ -76,6 +79,17 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
+class SecondOpinion:
+    replayed: Replay | NoReplay
+    gap: Disagreement | None
+    catch_ups: list[CatchUp]
+
+    @property
+    def replay(self) -> Replay | None:
+        return self.replayed if isinstance(self.replayed, Replay) else None
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     name: str
     log: EventLog
@@ -87,6 +101,8 @@ class Study:
     before: ModelResults
     """Of the model as it was discovered."""
     trail: Trail
+    choice: CaseFilter = CaseFilter()
+    """What the log's cases were chosen by."""
     selection: Selection | None = None
     """What was compared, where the order and the bands were chosen automatically."""
     _judged: BoundedCache[Settings, Fit] = field(
@@ -104,12 +120,21 @@ class Study:
         settings: Settings = Settings(),
         scenarios: Scenarios = Scenarios(),
         progress: Progress = SILENT,
+        choice: CaseFilter = CaseFilter(),
     ) -> Self:
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
         log_curve = Curve.of_sample(log.durations)
         study = cls(
-            name, log, log_curve, period_of(log), settings, Scenarios(), ModelResults(model), trail
+            name,
+            log,
+            log_curve,
+            period_of(log),
+            settings,
+            Scenarios(),
+            ModelResults(model),
+            trail,
+            choice,
         )
         return study.with_scenarios(scenarios, progress.quietly())
 
@@ -152,7 +177,7 @@ class Study:
         if settings == self.settings:
             return self
         if settings.spec != self.settings.spec:
-            return self.of(self.name, self.log, settings, self.scenarios, progress)
+            return self.of(self.name, self.log, settings, self.scenarios, progress, self.choice)
         if settings.hold_means == self.settings.hold_means:
             return replace(self, settings=settings)
         trail = Trail.of(Edited(self.before.model, settings.hold_means))
@@ -174,6 +199,10 @@ class Study:
         selection = select_model(self.log, self.settings, progress.part(0, 0.9), orders, banding)
         settings = self.settings.with_spec(selection.chosen.spec)
         return replace(self.with_settings(settings, progress.part(0.9, 1)), selection=selection)
+
+    @property
+    def known_fit(self) -> Fit | None:
+        return self._judged.get(self.settings)
 
     def fit(self, progress: Progress = SILENT) -> Fit:
         """Of the model without edits to the log. An edit does not have it worked out again."""
@@ -204,6 +233,17 @@ class Study:
         if self.is_edited:
             what_if = self.after.total_time(method, self.fits).at(times, progress.part(split, 1))
         return Curves(self.log_curve, baseline, what_if, fit)
+
+    def second_opinion(self, progress: Progress = SILENT) -> SecondOpinion | None:
+        """What the log's own cases say of the edits; None without any."""
+        if not self.is_edited:
+            return None
+        replayed, gap = replay(self.log, self.settings.spec, self.edited, progress), None
+        if isinstance(replayed, Replay):
+            curves = self.curves((), progress.quietly())
+            curve = curves.current.curve if curves else None
+            gap = disagreement(replayed, self.after.mean, curve, self.settings.deadlines)
+        return SecondOpinion(replayed, gap, catch_ups(self.log, self.edited))
 
     def remaining(self, histories: Ints) -> TotalTime:
         """The time from entering one of these histories to the end, with the edits applied."""

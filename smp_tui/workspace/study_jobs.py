@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from smp_tui.base.errors import SmpError
@@ -60,6 +61,33 @@ class Questions:
     def _show_progress(self) -> None:
         if self._question:
             self._question.show_progress(self._runner.current)
+
+
+class LateResult(Generic[T]):
+    """A result that follows the study in a worker, and arrives after the curve."""
+
+    def __init__(
+        self, host: Host, work: Callable[[Study, Progress], T], arrived: Callable[[], object]
+    ) -> None:
+        self._runner, self._work, self._arrived = LatestJobRunner(host), work, arrived
+        self._known: tuple[Study, T | None] | None = None
+
+    def of(self, study: Study) -> T | None:
+        return self._known[1] if self._known and self._known[0] is study else None
+
+    def follow(self, study: Study | None) -> None:
+        """None stops the work."""
+        if study is None or (self._known and self._known[0] is study):
+            self._runner.cancel()
+            return
+
+        def done(result: T | None) -> None:
+            self._known = study, result
+            self._arrived()
+
+        # A model that is past the limits fails in its curve too, which says why.
+        work = partial(self._work, study)
+        self._runner.start(Job("Working", work, done, lambda _: done(None), key=study))
 
 
 class Writes:

@@ -36,7 +36,9 @@ class Workspace:
             else:
                 scenarios = scenarios.begun(request.scenario)
         settings = source.settings.changed(**request.settings)
-        study = Study.of(request.name, source.log, settings, scenarios, progress.part(0, 0.1))
+        study = Study.of(
+            request.name, source.log, settings, scenarios, progress.part(0, 0.1), request.cases
+        )
         if request.auto:
             study = study.fitted(
                 progress.part(0.1, 1), banding=request.settings.get("banding", "adaptive")

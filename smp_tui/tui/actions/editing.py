@@ -17,7 +17,7 @@ from smp_tui.tui.views.view import Cursor
 from smp_tui.tui.widgets.editor import Prompt
 from smp_tui.workspace.study import Study
 
-_MEAN_HINT = "Type a duration (36h, 2d 4h) or a change (x0.5, -20%, +2h). esc leaves it."
+_MEAN_HINT = "Type a duration (36h, 2d 4h), a change (x0.5, -20%, +2h) or a limit (cap 7d)."
 _PROBABILITY_HINT = "Type a probability (0.1, 10%); 0 removes the branch. esc leaves it."
 _WAIT_HINT = (
     "Type a mean (36h, x0.5, +2h) or a shape: fixed 2h, exponential 4h, normal 8h 1h, "
@@ -62,7 +62,7 @@ def edit_wait(main: MainScreen) -> None:
             f"{START} takes no time. Select one of its routes to change where cases begin."
         )
     else:
-        _open(main, now, _MEAN_HINT, lambda text: MeanEdit(state, Change.parse(text)))
+        _open(main, now, _MEAN_HINT, lambda text: MeanEdit(state, parse_wait(text)))
 
 
 def _open(

@@ -13,6 +13,7 @@ from smp_tui.tui.dialogs.choice import Answers, Choice
 from smp_tui.tui.dialogs.files import Files, PathSuggester
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.study_jobs import StudyJob
 from smp_tui.workspace.targets import SUFFIX
@@ -51,7 +52,7 @@ def _on_failure(
             answers: Answers = {"y": ("replace it", replace)}
             main.app.push_screen(Choice("Replace?", f"{error.path} exists.", answers, "keep it"))
         else:
-            ask_again(str(error))
+            ask_again(in_app_words(error))
 
     return failed
 

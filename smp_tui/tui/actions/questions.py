@@ -11,6 +11,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report import summary
 from smp_tui.report.report import intervals_of
+from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
 from smp_tui.report.sections.components import components_section
 from smp_tui.report.sections.goal import goal_section
@@ -22,6 +23,7 @@ from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
 from smp_tui.tui.dialogs.text_page import TextPage
 from smp_tui.tui.main import MainScreen
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.study import Study
 
 
@@ -87,8 +89,16 @@ def components(main: MainScreen) -> None:
 
 
 def notes(main: MainScreen) -> None:
-    curves = main.curves
-    found = summary.notes(main.study, curves) or ["The log was read whole, with nothing to remark."]
+    """Warnings first, then the log's notes, and last the figures for an expert."""
+    study, curves = main.study, main.curves
+    opinion, refit = main.controller.second_opinion.of(study), "Press A to refit the model."
+    found = summary.warnings(study, curves, opinion, refit)
+    if opinion and not opinion.gap:
+        found.append(replay_sentence(opinion.replayed, None))
+    found += summary.notes(study, curves) or ["The log was read whole, with nothing to remark."]
+    found.append(f"The model: {', '.join(summary.model_words(study))}.")
     if curves:
-        found.append(f"The unedited model against the log: {summary.fit_words(curves.fit)}.")
-    main.app.push_screen(TextPage("Notes", ["\n\n".join(map(visible, found))]))
+        verdict = "" if summary.is_poor(curves.fit) else summary.verdict(study, curves.fit, refit)
+        method = f"The curve comes from the {curves.current.method} method."
+        found[-1] += f" {method} Against the log, {summary.fit_words(curves.fit)}. {verdict}"
+    main.app.push_screen(TextPage("Notes", ["\n\n".join(visible(in_app_words(n)) for n in found)]))

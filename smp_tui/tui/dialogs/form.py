@@ -14,6 +14,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.words import Field, Words
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.jobs import Job
 
 
@@ -96,4 +97,4 @@ class Form(Dialog):
             afterwards()
 
     def _refuse(self, error: SmpError) -> None:
-        self._feedback.say((str(error), "red"))
+        self._feedback.say((in_app_words(error), "red"))

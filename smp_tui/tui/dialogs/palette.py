@@ -10,7 +10,7 @@ from smp_tui.report.layout import Column, Table
 from smp_tui.tui.commands import ALL_COMMANDS, Command
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
-from smp_tui.tui.widgets.words import Field
+from smp_tui.tui.widgets.words import Field, Words
 
 
 class Palette(Dialog):
@@ -20,19 +20,27 @@ class Palette(Dialog):
     def __init__(self, perform: Callable[[str], object]) -> None:
         super().__init__("Commands", {"type": "to search", "enter": "run", "esc": "close"})
         self._perform, self._field, self._grid = perform, Field(), TableView(header=False)
+        self._nothing = Words(classes="optional")
         self._found: list[Command] = []
 
     def body(self) -> ComposeResult:
-        yield from (self._field, self._grid)
+        yield from (self._field, self._nothing, self._grid)
 
     def on_mount(self) -> None:
         self.on_input_changed()
 
     def on_input_changed(self) -> None:
         typed = self._field.value.casefold()
-        found = [c for c in ALL_COMMANDS if all(w in c.title.casefold() for w in typed.split())]
+        found = [command for command in ALL_COMMANDS if command.matches(typed)]
+        self._nothing.say(
+            "" if found else "No command matches. Try another word; ? lists them all."
+        )
         self._found = sorted(
-            found, key=lambda command: not command.title.casefold().startswith(typed)
+            found,
+            key=lambda command: (
+                not command.title.casefold().startswith(typed),
+                typed not in command.title.casefold(),
+            ),
         )
         columns = [Column("", is_name=True, width=34), Column("", left=True)]
         self._grid.show(Table.of(columns, [[c.title, c.key[:3]] for c in self._found]), cursor=0)

@@ -15,6 +15,7 @@ from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
+from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.jobs import Job
 from smp_tui.workspace.study import Study
@@ -106,7 +107,7 @@ class Panel(Dialog, Generic[T]):
         self._table.cursor = row
 
     def _refuse(self, error: SmpError) -> None:
-        self._status.say((str(error), "red"))
+        self._status.say((in_app_words(error), "red"))
 
     def on_key(self, event: events.Key) -> None:
         if event.key in ("q", "enter", *self._actions):

@@ -15,7 +15,7 @@ Pieces = list[str | tuple[str, str]]
 
 _MEANINGS = {
     "π": "The limiting probability: this state's share of all steps.",
-    "μ": "The mean wait: from this state's event until the case's next one.",
+    "μ": "The mean time after this activity, until the case's next event.",
     "visits": "How often a case is in this state, on average.",
     "impact": "visits × μ: the time a case spends here. They add up to the mean.",
     "* ?": "* marks an edited row, and ? one with few observations.",

@@ -18,7 +18,7 @@ _ROOMY = 100
 class StatesPane(TableView):
     def __init__(self) -> None:
         super().__init__(id="states")
-        self.sort_key, self.containing = "impact", ""
+        self.sort_key, self.containing, self.title = "impact", "", ""
         self._study: Study | None = None
         self._histories: Ints = np.empty(0, dtype=np.int64)
 
@@ -51,7 +51,8 @@ class StatesPane(TableView):
         total = len(study.model.states.names) - 2
         count = f"{found:,} of {total:,} states with '{self.containing}'"
         by = "impact π·μ" if self.sort_key == "impact" else self.sort_key.replace("state", "name")
-        entitle(self, f"{count if self.containing else counted(total, 'state')}, by {by}")
+        self.title = f"{count if self.containing else counted(total, 'state')}, by {by}"
+        entitle(self, self.title)
 
     def describe(self) -> list[str | tuple[str, str]]:
         """The selected state's whole name, and what the table may have had no room for."""

@@ -1,82 +1,181 @@
-"""The top of the screen: the file, the mean, the quantiles before and after, and the verdict."""
+"""The top of every view: the cases, the mean, and the quantiles before and after the edits."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
 
 from rich.cells import cell_len
-from textual.app import ComposeResult
-from textual.containers import Vertical
 
+from smp_tui.analysis.fit import JUDGED
+from smp_tui.base.numbers import counted
 from smp_tui.report import summary
-from smp_tui.report.layout import Table, table_lines
+from smp_tui.report.layout import Column, Table, table_lines
 from smp_tui.report.names import Shortener
+from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
+from smp_tui.tui.panes.summary_remarks import Remark, remarks, warning_line
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import Words
 from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.scenarios import DEFAULT_NAME
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.study import Curves, SecondOpinion, Study
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with its style."""
+
+_SIDE_BY_SIDE, _LEFT = 170, 72
+"""From this width the quantiles stand beside the facts, which then get so many cells."""
+_WIDTH_FOR_PERIOD = 70
+_ROOMY_HEIGHT, _LOW_HEIGHT = 32, 20
 
 
-class SummaryPane(Vertical):
+@dataclass(frozen=True)
+class _Shown:
+    controller: Controller
+    curves: Curves | None
+    stale: bool
+    """The curves belong to an earlier study."""
+
+    @property
+    def study(self) -> Study:
+        return self.controller.study
+
+    @property
+    def opinion(self) -> SecondOpinion | None:
+        return self.controller.second_opinion.of(self.study)
+
+    @property
+    def is_poor(self) -> bool:
+        return self.curves is not None and summary.is_poor(self.curves.fit)
+
+
+class SummaryPane(Words):
     def __init__(self) -> None:
-        super().__init__()
-        self._header, self._mean = Words(classes="line"), Words()
-        self._quantiles, self._verdict = Words(id="quantiles"), Words(id="verdict")
-        self._judged: object = None
-
-    def compose(self) -> ComposeResult:
-        yield from (self._header, self._mean, self._quantiles, self._verdict)
+        super().__init__(id="summary")
+        self._names: tuple[str, ...] = ()
 
     def show(self, controller: Controller, curves: Curves | None, stale: bool) -> None:
-        """`stale` says that the curves belong to an earlier study."""
-        study, width = controller.study, self.screen.size.width - 2
-        self._show_header(controller, width)
-        mean = summary.mean_of(study)
-        label = "Mean case time  " if len(mean) + 17 <= width else "Mean  "
-        self._mean.say(label, (mean, "bold"))
-        self._show_quantiles(study, curves, stale, width)
-        # The verdict is on the model without edits, so an edit does not make it stale.
-        judged = study.before, study.settings.method
-        if not stale:
-            self._judged = judged
-        if curves and judged == self._judged:
-            words = summary.verdict(study, curves.fit, "Press A to refit.")
-            self._verdict.say((words, "green" if curves.fit.good else "bold"))
+        shown, width = _Shown(controller, curves, stale), self.screen.size.width - 2
+        if width >= _SIDE_BY_SIDE:
+            table = self._quantiles(shown, width - _LEFT)
+            pairs = zip_longest(self._facts(shown), table, fillvalue=[])
+            lines = [
+                [*left, (" " * (_LEFT - self._length(left)), ""), *right] for left, right in pairs
+            ]
         else:
-            self._verdict.say()
+            lines = [
+                self._heading(shown.study, width),
+                self._mean(shown, width, _status(controller)),
+            ]
+            lines += self._quantiles(shown, width)
+        if self.screen.size.height >= _LOW_HEIGHT and (warning := warning_line(shown.opinion)):
+            lines.append([(warning, "yellow")])
+        self.say(*[piece for line in lines for piece in (("\n", ""), *line)][1:])
 
-    def _show_header(self, controller: Controller, width: int) -> None:
-        """Where room is short, the counts go before the name is cut."""
-        study, unsaved, whole = (
-            controller.study,
-            controller.unsaved,
-            controller.workspace.source.whole,
+    def _length(self, line: Line) -> int:
+        return sum(cell_len(charset_of(self)(text)) for text, _ in line)
+
+    def _fitted(self, text: str, width: int) -> str:
+        charset = charset_of(self)
+        return Shortener([charset(text)], charset("…"))(charset(text), max(width, 12))
+
+    def _facts(self, shown: _Shown) -> list[Line]:
+        study, room = shown.study, _LEFT - 3
+        about = [counted(study.log.events, "event"), *summary.model_words(study)]
+        period = summary.period(study)
+        return [
+            [
+                (self._fitted(study.name, room - len(period) - 3), "bold"),
+                (period and f" · {period}", ""),
+            ],
+            [(self._fitted(summary.cases_words(study), room), "")],
+            [(" · ".join(about), "dim")],
+            self._mean(shown, room, ""),
+            [(self._fitted(_status(shown.controller), room), "magenta")],
+        ]
+
+    def _heading(self, study: Study, width: int) -> Line:
+        """Where room is short, the counts go first; then the choice and the name are cut."""
+        settings = study.settings
+        cases, period = summary.cases_words(study), summary.period(study)
+        model = [f"order {settings.order}"] if settings.order > 1 else []
+        model += ["means held"] if settings.hold_means else []
+        events = counted(study.log.events, "event")
+        tail = "".join(f" · {part}" for part in (events, period, *model) if part)
+        if self._length([(f"{study.name} · {cases}{tail}", "")]) > width:
+            rest = (period, *model) if width >= _WIDTH_FOR_PERIOD else model
+            tail = "".join(f" · {part}" for part in rest if part)
+        room = width - self._length([(tail, "")]) - 3
+        name = self._fitted(study.name, max(room - self._length([(cases, "")]), room // 3))
+        return [(name, "bold"), (f" · {self._fitted(cases, room - cell_len(name))}{tail}", "")]
+
+    def _mean(self, shown: _Shown, width: int, status: str) -> Line:
+        mean = summary.mean_of(shown.study)
+        for label in "Mean case time  ", "Mean  ":
+            spare = width - self._length([(label + mean + status, "")])
+            if spare >= 2:
+                break
+        if spare < 2:
+            status, spare = status.rpartition(" · ")[2], 2
+        return [(label, ""), (mean, "bold"), (" " * spare, ""), (status, "magenta")]
+
+    def _row_names(self, shown: _Shown) -> tuple[str, ...]:
+        """The log's row and the replay's come forward where they disagree, or there is room."""
+        height, opinion = self.screen.size.height, shown.opinion
+        if height >= _ROOMY_HEIGHT or self.screen.size.width - 2 >= _SIDE_BY_SIDE:
+            return LOG, MODEL, WHAT_IF, REPLAYED
+        if not shown.study.is_edited:
+            return LOG, MODEL
+        if height < _LOW_HEIGHT:
+            return MODEL, WHAT_IF
+        # Until the next replay arrives its row stays, so that the screen does not jump.
+        disagrees = opinion.gap is not None if opinion else REPLAYED in self._names
+        return (
+            *([LOG] if shown.is_poor else []),
+            MODEL,
+            WHAT_IF,
+            *([REPLAYED] if disagrees else []),
         )
-        charset, parts = charset_of(self), summary.facts(study)
-        if study.log.cases != whole.cases:
-            parts[0] = f"{study.log.cases:,} of {whole.cases:,} cases"
-        if study.scenarios.current != DEFAULT_NAME or len(study.scenarios.all) > 1:
-            parts.append(f"'{study.scenarios.current}'")
-        progress = [summary.edit_count(study)] if study.scenarios.edits else []
-        if progress or unsaved:
-            parts.append(", ".join([*progress, "unsaved"] if unsaved else progress))
-        name = charset(study.name)
-        for spare in (1, 0):
-            if cell_len(" · ".join([name, *parts])) > width:
-                del parts[spare]
-        rest = " · ".join(["", *parts])
-        name = Shortener([name], charset("…"))(name, max(width - cell_len(rest), 12))
-        self._header.say((name, "bold"), rest)
 
-    def _show_quantiles(self, study: Study, curves: Curves | None, stale: bool, width: int) -> None:
-        table = summary.quantile_table(study, curves)
-        rows = [list(row) for row in table.rows()]
-        blank = [""] * (len(table.columns) - 1)
-        rows += [[name, *blank] for name in ("model", "what-if")[len(rows) - 1 :]]
-        lines = table_lines(Table.of(table.columns, rows), width - 7, charset_of(self))
-        pieces: list[str | tuple[str, str]] = [(lines[0] + "\n", "dim"), lines[1]]
-        for row, line in zip(rows[1:], lines[2:], strict=True):
-            if not row[1] and row[0] == "what-if" and not study.is_edited:
-                pieces.append((f"\n{line}    press e to change a number", "dim"))
-            elif stale and row[1]:
-                pieces.append((f"\n{line}  stale", "dim"))
-            else:
-                pieces.append((f"\n{line}", "bold" if row[0] == "what-if" else ""))
-        self._quantiles.say(*pieces)
+    def _quantiles(self, shown: _Shown, width: int) -> list[Line]:
+        study, self._names = shown.study, self._row_names(shown)
+        deadlines, curves = (
+            study.settings.deadlines,
+            summary.named_curves(study, shown.curves, shown.opinion),
+        )
+        if not study.is_edited:
+            curves.pop(WHAT_IF, None)
+        rows = [
+            [name, *summary.curve_cells(curves.get(name), deadlines, JUDGED)]
+            for name in self._names
+        ]
+        columns = [Column("", width=8, left=True), *summary.curve_columns(deadlines, JUDGED)]
+        header, *texts = table_lines(
+            Table.of(columns, rows), width - len("   unsure"), charset_of(self)
+        )
+        said = remarks(shown.controller, shown.curves, shown.stale, shown.opinion)
+        lines: list[Line] = [[(header, "dim")]]
+        for name, text in zip(self._names, texts, strict=True):
+            remark = said.get(name, Remark())
+            fitting = (
+                words
+                for words in remark.wordings
+                if self._length([(header + words, "")]) + 3 <= width
+            )
+            is_doubtful = (
+                name not in curves
+                or (name in (MODEL, WHAT_IF) and shown.is_poor)
+                or remark.wordings == ("stale",)
+            )
+            style = "dim" if is_doubtful else "bold" if name == WHAT_IF else ""
+            lines.append([(text.ljust(len(header) + 3), style), (next(fitting, ""), remark.style)])
+        return lines
+
+
+def _status(controller: Controller) -> str:
+    """Such as `'quicker' · 1 edit, unsaved`."""
+    study, parts = controller.study, []
+    if study.scenarios.current != DEFAULT_NAME or len(study.scenarios.all) > 1:
+        parts.append(f"'{study.scenarios.current}'")
+    progress = [summary.edit_count(study)] if study.scenarios.edits else []
+    if controller.unsaved:
+        progress.append("unsaved")
+    return " · ".join(filter(None, [*parts, ", ".join(progress)]))

@@ -15,15 +15,8 @@ from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.places import Place
 
 _HINTS = {
-    "states": {"e": "edit", "u": "undo", "tab": "routes", "l": "levers", "w": "save", "o": "open"},
-    "transitions": {
-        "e": "edit",
-        "t": "wait",
-        "a": "add",
-        "d": "remove",
-        "u": "undo",
-        "tab": "plot",
-    },
+    "states": {"e": "edit", "tab": "routes"},
+    "transitions": {"e": "edit", "t": "wait", "a": "add", "d": "remove", "tab": "plot"},
     "plot": {"↑↓": "zoom", "←→": "pan", "v": "cumulative", "L": "log", "p": "subject"},
 }
 
@@ -45,6 +38,12 @@ class TimeView(View):
     @property
     def in_transitions(self) -> bool:
         return self._pane == "transitions" and self.transitions.row is not None
+
+    @property
+    def caption(self) -> str:
+        if self.app.size.width < WIDE and not self.screen.has_class("-tall"):
+            return self.states.title
+        return "a state's time runs from its activity until the case's next event"
 
     @property
     def hints(self) -> dict[str, str]:
