@@ -60,6 +60,8 @@ class State:
     """How often the log shows the state."""
     thin: bool
     """Whether that is too seldom to rely on."""
+    tail_seconds: float | None = None
+    """The time that a case of the slowest tenth spends here; None where there is no curve."""
 
 
 @dataclass(frozen=True)

@@ -38,11 +38,11 @@ where ends_with since until auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
 seed deadlines kl_range banding"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds
-observations thin"""
+observations thin tail_seconds"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
-        baseline fit goal intervals auto notes replay levers""",
+        baseline fit goal intervals auto notes replay levers plan""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding states transitions",
     "edits": "edit problem",
@@ -58,7 +58,9 @@ JSON = {
     "replay": "mean_seconds quantiles deadlines effective_cases",
     "levers": "from to saving_seconds changes_outcome thin",
     "goal": "state factor",
-    "intervals": "mean_seconds saving_seconds impacts ties",
+    "plan": "reached seconds edits",
+    "plan/edits": "state factor",
+    "intervals": "mean_seconds saving_seconds impacts ties refused",
     "intervals/impacts": "state seconds",
     "auto": "order age_bands banding states distance_seconds gap ks chosen",
 }

@@ -10,6 +10,7 @@ import numpy as np
 from smp_tui.analysis.bootstrap import THIN, Intervals
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.fit import Fit
+from smp_tui.analysis.goal import Plan
 from smp_tui.analysis.levers import Lever, route_levers
 from smp_tui.analysis.replay import Replay
 from smp_tui.analysis.selection import Candidate
@@ -63,6 +64,7 @@ def document(report: Report) -> dict[str, Any]:
         and _replay(study, report.opinion.replay),
         "levers": list(map(_lever, report.levers)),
         "goal": goal and [{"state": state, "factor": f} for state, f in goal.factors.items()],
+        "plan": goal and _plan(goal.plan),
         "intervals": report.intervals and _intervals(report.intervals),
         "auto": study.selection and [_candidate(study, c) for c in study.selection.candidates],
         "notes": summary.edit_notes(study) + summary.method_notes(curves) + _opinion_notes(report),
@@ -71,7 +73,7 @@ def document(report: Report) -> dict[str, Any]:
 
 
 def state_records(study: Study) -> list[dict[str, Any]]:
-    table, states = study.after.states, study.model.states
+    table, states, tails = study.after.states, study.model.states, study.tails()
     records = [
         {
             "name": states.names[h],
@@ -84,6 +86,7 @@ def state_records(study: Study) -> list[dict[str, Any]]:
             "remaining_seconds": table.remaining[h],
             "observations": table.observations[h],
             "thin": table.observations[h] < THIN,
+            "tail_seconds": None if tails is None else tails[h],
         }
         for h in table.ranked.tolist()
     ]
@@ -176,12 +179,18 @@ def _lever(lever: Lever) -> dict[str, Any]:
     }
 
 
+def _plan(plan: Plan) -> dict[str, Any]:
+    edits = [{"state": state, "factor": factor} for state, factor in plan.factors.items()]
+    return {"reached": plan.reached, "seconds": plan.seconds, "edits": edits}
+
+
 def _intervals(intervals: Intervals) -> dict[str, Any]:
     return {
         "mean_seconds": intervals.mean,
         "saving_seconds": intervals.saving,
         "impacts": [{"state": name, "seconds": span} for name, span in intervals.impacts.items()],
         "ties": intervals.ties,
+        "refused": intervals.refused,
     }
 
 

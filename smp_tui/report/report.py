@@ -98,7 +98,13 @@ class Report:
         words = [EXPLANATION]
         if most and len(ranked) > most:
             words.append(f"The top {most} of {len(ranked):,}; the JSON and the CSV have all.")
-        found.append(Section("States, by impact π·μ", words, state_table(study, ranked[:most])))
+        found.append(
+            Section(
+                "States, by impact π·μ",
+                words,
+                state_table(study, ranked[:most], tails=study.tails(progress.quietly())),
+            )
+        )
         found.append(levers_section(self.levers))
         if self.goal:
             found.append(goal_section(study, self.goal))

@@ -7,7 +7,7 @@ from smp_tui.base.durations import format_duration, format_in_full, spell_durati
 from smp_tui.base.numbers import counted, format_change, format_percent
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.dates.calendar import micros_of, spelled
-from smp_tui.model.edits import Edit, ProbabilityEdit, Reshape, WaitEdit
+from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, Reshape, WaitEdit
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
@@ -212,7 +212,10 @@ def edit_caveat(edit: Edit, age_bands: int) -> str:
                 "With age bands, a rerouted case still tends to finish at the ages that the log "
                 "shows, so a route can seem to matter less than it does. Compare with one band."
             )
-        case WaitEdit(change=Reshape("normal", (mean, deviation))) if deviation > mean / 3:
+        case (
+            MeanEdit(change=Reshape("normal", (mean, deviation)))
+            | WaitEdit(change=Reshape("normal", (mean, deviation)))
+        ) if deviation > mean / 3:
             return (
                 f"'{edit.change}' would give negative waits. They count as 0 and the mean is "
                 "kept, so the deviation is smaller than typed. A lognormal wait keeps both."

@@ -69,6 +69,8 @@ class Controller:
         self._writes = Writes(JobQueue(listener, listener.show_progress))
         self.questions = Questions(listener)
         self.second_opinion = LateResult(listener, Study.second_opinion, listener.show)
+        self.tails = LateResult(listener, Study.tails, listener.show)
+        self._wants_tails = False
         self._previewed: tuple[Study, Edit, Study] | None = None
         self._unchecked: list[_UncheckedEdit] = []
         self._keep_journal()
@@ -244,12 +246,19 @@ class Controller:
         self._listener.show()
         self._start_what_waits()
 
+    def want_tails(self, wanted: bool) -> None:
+        """They cost as much as a curve or two, so a view says when it shows them."""
+        if wanted != self._wants_tails:
+            self._wants_tails = wanted
+            self._start_what_waits()
+
     def _start_what_waits(self) -> None:
         """The first curve comes before the fitting, and a file is written with the fitted model."""
         study = self.study if self.is_settled else None
         drawn = None if self.curve_jobs.busy else study
         self._self_fit.follow(self._history.now, drawn)
         self.second_opinion.follow(drawn if self.study.is_edited else None)
+        self.tails.follow(drawn if self._wants_tails and not self.is_fitting else None)
         if study and not self.is_fitting:
             self._writes.release(study)
         self.questions.follow(study)

@@ -18,9 +18,11 @@ from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.replay import NoReplay, Replay, replay
 from smp_tui.analysis.selection import ORDERS, Selection, select_model
+from smp_tui.analysis.tail import tail_times
 from smp_tui.analysis.total_time import Distribution, TotalTime
-from smp_tui.base.arrays import Ints
+from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.caches import BoundedCache
+from smp_tui.base.errors import LimitError
 from smp_tui.base.option_table import Banding, CaseFilter, Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
@@ -44,6 +46,7 @@ class ModelResults:
     _totals: BoundedCache[Method, TotalTime] = field(
         default_factory=lambda: BoundedCache(_METHODS_KEPT)
     )
+    _tails: list[Floats | None] = field(default_factory=list)
 
     @cached_property
     def mean(self) -> float:
@@ -60,6 +63,15 @@ class ModelResults:
     @cached_property
     def transitions(self) -> TransitionTable:
         return TransitionTable.of(self.model)
+
+    def tails(self, progress: Progress = SILENT) -> Floats | None:
+        """None for a model that is too large to have a curve."""
+        if not self._tails:
+            try:
+                self._tails.append(tail_times(self.model, progress))
+            except LimitError:
+                self._tails.append(None)
+        return self._tails[0]
 
     def total_time(self, method: Method, fits: MixtureFits) -> TotalTime:
         return self._totals.get_or_make(method, lambda: TotalTime(self.model, method, fits))
@@ -233,6 +245,10 @@ class Study:
         if self.is_edited:
             what_if = self.after.total_time(method, self.fits).at(times, progress.part(split, 1))
         return Curves(self.log_curve, baseline, what_if, fit)
+
+    def tails(self, progress: Progress = SILENT) -> Floats | None:
+        """Where the slowest tenth of the cases spend their time; None without a curve."""
+        return None if self.settings.method.name == "express" else self.after.tails(progress)
 
     def second_opinion(self, progress: Progress = SILENT) -> SecondOpinion | None:
         """What the log's own cases say of the edits; None without any."""

@@ -54,7 +54,8 @@ def goal(main: MainScreen) -> None:
 
 def seek(main: MainScreen, target: Goal) -> None:
     def adopt(answer: GoalAnswer, row: int) -> None:
-        apply(main, answer.edits[row])
+        scenarios = main.controller.wanted.scenarios
+        main.controller.want(scenarios=scenarios.with_edits(scenarios.edits + answer.choices[row]))
 
     def work(study: Study, progress: Progress) -> GoalAnswer:
         return seek_goal(study.model, target, progress)

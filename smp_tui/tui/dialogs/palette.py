@@ -7,7 +7,8 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from smp_tui.report.layout import Column, Table
-from smp_tui.tui.commands import ALL_COMMANDS, Command
+from smp_tui.tui.command_search import find_commands
+from smp_tui.tui.commands import Command
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field, Words
@@ -30,18 +31,9 @@ class Palette(Dialog):
         self.on_input_changed()
 
     def on_input_changed(self) -> None:
-        typed = self._field.value.casefold()
-        found = [command for command in ALL_COMMANDS if command.matches(typed)]
-        self._nothing.say(
-            "" if found else "No command matches. Try another word; ? lists them all."
-        )
-        self._found = sorted(
-            found,
-            key=lambda command: (
-                not command.title.casefold().startswith(typed),
-                typed not in command.title.casefold(),
-            ),
-        )
+        self._found = find_commands(self._field.value)
+        nothing = "No command matches. Try another word, or clear the line to see them all."
+        self._nothing.say("" if self._found else nothing)
         columns = [Column("", is_name=True, width=34), Column("", left=True)]
         self._grid.show(Table.of(columns, [[c.title, c.key[:3]] for c in self._found]), cursor=0)
 

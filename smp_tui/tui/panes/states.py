@@ -1,18 +1,22 @@
 """The ranked states."""
 
 import numpy as np
+from rich.cells import cell_len
 
-from smp_tui.base.arrays import Ints
+from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import counted
 from smp_tui.model.states import START_STATE
 from smp_tui.report.model_tables import sorted_states, state_table
+from smp_tui.report.state_words import ending_words, until_words
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import entitle
 from smp_tui.workspace.study import Study
 
 _ROOMY = 100
 """Narrower than this, the time remaining and the observations show only while they are in use."""
+
+_SORTED_BY = {"impact": "impact π·μ", "state": "name", "slow cases": "the slowest tenth's time"}
 
 
 class StatesPane(TableView):
@@ -33,8 +37,14 @@ class StatesPane(TableView):
             return None
         return self._study.model.states.names[history]
 
-    def show_study(self, study: Study, *, with_remaining: bool = False) -> None:
-        histories = sorted_states(study, self.sort_key, self.containing)
+    @property
+    def shows_tails(self) -> bool:
+        return self.sort_key == "slow cases" or self.screen.size.width >= _ROOMY
+
+    def show_study(
+        self, study: Study, tails: Floats | None, *, with_remaining: bool = False
+    ) -> None:
+        histories = sorted_states(study, self.sort_key, self.containing, tails)
         found = len(histories)
         if not self.containing:
             # It takes no time, but its branches say where cases begin, and can be edited.
@@ -44,13 +54,13 @@ class StatesPane(TableView):
         in_use = {self.sort_key, "remaining"} if with_remaining else {self.sort_key}
         extras = [key for key in ("remaining", "slow cases", "seen") if key not in in_use]
         roomy = self.screen.size.width >= _ROOMY
-        table = state_table(study, histories, () if roomy else extras, needed=in_use)
+        table = state_table(study, histories, () if roomy else extras, in_use, tails)
         self.show(table, cursor)
         self.column = self.column_of("mean wait")
 
         total = len(study.model.states.names) - 2
         count = f"{found:,} of {total:,} states with '{self.containing}'"
-        by = "impact π·μ" if self.sort_key == "impact" else self.sort_key.replace("state", "name")
+        by = _SORTED_BY.get(self.sort_key, self.sort_key)
         self.title = f"{count if self.containing else counted(total, 'state')}, by {by}"
         entitle(self, self.title)
 
@@ -61,7 +71,20 @@ class StatesPane(TableView):
         states = self._study.after.states
         remaining, seen = format_duration(states.remaining[history]), states.observations[history]
         name = self._study.model.states.names[history]
-        return [(name, "bold"), (f" · seen {seen:,}× · {remaining} remaining", "dim")]
+        until, ending = until_words(self._study, history), ending_words(self._study, history)
+        facts = [
+            fact for fact in (ending, until, f"{remaining} remaining", f"seen {seen:,}×") if fact
+        ]
+        # Facts give way before the line would wrap, unless the name alone makes it do so.
+        width = max(self.screen.size.width - 2, 1)
+        room = width * -(-(cell_len(name) + len(facts[0]) + 9) // width)
+        while cell_len(f"After {name}: {' · '.join(facts)}") > room and len(facts) > 1:
+            facts.pop()
+        return [
+            ("" if history == START_STATE else "After ", "dim"),
+            (name, "bold"),
+            (f": {' · '.join(facts)}", "dim"),
+        ]
 
     def _follow(self, study: Study, histories: Ints) -> int:
         """The row of the selected state; after a change of order, the first that ends alike."""

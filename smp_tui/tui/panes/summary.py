@@ -56,7 +56,7 @@ class SummaryPane(Words):
         shown, width = _Shown(controller, curves, stale), self.screen.size.width - 2
         if width >= _SIDE_BY_SIDE:
             table = self._quantiles(shown, width - _LEFT)
-            pairs = zip_longest(self._facts(shown), table, fillvalue=[])
+            pairs = zip_longest(self._facts(shown), table, fillvalue=Line())
             lines = [
                 [*left, (" " * (_LEFT - self._length(left)), ""), *right] for left, right in pairs
             ]
@@ -143,8 +143,9 @@ class SummaryPane(Words):
         )
         if not study.is_edited:
             curves.pop(WHAT_IF, None)
+        labels = {MODEL: "now"} if study.is_edited else {}
         rows = [
-            [name, *summary.curve_cells(curves.get(name), deadlines, JUDGED)]
+            [labels.get(name, name), *summary.curve_cells(curves.get(name), deadlines, JUDGED)]
             for name in self._names
         ]
         columns = [Column("", width=8, left=True), *summary.curve_columns(deadlines, JUDGED)]

@@ -64,9 +64,14 @@ class TimeView(View):
 
     def show(self) -> None:
         study = self.controller.study
-        self.states.show_study(study, with_remaining=self.plotting.subject == "remaining")
+        self.states.show_study(
+            study,
+            self.controller.tails.of(study),
+            with_remaining=self.plotting.subject == "remaining",
+        )
         self.transitions.show_study(study, self.states.history)
         self._show_selection()
+        self.controller.want_tails(self.states.shows_tails)
 
     def take_focus(self) -> None:
         self.focus_pane(self._pane)
