@@ -24,7 +24,7 @@ class Host(Protocol):
     """Whoever jobs are run for, such as a screen. Once it is gone, their results are dropped."""
 
     @property
-    def is_attached(self) -> bool: ...
+    def takes_results(self) -> bool: ...
 
     def run_worker(self, work: Coroutine[Any, Any, None], /) -> object: ...
 
@@ -76,7 +76,7 @@ class JobQueue:
                 outcome = self._in_thread(job)
                 while not (await asyncio.wait([outcome], timeout=_TICK_SECONDS))[0]:
                     self._show_progress()
-                if not self._host.is_attached:
+                if not self._host.takes_results:
                     return
                 if job is self.current:
                     self.cancel()

@@ -12,13 +12,17 @@ from tests.builders import THREE_CASES
 
 
 class NoScreen:
-    is_attached = True
+    takes_results = True
 
     def __init__(self):
         self.tasks = []
 
     def run_worker(self, work):
-        self.tasks.append(asyncio.ensure_future(work))
+        """In a test that is not async, jobs never run."""
+        try:
+            self.tasks.append(asyncio.get_running_loop().create_task(work))
+        except RuntimeError:
+            work.close()
 
     def show(self):
         pass

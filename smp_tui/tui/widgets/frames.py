@@ -16,6 +16,11 @@ HEIGHTS = [(0, "-flat"), (_LEAST_HEIGHT, "-low"), (20, "-usual"), (32, "-tall")]
 
 
 class Page(Screen[None]):
+    @property
+    def takes_results(self) -> bool:
+        """A screen that is closing has lost its widgets before its workers are stopped."""
+        return self.app.is_running and self in self.app.screen_stack
+
     def compose(self) -> ComposeResult:
         yield from self.content()
         yield Words(f"Terminal too small: it takes {_LEAST_WIDTH}×{_LEAST_HEIGHT}.", id="too-small")

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from textual.dom import DOMNode
-
-from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.jobs import Host, Job, LatestJobRunner
 
 _WIDTH = 20
 
@@ -19,7 +17,7 @@ def progress_of(job: Job[Any] | None) -> str:
     return progress_bar(job.label, job.share) if job else ""
 
 
-def runner_for(screen: DOMNode, say: Callable[[str], object]) -> LatestJobRunner:
+def runner_for(screen: Host, say: Callable[[str], object]) -> LatestJobRunner:
     """For work that ends with its screen. The last bar stays until the result replaces it."""
 
     def show() -> None:
