@@ -111,11 +111,11 @@ def test_it_is_silent_while_idle_and_a_move_redraws_little(start):
     terminal.sees("█ model")
     terminal.read(1)
     terminal.type(b"j")
-    terminal.sees("Investigate · seen")
+    terminal.sees("After Investigate")
     terminal.read(0.5)
     terminal.screen.dirty.clear()
     terminal.type(b"j")
-    terminal.sees("Wait for customer · seen")
+    terminal.sees("After Wait for customer")
     terminal.read(0.5)
     assert len(terminal.screen.dirty) == 3
     terminal.type(b"e")
