@@ -45,6 +45,8 @@ class Table:
     """All the names that shortened ones must be told from; by default those in the rows."""
     is_sized: bool = False
     """The columns' own widths hold every cell, so no row needs to be made to measure it."""
+    prominent: int = 15
+    """So many of the first rows matter most. A page folds the others away."""
 
     @classmethod
     def of(cls, columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> "Table":
@@ -52,6 +54,12 @@ class Table:
 
     def rows(self) -> list[Sequence[str]]:
         return [self.row(index) for index in range(self.length)]
+
+    def folded(self) -> tuple[list[Sequence[str]], list[Sequence[str]]]:
+        """The rows to show and those to fold away, which are never just one or two."""
+        rows = self.rows()
+        cut = self.prominent if self.length > self.prominent + 2 else self.length
+        return rows[:cut], rows[cut:]
 
 
 class TableLayout:

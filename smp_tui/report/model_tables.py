@@ -21,6 +21,8 @@ EXPLANATION = (
     f"{EDITED} marks an edit, {FEW} fewer than {THIN} observations, and {ENDS} a state where many "
     "cases end, which wait no longer and so lower its mean."
 )
+_RARE, _FEWEST_SHOWN = 0.01, 5
+"""A page folds away the states with less than this share of the time, but shows so many."""
 
 SORT_KEYS = ("impact", "mean wait", "visits", "remaining", "slow cases", "seen", "state")
 
@@ -129,7 +131,9 @@ def state_table(
         }
         return [cells[key] for key in shown]
 
-    return Table([columns[key] for key in shown], len(histories), row, names, is_sized=True)
+    table = Table([columns[key] for key in shown], len(histories), row, names, is_sized=True)
+    common = int(np.count_nonzero(now.shares[histories] >= _RARE))
+    return replace(table, prominent=min(max(common, _FEWEST_SHOWN), table.prominent))
 
 
 def _edited_transitions(study: Study) -> Ints:

@@ -28,6 +28,10 @@ class Drawing:
     remarks: list[str]
 
     @property
+    def caption(self) -> str:
+        return " · ".join(["  ".join(entry for entry, _ in self.legend), *self.remarks])
+
+    @property
     def plain(self) -> list[str]:
         return ["".join(text for text, _ in line) for line in self.lines]
 

@@ -1,25 +1,51 @@
 """The report as Markdown."""
 
 import re
+from collections.abc import Iterator, Sequence
 
+from smp_tui.base.numbers import counted
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
+from smp_tui.report import plot
 from smp_tui.report.charset import Charset
+from smp_tui.report.exports import briefing
+from smp_tui.report.exports.briefing import Briefing
+from smp_tui.report.layout import Column, bar
+from smp_tui.report.process_map.api import map_lines
 from smp_tui.report.report import Report
 from smp_tui.report.section import Section
-from smp_tui.report.text import plot_lines
 
 SIGNATURE = "<!-- Exported by smp-tui -->"
 
+_WIDTH, _PLOT_HEIGHT, _BAR = 90, 14, 8
+
 
 def markdown_report(report: Report, progress: Progress) -> str:
-    blocks = [SIGNATURE, *_blocks(report.opening(), "#")]
-    if report.curves:
-        title, *picture = plot_lines(report, 90, Charset())
-        blocks += [f"## {title}", "\n".join(["```text", *picture, "```"])]
-    for section in report.details(progress=progress):
-        blocks += _blocks(section, "##")
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join([SIGNATURE, *_body(Briefing.of(report, progress))]) + "\n"
+
+
+def _body(page: Briefing) -> Iterator[str]:
+    study = page.report.study
+    yield from _blocks(Section(study.name, [page.scope]), "#")
+    yield from (f"> {_literal(warning)}" for warning in page.warnings)
+    rows = [["now", *(figure.now for figure in page.figures)]]
+    if page.changes:
+        rows.append(["what-if", *(figure.what_if for figure in page.figures)])
+    yield _table([Column("", left=True), *(Column(f.title) for f in page.figures)], rows)
+    yield f"## {briefing.FINDINGS}"
+    yield "\n".join(f"{n}. {_literal(text)}" for n, text in enumerate(page.findings, start=1))
+    if page.changes:
+        yield from _blocks(Section(briefing.CHANGES, [briefing.ASSUMPTION]), "##")
+        yield "\n".join(f"- {_literal(change)}" for change in page.changes)
+    yield from _blocks(briefing.MAP, "##")
+    yield _verbatim(map_lines(study, _WIDTH, Charset()))
+    for shown in page.plots:
+        drawing = plot.draw(page.chart(shown, _WIDTH - plot.LABELS), _PLOT_HEIGHT, Charset())
+        yield from _blocks(shown.section, "##")
+        yield _verbatim([drawing.caption, *drawing.plain])
+    yield f"## {briefing.DETAILS}"
+    for section in page.details:
+        yield from _blocks(section, "###")
 
 
 def _literal(text: str) -> str:
@@ -28,11 +54,30 @@ def _literal(text: str) -> str:
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def _blocks(section: Section, level: str) -> list[str]:
-    blocks = [f"{level} {_literal(section.title)}", *map(_literal, section.words)]
+def _verbatim(lines: Sequence[str]) -> str:
+    """In a fence longer than any run of backticks in the names."""
+    text = "\n".join(line.rstrip() for line in lines)
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}text\n{text}\n{fence}"
+
+
+def _blocks(section: Section, level: str) -> Iterator[str]:
+    yield f"{level} {_literal(section.title)}"
+    yield from map(_literal, section.words)
     if (table := section.table) and table.length:
-        rule = [":--" if column.is_name or column.left else "--:" for column in table.columns]
-        header = [_literal(column.title) for column in table.columns]
-        rows = [header, rule, *(map(_literal, row) for row in table.rows())]
-        blocks.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
-    return blocks
+        first, rest = table.folded()
+        yield _table(table.columns, first)
+        if rest:
+            yield f"<details><summary>{counted(len(rest), 'more row')}</summary>"
+            yield _table(table.columns, rest)
+            yield "</details>"
+
+
+def _table(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> str:
+    def cell(column: Column, text: str) -> str:
+        return bar(float(text), _BAR, Charset()) if column.is_bar else _literal(text)
+
+    rule = [":--" if c.is_name or c.is_bar or c.left else "--:" for c in columns]
+    header = [_literal(column.title) for column in columns]
+    lines = [header, rule, *(map(cell, columns, row) for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,196 @@
+"""Three to five sentences on what the numbers show, for someone who knows only the process.
+
+What they say of the present is counted in the log, so it holds however well the model fits.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from smp_tui.analysis.bootstrap import THIN
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
+from smp_tui.base.numbers import counted, format_percent
+from smp_tui.logs.event_log import EventLog
+from smp_tui.report.model_tables import edited_histories
+from smp_tui.report.plain_words import edit_words, quoted, time_words
+from smp_tui.report.report import Report
+from smp_tui.report.state_words import MANY
+from smp_tui.workspace.study import Study
+
+MOST = 5
+_EDITS_SPELLED = 2
+_NOTABLE = 0.05
+"""A smaller share of the cases or of the time is not worth a sentence."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Events:
+    """The log with what follows each event."""
+
+    log: EventLog
+
+    @cached_property
+    def cases(self) -> Ints:
+        return np.repeat(np.arange(self.log.cases), np.diff(self.log.offsets))
+
+    @cached_property
+    def waits(self) -> Floats:
+        """A case's first gap is 0, and so the wait after the last event of the case before."""
+        return np.roll(self.log.gaps, -1)
+
+    @cached_property
+    def goes_on(self) -> Bools:
+        return np.append(self.cases[1:] == self.cases[:-1], False)
+
+    def time_by_step(self, chosen: Bools | slice = slice(None)) -> Floats:
+        return sum_by(self.log.codes[chosen], self.waits[chosen], len(self.log.steps))
+
+    def name(self, step: int | np.intp) -> str:
+        return quoted(str(self.log.steps[step]))
+
+
+def findings(report: Report) -> list[str]:
+    study, events = report.study, _Events(report.study.log)
+    first = [_typical(study), _deadlines(study), _where(events)]
+    others = [_slowest(events), _repeats(events), _paths(events)]
+    last = [_what_if(report)] if study.is_edited else []
+    return [*filter(None, first + others)][: MOST - len(last)] + last
+
+
+def expected_curve(report: Report) -> Curve | None:
+    """The what-if's case times, where they can be held against the log's own."""
+    curves = report.curves
+    return curves.what_if.curve if curves and curves.what_if and curves.fit.good else None
+
+
+def _typical(study: Study) -> str:
+    durations, cases = study.log.durations, study.log.cases
+    mean, curve = time_words(float(durations.mean())), study.log_curve
+    if cases == 1:
+        return f"The only case took {mean}, which says little about other cases."
+    shortest, longest = time_words(durations.min()), time_words(durations.max())
+    if curve.times[0] == curve.times[-1]:
+        return f"Each of the {cases:,} cases took {longest}."
+    if cases < THIN:
+        spread = f", from {shortest} to {longest}" if shortest != longest else ""
+        return f"The {cases} cases took {mean} on average{spread}; so few give only a rough idea."
+    half, most = (_done(curve.quantile(share)) for share in (0.5, 0.9))
+    return f"A case takes {mean} on average: half are done {half}, and nine in ten {most}."
+
+
+def _done(seconds: float) -> str:
+    return f"within {time_words(seconds)}" if seconds else "at once"
+
+
+def _deadlines(study: Study) -> str:
+    deadlines = study.settings.deadlines
+    shares = map(format_percent, study.log_curve.cdf(deadlines))
+    parts = [f"{share} {_done(time)}" for share, time in zip(shares, deadlines, strict=True)]
+    return f"Of all cases, {' and '.join(parts).replace('%', '% are done', 1)}." if parts else ""
+
+
+def _where(events: _Events) -> str:
+    times = events.time_by_step()
+    if not times.any():
+        return "No time passes between the events of any case, so no step holds cases up."
+    top, *others = np.argsort(-times, kind="stable")[:2]
+    share, here = times[top] / times.sum(), events.log.codes == top
+    waiting = here & events.goes_on
+    untils = sum_by(np.roll(events.log.codes, -1)[waiting], events.waits[waiting])
+    until = ""
+    if untils.max() > untils.sum() / 2:
+        mostly = "" if np.count_nonzero(untils) == 1 else "mostly "
+        until = f", {mostly}until {events.name(untils.argmax())}"
+    wait = f"the wait after {events.name(top)}{until}"
+    per_case = (
+        f"{format_percent(share)} of all time, or {time_words(times[top] / events.log.cases)}"
+    )
+    opening = "The time goes mainly into" if share > 0.5 else "The largest single part is"
+    sentence = f"{opening} {wait}: {per_case} a case"
+    if (count := np.count_nonzero(waiting)) < THIN:
+        sentence += f", though the log has only {counted(count, 'such wait')}"
+    ending = 1 - count / np.count_nonzero(here)
+    if ending >= MANY:
+        others_wait = time_words(times[top] / count)
+        return f"{sentence}; {format_percent(ending)} end at that step, and the rest wait {others_wait}."
+    if others and (second := times[others[0]] / times.sum()) >= _NOTABLE:
+        sentence += (
+            f"; next is the wait after {events.name(others[0])}, with {format_percent(second)}"
+        )
+    return sentence + "."
+
+
+def _slowest(events: _Events) -> str:
+    """Only where they take over twice their part of the time."""
+    durations, count = events.log.durations, events.log.cases // 10
+    slow = np.zeros(len(durations), dtype=bool)
+    slow[np.argsort(-durations, kind="stable")[:count]] = True
+    if count < THIN / 3 or durations[slow].sum() <= 0.2 * durations.sum():
+        return ""
+    times = events.time_by_step(slow[events.cases])
+    return (
+        f"The slowest tenth of the cases take {format_percent(times.sum() / durations.sum())} of "
+        f"all time, {time_words(durations[slow].mean())} each on average, and spend "
+        f"{format_percent(times.max() / times.sum())} of that after {events.name(times.argmax())}."
+    )
+
+
+def _repeats(events: _Events) -> str:
+    log, steps = events.log, len(events.log.steps)
+    pairs, counts = np.unique(events.cases * steps + log.codes, return_counts=True)
+    cases, repeated = np.divmod(pairs[counts > 1], steps)
+    repeats = np.isin(np.arange(log.cases), cases)
+    if repeats.mean() < _NOTABLE:
+        return ""
+    sentence = (
+        f"{format_percent(repeats.mean())} of the cases go through some step more than once, "
+        f"most often {events.name(np.bincount(repeated).argmax())}"
+    )
+    if min(repeats.sum(), (~repeats).sum()) < THIN:
+        return sentence + "."
+    theirs, others = (time_words(log.durations[chosen].mean()) for chosen in (repeats, ~repeats))
+    against = "as do the others" if theirs == others else f"against {others} for the others"
+    return f"{sentence}; they take {theirs} on average, {against}."
+
+
+def _paths(events: _Events) -> str:
+    log = events.log
+    codes, ends = log.codes.tobytes(), (log.offsets * log.codes.itemsize).tolist()
+    counts = Counter(codes[start:end] for start, end in pairwise(ends))
+    if len(counts) == 1:
+        who = "It" if log.cases == 1 else "Every case"
+        return f"{who} follows one path, of {counted(len(log.codes) // log.cases, 'step')}."
+    if len(counts) == log.cases:
+        return "No two cases follow the same path."
+    commonest = format_percent(max(counts.values()) / log.cases)
+    return f"Cases follow {len(counts):,} different paths, and {commonest} take the commonest."
+
+
+def _what_if(report: Report) -> str:
+    study = report.study
+    edits, before, after = study.edited.applied, study.before.mean, study.after.mean
+    condition = "If " + " and ".join(map(edit_words, edits))
+    if len(edits) > _EDITS_SPELLED:
+        condition = f"With the {len(edits)} changes of the what-if"
+    if time_words(before) == time_words(after):
+        sentence = f"{condition}, a case would still take about {time_words(after)} on average"
+    else:
+        sentence = f"{condition}, a case would take {time_words(after)} on average"
+        if before and after:
+            way = "less" if after < before else "more"
+            sentence += f", {format_percent(abs(after / before - 1))} {way} than now"
+    if curve := expected_curve(report):
+        deadline = study.settings.deadlines[:1]
+        share = format_percent(float(curve.cdf(deadline)[0])) if deadline else "nine in ten"
+        time = deadline[0] if deadline else curve.quantile(0.9)
+        sentence += f", and about {share} would be done {_done(time)}"
+    doubts = []
+    if (study.before.states.observations[list(edited_histories(study))].sum()) < THIN:
+        doubts.append("few cases in the log pass through what is changed")
+    if report.curves and not report.curves.fit.good:
+        doubts.append("the model does not match the log's spread of times")
+    return sentence + (f"; this is rough, since {' and '.join(doubts)}." if doubts else ".")

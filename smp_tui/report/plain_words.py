@@ -1,0 +1,55 @@
+"""Times, names and edits as one would say them to someone who has never seen the app."""
+
+from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
+from smp_tui.base.numbers import format_percent
+from smp_tui.model.edits import END, START, Change, Edit, MeanEdit, ProbabilityEdit, Reshape
+
+_UNITS = {"day": DAY_SECONDS, "hour": HOUR_SECONDS, "minute": MINUTE_SECONDS, "second": 1}
+
+
+def time_words(seconds: float) -> str:
+    """In one unit and to two digits or more: `41 days`, `3.7 days`, `30 hours`."""
+    if seconds < 1e-9:
+        return "no time"
+    if seconds < 0.1:
+        return f"{seconds:.1g} seconds" if seconds >= 0.001 else "under a millisecond"
+    unit = next(
+        (u for u, size in _UNITS.items() if seconds >= 2 * size or seconds == size), "second"
+    )
+    count = seconds / _UNITS[unit]
+    number = f"{count:,.0f}" if count >= 10 else f"{count:.1f}".removesuffix(".0")
+    return f"{number} {unit}{'' if number == '1' else 's'}"
+
+
+def quoted(name: str) -> str:
+    return {START: "the start", END: "the end"}.get(name, f"“{name}”")
+
+
+def edit_words(edit: Edit) -> str:
+    """A clause that can follow "if", such as `the wait after “Resolve” were 50% shorter`."""
+    if isinstance(edit, ProbabilityEdit):
+        share = f"{100 * edit.probability:.3g}% of the cases"
+        return f"{share} at {quoted(edit.source)} went on to {quoted(edit.target)}"
+    if isinstance(edit, MeanEdit):
+        return f"the wait after {quoted(edit.state)} {_change_words(edit.change)}"
+    wait = f"the wait from {quoted(edit.source)} to {quoted(edit.target)}"
+    return f"{wait} {_change_words(edit.change)}"
+
+
+def _change_words(change: Change | Reshape) -> str:
+    match change:
+        case Change("scale" | "set", 0) | Reshape("cap" | "fixed", (0,)):
+            return "were gone"
+        case Change("scale", factor) if factor >= 2:
+            return f"were {factor:,.6g} times as long"
+        case Change("scale", factor):
+            return f"were {format_percent(abs(factor - 1))} {'shorter' if factor < 1 else 'longer'}"
+        case Change("add", seconds):
+            return f"were {time_words(abs(seconds))} {'shorter' if seconds < 0 else 'longer'}"
+        case Reshape("cap"):
+            return f"never passed {time_words(change.amount)}"
+        case Reshape("fixed"):
+            return f"were always {time_words(change.amount)}"
+        case Reshape("uniform", (shortest, longest)):
+            return f"lay between {time_words(shortest)} and {time_words(longest)}"
+    return f"averaged {time_words(change.amount)}"
