@@ -11,18 +11,16 @@ from itertools import pairwise
 import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN
-from smp_tui.analysis.curve import Curve
 from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.logs.event_log import EventLog
-from smp_tui.report.model_tables import edited_histories
-from smp_tui.report.plain_words import edit_words, quoted, time_words
+from smp_tui.report.outlook import lever_sentence, what_if_sentence
+from smp_tui.report.plain_words import quoted, time_words, within_words
 from smp_tui.report.report import Report
 from smp_tui.report.state_words import MANY
 from smp_tui.workspace.study import Study
 
 MOST = 5
-_EDITS_SPELLED = 2
 _NOTABLE = 0.05
 """A smaller share of the cases or of the time is not worth a sentence."""
 
@@ -56,15 +54,9 @@ class _Events:
 def findings(report: Report) -> list[str]:
     study, events = report.study, _Events(report.study.log)
     first = [_typical(study), _deadlines(study), _where(events)]
-    others = [_slowest(events), _repeats(events), _paths(events)]
-    last = [_what_if(report)] if study.is_edited else []
+    others = [_slowest(events), _repeats(events), lever_sentence(report), _paths(events)]
+    last = [what_if_sentence(report)] if study.is_edited else []
     return [*filter(None, first + others)][: MOST - len(last)] + last
-
-
-def expected_curve(report: Report) -> Curve | None:
-    """The what-if's case times, where they can be held against the log's own."""
-    curves = report.curves
-    return curves.what_if.curve if curves and curves.what_if and curves.fit.good else None
 
 
 def _typical(study: Study) -> str:
@@ -78,19 +70,18 @@ def _typical(study: Study) -> str:
     if cases < THIN:
         spread = f", from {shortest} to {longest}" if shortest != longest else ""
         return f"The {cases} cases took {mean} on average{spread}; so few give only a rough idea."
-    half, most = (_done(curve.quantile(share)) for share in (0.5, 0.9))
+    half, most = (within_words(curve.quantile(share)) for share in (0.5, 0.9))
     return f"A case takes {mean} on average: half are done {half}, and nine in ten {most}."
-
-
-def _done(seconds: float) -> str:
-    return f"within {time_words(seconds)}" if seconds else "at once"
 
 
 def _deadlines(study: Study) -> str:
     deadlines = study.settings.deadlines
     shares = map(format_percent, study.log_curve.cdf(deadlines))
-    parts = [f"{share} {_done(time)}" for share, time in zip(shares, deadlines, strict=True)]
-    return f"Of all cases, {' and '.join(parts).replace('%', '% are done', 1)}." if parts else ""
+    parts = [
+        f"{share} {'that' if number else 'of the cases meet the deadline'} of {time_words(time)}"
+        for number, (share, time) in enumerate(zip(shares, deadlines, strict=True))
+    ]
+    return ", and ".join(parts) + "." if parts else ""
 
 
 def _where(events: _Events) -> str:
@@ -116,7 +107,8 @@ def _where(events: _Events) -> str:
     ending = 1 - count / np.count_nonzero(here)
     if ending >= MANY:
         others_wait = time_words(times[top] / count)
-        return f"{sentence}; {format_percent(ending)} end at that step, and the rest wait {others_wait}."
+        ends = f"{format_percent(ending)} end at that step, and the rest wait {others_wait}"
+        return f"{sentence}; {ends}."
     if others and (second := times[others[0]] / times.sum()) >= _NOTABLE:
         sentence += (
             f"; next is the wait after {events.name(others[0])}, with {format_percent(second)}"
@@ -168,29 +160,3 @@ def _paths(events: _Events) -> str:
         return "No two cases follow the same path."
     commonest = format_percent(max(counts.values()) / log.cases)
     return f"Cases follow {len(counts):,} different paths, and {commonest} take the commonest."
-
-
-def _what_if(report: Report) -> str:
-    study = report.study
-    edits, before, after = study.edited.applied, study.before.mean, study.after.mean
-    condition = "If " + " and ".join(map(edit_words, edits))
-    if len(edits) > _EDITS_SPELLED:
-        condition = f"With the {len(edits)} changes of the what-if"
-    if time_words(before) == time_words(after):
-        sentence = f"{condition}, a case would still take about {time_words(after)} on average"
-    else:
-        sentence = f"{condition}, a case would take {time_words(after)} on average"
-        if before and after:
-            way = "less" if after < before else "more"
-            sentence += f", {format_percent(abs(after / before - 1))} {way} than now"
-    if curve := expected_curve(report):
-        deadline = study.settings.deadlines[:1]
-        share = format_percent(float(curve.cdf(deadline)[0])) if deadline else "nine in ten"
-        time = deadline[0] if deadline else curve.quantile(0.9)
-        sentence += f", and about {share} would be done {_done(time)}"
-    doubts = []
-    if (study.before.states.observations[list(edited_histories(study))].sum()) < THIN:
-        doubts.append("few cases in the log pass through what is changed")
-    if report.curves and not report.curves.fit.good:
-        doubts.append("the model does not match the log's spread of times")
-    return sentence + (f"; this is rough, since {' and '.join(doubts)}." if doubts else ".")

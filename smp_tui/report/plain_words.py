@@ -21,6 +21,10 @@ def time_words(seconds: float) -> str:
     return f"{number} {unit}{'' if number == '1' else 's'}"
 
 
+def within_words(seconds: float) -> str:
+    return f"within {time_words(seconds)}" if seconds else "at once"
+
+
 def quoted(name: str) -> str:
     return {START: "the start", END: "the end"}.get(name, f"“{name}”")
 

@@ -33,7 +33,7 @@ def test_the_page_has_text_a_plot_and_nothing_to_load(awkward, tmp_path):
     assert cells_of(page) >= SHOWN | {"<b>*one*", "wait in =1+1: x2"}
     assert not page.xpath("//script | //link | //b | //*[@src or @href]")
     assert not re.search(r"url\(|@import|https?:", path.read_text())
-    assert len(page.xpath("//svg/path[@class='front']")) == 4
+    assert len(page.xpath("//svg[@class='plot']/path[contains(@class, 'what-if')]")) == 4
 
 
 def test_markdown_renders_names_as_text(awkward, tmp_path):

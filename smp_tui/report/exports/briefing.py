@@ -2,21 +2,25 @@
 
 from dataclasses import dataclass, replace
 
-from smp_tui.base.numbers import counted, format_percent
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.durations import DAY_SECONDS
+from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import Progress
 from smp_tui.report import summary
 from smp_tui.report.chart import Chart, PlotView, series_of
-from smp_tui.report.findings import expected_curve, findings
+from smp_tui.report.findings import findings
+from smp_tui.report.outlook import EDITS_SPELLED, expected_curve, replayed_instead
 from smp_tui.report.plain_words import edit_words, time_words
 from smp_tui.report.report import Report
 from smp_tui.report.section import Section
+from smp_tui.workspace.study import Study
 
-FINDINGS, CHANGES, DETAILS = "Findings", "The what-if", "The figures in detail"
+FINDINGS, CHANGES, DETAILS = "Findings", "The changes", "The figures in detail"
 MAP = Section(
     "How cases move",
     ["The main steps, from top to bottom. A step's time is the wait after it, until the next."],
 )
-ASSUMPTION = "It assumes that nothing else changes, such as queues, staffing or rework."
+ASSUMPTION = "The what-if assumes that nothing else changes, such as queues, staffing or rework."
 
 
 @dataclass(frozen=True)
@@ -29,48 +33,57 @@ class KeyFigure:
 @dataclass(frozen=True)
 class Plot:
     section: Section
+    series: dict[str, Curve]
     view: PlotView
+    deadlines: tuple[float, ...]
+
+    def chart(self, bins: int) -> Chart:
+        return Chart.of(self.series, self.view, bins, self.deadlines)
+
+    @property
+    def days(self) -> float:
+        return self.view.span(self.series, self.deadlines)[1] / DAY_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
 class Briefing:
-    report: Report
+    study: Study
     scope: str
     """The period, and the cases chosen."""
     warnings: list[str]
     figures: list[KeyFigure]
     findings: list[str]
     changes: list[str]
+    """The edits, where they are too many for the findings to name."""
     plots: list[Plot]
     details: list[Section]
 
     @classmethod
     def of(cls, report: Report, progress: Progress) -> "Briefing":
-        study = report.study
+        study, edits = report.study, report.study.edited.applied
         opening = replace(report.opening(), title="The model and the log")
         return cls(
-            report,
-            _scope(report),
+            study,
+            _scope(study),
             _warnings(report),
             _figures(report),
             findings(report),
-            [f"As if {edit_words(edit)}." for edit in study.edited.applied],
+            [f"What if {edit_words(e)}?" for e in edits] if len(edits) > EDITS_SPELLED else [],
             _plots(report),
             [opening, *report.details(progress=progress)],
         )
 
-    def chart(self, plot: Plot, bins: int) -> Chart:
-        assert self.report.curves is not None
-        deadlines = self.report.study.settings.deadlines
-        return Chart.of(series_of(self.report.curves), plot.view, bins, deadlines)
 
-
-def _scope(report: Report) -> str:
-    return counted(report.study.log.cases, "case")
+def _scope(study: Study) -> str:
+    chosen = summary.cases_words(study)
+    return " · ".join(filter(None, [summary.period(study), chosen]))
 
 
 def _warnings(report: Report) -> list[str]:
-    return [str(n) for n in report.study.log.notes if n.warning] + summary.edit_notes(report.study)
+    study = report.study
+    of_the_log = [str(note) for note in study.log.notes if note.warning]
+    of_the_edits = summary.edit_notes(study) if study.scenarios.edits else []
+    return of_the_log + report.warnings + of_the_edits
 
 
 def _figures(report: Report) -> list[KeyFigure]:
@@ -89,19 +102,29 @@ def _figures(report: Report) -> list[KeyFigure]:
 
 
 def _plots(report: Report) -> list[Plot]:
+    """They show what the key figures say: the log where it can, and else the model."""
     if not (curves := report.curves):
         return []
-    shown = "The model's cases are drawn over the real ones, those of the log."
-    if curves.what_if:
-        shown = "Both are the model's: as the process is now, and with the what-if."
-    spread = [
-        f"A bar is the share of cases that take that long. {shown}",
-        "Half of the cases are done by the median, and nine in ten by P90.",
-    ]
-    if not curves.fit.good:
-        spread.append("The model does not match the log closely, so take its shape as rough.")
+    series = {"model": curves.baseline.curve, "log": curves.log}
+    shown = "The log is the real cases, and the model is what predicts a change."
+    if replayed := replayed_instead(report):
+        series = {"now": curves.log, "what-if": replayed}
+        shown = "Both show the real cases: as they ran, and replayed with the what-if."
+    elif curves.what_if:
+        series = series_of(curves)
+        shown = "Both show the model: as the process is now, and with the what-if."
+    spread = (
+        f"A bar is the share of cases that take that long. {shown} "
+        "Half of the cases are done by the median, and nine in ten by P90."
+    )
     done = "The further left a curve lies, the sooner cases are done."
+    deadlines = report.study.settings.deadlines
     return [
-        Plot(Section("How long cases take", [" ".join(spread)]), PlotView()),
-        Plot(Section("How many are done by when", [done]), PlotView(cumulative=True)),
+        Plot(Section("How long cases take", [spread]), series, PlotView(), deadlines),
+        Plot(
+            Section("How many are done by when", [done]),
+            series,
+            PlotView(cumulative=True),
+            deadlines,
+        ),
     ]

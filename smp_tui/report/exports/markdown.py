@@ -25,22 +25,24 @@ def markdown_report(report: Report, progress: Progress) -> str:
 
 
 def _body(page: Briefing) -> Iterator[str]:
-    study = page.report.study
+    study = page.study
     yield from _blocks(Section(study.name, [page.scope]), "#")
     yield from (f"> {_literal(warning)}" for warning in page.warnings)
     rows = [["now", *(figure.now for figure in page.figures)]]
-    if page.changes:
+    if study.is_edited:
         rows.append(["what-if", *(figure.what_if for figure in page.figures)])
     yield _table([Column("", left=True), *(Column(f.title) for f in page.figures)], rows)
     yield f"## {briefing.FINDINGS}"
     yield "\n".join(f"{n}. {_literal(text)}" for n, text in enumerate(page.findings, start=1))
+    if study.is_edited:
+        yield briefing.ASSUMPTION
     if page.changes:
-        yield from _blocks(Section(briefing.CHANGES, [briefing.ASSUMPTION]), "##")
+        yield f"## {briefing.CHANGES}"
         yield "\n".join(f"- {_literal(change)}" for change in page.changes)
     yield from _blocks(briefing.MAP, "##")
     yield _verbatim(map_lines(study, _WIDTH, Charset()))
     for shown in page.plots:
-        drawing = plot.draw(page.chart(shown, _WIDTH - plot.LABELS), _PLOT_HEIGHT, Charset())
+        drawing = plot.draw(shown.chart(_WIDTH - plot.LABELS), _PLOT_HEIGHT, Charset())
         yield from _blocks(shown.section, "##")
         yield _verbatim([drawing.caption, *drawing.plain])
     yield f"## {briefing.DETAILS}"

@@ -1,6 +1,7 @@
 """The report as one HTML page, which has no script and loads nothing."""
 
 import html
+import math
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 
@@ -17,7 +18,7 @@ from smp_tui.report.section import Section
 
 SIGNATURE = '<meta name="generator" content="smp-tui">'
 
-_BINS = 70
+_FEWEST_BINS, _BINS = 15, 70
 
 
 def html_report(report: Report, progress: Progress) -> str:
@@ -34,17 +35,20 @@ def html_report(report: Report, progress: Progress) -> str:
 
 
 def _body(page: Briefing) -> Iterator[str]:
-    study = page.report.study
+    study = page.study
     yield f"<header>{_element('h1', study.name)}{_element('p', page.scope)}</header>"
     if page.warnings:
         yield f"<aside>{''.join(_element('p', warning) for warning in page.warnings)}</aside>"
     yield f"<dl>{''.join(map(_figure, page.figures))}</dl>"
-    yield _section(Section(briefing.FINDINGS), _list("ol", page.findings))
+    assumption = _element("p", briefing.ASSUMPTION) if study.is_edited else ""
+    yield _section(Section(briefing.FINDINGS), _list("ol", page.findings) + assumption)
     if page.changes:
-        yield _section(Section(briefing.CHANGES, [briefing.ASSUMPTION]), _list("ul", page.changes))
+        yield _section(Section(briefing.CHANGES), _list("ul", page.changes))
     yield _section(briefing.MAP, svg_map(study))
     for plot in page.plots:
-        yield _section(plot.section, svg_plot(page.chart(plot, _BINS), plot.section.title))
+        # Over a few weeks, bars of some hours would show little but nights and days.
+        bins = math.ceil(plot.days) if _FEWEST_BINS <= plot.days < _BINS else _BINS
+        yield _section(plot.section, svg_plot(plot.chart(bins), plot.section.title))
     yield f"<footer>{_element('h2', briefing.DETAILS)}"
     for section in page.details:
         yield _section(section, _folded(section.table) if section.table else "", "h3")

@@ -40,10 +40,8 @@ def svg_plot(chart: Chart, title: str) -> str:
             height, lines = 180 if len(chart.panels) == 1 else 105, {n for _, n in landmarks}
             area = _Area(y + _LINE * len(lines) + 4 + height, height, top)
             parts += _grid(area, step)
-            for name in filter(None, (panel.behind, panel.front)):
-                parts += _bars(
-                    chart, name, area, is_outline=name == panel.front and bool(panel.behind)
-                )
+            parts += _bars(chart, panel.front, area, is_outline=False)
+            parts += _bars(chart, panel.behind, area, is_outline=True) if panel.behind else []
             for landmark, line in landmarks:
                 parts += _pointer(landmark, y + _LINE * line, area)
             parts += _time_axis(chart, area)
@@ -64,9 +62,11 @@ def _text(x: float, y: float, text: str, anchor: str = "start", kind: str = "fai
 
 def _legend(chart: Chart) -> Iterator[str]:
     x = float(_LEFT)
-    for name in chart.curves:
-        if chart.view.cumulative:
-            yield f'<path class="line {name}" d="M{x:g} 9h18"/>'
+    fronts = [panel.front for panel in chart.panels]
+    for name in sorted(chart.curves, key=lambda name: name not in fronts):
+        if chart.view.cumulative or name not in fronts:
+            kind = "line" if chart.view.cumulative else "outline"
+            yield f'<path class="{kind} {name}" d="M{x:g} 9h18"/>'
         else:
             yield f'<path class="bars {name}" d="M{x:g} 3h18v11h-18Z"/>'
         yield _text(x + 23, 13, name, kind=f"key {name}")
@@ -88,12 +88,12 @@ def _time_axis(chart: Chart, area: _Area) -> Iterator[str]:
 
 
 def _bars(chart: Chart, name: str, area: _Area, *, is_outline: bool) -> Iterator[str]:
-    """Over another series, only an outline leaves both to be seen."""
+    """The series to compare with is an outline, which leaves both to be seen."""
     across = [_x(chart.position(edge)) for edge in chart.edges.tolist()]
     bars = list(zip(across, across[1:], chart.heights[name].tolist(), strict=False))
     if is_outline:
         steps = "".join(f"V{area.y(share)}H{right}" for _, right, share in bars)
-        yield f'<path class="outline {name}" d="M{_LEFT} {area.bottom:g}{steps}V{area.bottom:g}"/>'
+        yield f'<path class="outline {name}" d="M{_LEFT} {area.bottom:g}{steps}"/>'
     else:
         shapes = (
             f"M{left + 0.5:g} {area.bottom:g}V{area.y(share)}H{right - 0.5:g}V{area.bottom:g}"

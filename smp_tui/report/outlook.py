@@ -1,0 +1,87 @@
+"""The findings that look ahead, and so rest on the model: the what-if, and the best route to cut."""
+
+from smp_tui.analysis.bootstrap import THIN
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.numbers import format_percent
+from smp_tui.model.edits import ProbabilityEdit
+from smp_tui.report.model_tables import edited_histories
+from smp_tui.report.plain_words import edit_words, quoted, time_words, within_words
+from smp_tui.report.report import Report
+
+EDITS_SPELLED = 2
+"""One sentence has no room for more."""
+
+_LEAST_SAVING = 0.02
+"""Of the mean. A route that saves less is not worth a sentence."""
+
+
+def replayed_instead(report: Report) -> Curve | None:
+    """The log's own cases with the edits, where the model does not fit them."""
+    replay = report.opinion.replay if report.opinion else None
+    fits = report.curves and report.curves.fit.good
+    return replay.curve if replay and not fits else None
+
+
+def expected_curve(report: Report) -> Curve | None:
+    """The what-if's case times, where there are any that can be held against the log's."""
+    curves = report.curves
+    if curves and curves.what_if and curves.fit.good:
+        return curves.what_if.curve
+    return replayed_instead(report)
+
+
+def what_if_sentence(report: Report) -> str:
+    study = report.study
+    edits, before, after = study.edited.applied, study.before.mean, study.after.mean
+    condition = "If " + " and ".join(map(edit_words, edits))
+    if len(edits) > EDITS_SPELLED:
+        condition = f"With the {len(edits)} changes listed below"
+    if time_words(before) == time_words(after):
+        sentence = f"{condition}, a case would still take {time_words(after)} on average"
+    else:
+        sentence = f"{condition}, a case would take {time_words(after)} on average"
+        if before and after:
+            way = "less" if after < before else "more"
+            sentence += f", {format_percent(abs(after / before - 1))} {way} than now"
+    if curve := expected_curve(report):
+        deadline = study.settings.deadlines[:1]
+        share = format_percent(float(curve.cdf(deadline)[0])) if deadline else "nine in ten"
+        time = deadline[0] if deadline else curve.quantile(0.9)
+        sentence += f", and {share} would be done {within_words(time)}"
+    doubts = " and ".join(_doubts(report))
+    return f"{sentence}; this is rough, since {doubts}." if doubts else f"{sentence}."
+
+
+def _doubts(report: Report) -> list[str]:
+    study, curves, opinion, found = report.study, report.curves, report.opinion, []
+    seen = study.before.states.observations[list(edited_histories(study))].sum()
+    if study.log.cases < THIN or 0 < seen < THIN:
+        found.append("few cases in the log pass through what is changed")
+    if curves and not curves.fit.good and not replayed_instead(report):
+        found.append("the model does not match the log closely")
+    if opinion and opinion.replay:
+        replayed = opinion.replay.mean
+        if opinion.gap and time_words(replayed) != time_words(study.after.mean):
+            found.append(f"the log's own cases, changed alike, average {time_words(replayed)}")
+    if opinion and opinion.catch_ups:
+        found.append("in the log, time saved at one step tends to be lost at a later one")
+    return found
+
+
+def lever_sentence(report: Report) -> str:
+    """A detour or a loop that is well observed, and without which cases would end as they do."""
+    if report.study.is_edited or report.study.log.cases < THIN:
+        return ""
+    for lever in report.levers:
+        edit, is_safe = lever.edit, not (lever.is_thin or lever.changes_outcome)
+        is_large = lever.saving >= _LEAST_SAVING * report.study.before.mean
+        if isinstance(edit, ProbabilityEdit) and is_safe and is_large:
+            fewer, former = (
+                format_percent(p, int(p < 0.1)) for p in (edit.probability, lever.former)
+            )
+            return (
+                f"If {fewer} rather than {former} went from {quoted(edit.source)} to "
+                f"{quoted(edit.target)}, the model expects a case to take "
+                f"{time_words(lever.saving)} less on average."
+            )
+    return ""
