@@ -1,4 +1,4 @@
-"""The findings that look ahead, and so rest on the model: the what-if, and the best route to cut."""
+"""The findings that rest on the model: the what-if, and the best route to cut."""
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.curve import Curve

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 
@@ -44,7 +45,8 @@ def _body(page: Briefing) -> Iterator[str]:
     yield _section(Section(briefing.FINDINGS), _list("ol", page.findings) + assumption)
     if page.changes:
         yield _section(Section(briefing.CHANGES), _list("ul", page.changes))
-    yield _section(briefing.MAP, svg_map(study))
+    # HTML needs no namespace, and without it the page holds no address at all.
+    yield _section(briefing.MAP, re.sub(r' xmlns="[^"]*"', "", svg_map(study), count=1))
     for plot in page.plots:
         # Over a few weeks, bars of some hours would show little but nights and days.
         bins = math.ceil(plot.days) if _FEWEST_BINS <= plot.days < _BINS else _BINS
