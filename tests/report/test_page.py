@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 from lxml import html
@@ -8,6 +9,7 @@ import smp_tui
 from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS
 from smp_tui.base.option_table import Settings
 from smp_tui.base.progress import SILENT
+from smp_tui.logs.event_log import Note
 from smp_tui.report.exports.markdown import markdown_report
 from smp_tui.report.exports.page import html_report
 from smp_tui.report.findings import findings
@@ -115,3 +117,12 @@ def test_a_name_cannot_end_the_maps_fence():
     name = "```` <b>bold</b>"
     report = Report.of(Study.of("log", log_of([name, 60, "B"])))
     assert not html.fromstring(MarkdownIt().render(markdown_report(report, SILENT))).xpath("//b")
+
+
+def test_a_warning_comes_first_without_the_options_that_mend_it():
+    note = Note("Some cases seem open. To leave them out, give --ends-with Pay.", warning=True)
+    report = Report.of(Study.of("log", replace(CLAIMS, notes=(note,))))
+    page = html.fromstring(html_report(report, SILENT))
+    assert page.xpath("//aside/p/text()")[0] == "Some cases seem open."
+    assert "--" not in page.find(".//aside").text_content()
+    assert str(note) in page.find(".//footer").text_content()

@@ -1,5 +1,6 @@
 """What the page says before its technical tables, whether in HTML or in Markdown."""
 
+import re
 from dataclasses import dataclass, replace
 
 from smp_tui.analysis.curve import Curve
@@ -21,6 +22,9 @@ MAP = Section(
     ["The main steps, from top to bottom. A step's time is the wait after it, until the next."],
 )
 ASSUMPTION = "The what-if assumes that nothing else changes, such as queues, staffing or rework."
+
+_ADVICE = re.compile(r"(?<=\.) (?:(?!\. ).)*(?<!\S)--[a-z].*")
+"""From the first sentence that names an option, unless the note begins with it."""
 
 
 @dataclass(frozen=True)
@@ -80,10 +84,14 @@ def _scope(study: Study) -> str:
 
 
 def _warnings(report: Report) -> list[str]:
-    study = report.study
-    of_the_log = [str(note) for note in study.log.notes if note.warning]
+    """What to type is no advice to this reader. The notes at the end still have it."""
+    study, curves = report.study, report.curves
+    of_the_log = [_ADVICE.sub("", str(note)) for note in study.log.notes if note.warning]
+    of_the_model = summary.warnings(study, curves, report.opinion, how_to_refit="")
+    if curves and summary.is_poor(curves.fit) and (replayed_instead(report) or not study.is_edited):
+        of_the_model[0] += " The key figures and the plots use the real cases instead."
     of_the_edits = summary.edit_notes(study) if study.scenarios.edits else []
-    return of_the_log + report.warnings + of_the_edits
+    return of_the_log + of_the_model + of_the_edits
 
 
 def _figures(report: Report) -> list[KeyFigure]:

@@ -20,6 +20,8 @@ from smp_tui.report.section import Section
 SIGNATURE = '<meta name="generator" content="smp-tui">'
 
 _FEWEST_BINS, _BINS = 15, 70
+_SHORT_MAP = 720
+"""Up to so many pixels high, a map is legible on the half sheet under the findings."""
 
 
 def html_report(report: Report, progress: Progress) -> str:
@@ -45,8 +47,7 @@ def _body(page: Briefing) -> Iterator[str]:
     yield _section(Section(briefing.FINDINGS), _list("ol", page.findings) + assumption)
     if page.changes:
         yield _section(Section(briefing.CHANGES), _list("ul", page.changes))
-    # HTML needs no namespace, and without it the page holds no address at all.
-    yield _section(briefing.MAP, re.sub(r' xmlns="[^"]*"', "", svg_map(study), count=1))
+    yield _section(briefing.MAP, _map(svg_map(study)))
     for plot in page.plots:
         # Over a few weeks, bars of some hours would show little but nights and days.
         bins = math.ceil(plot.days) if _FEWEST_BINS <= plot.days < _BINS else _BINS
@@ -55,6 +56,14 @@ def _body(page: Briefing) -> Iterator[str]:
     for section in page.details:
         yield _section(section, _folded(section.table) if section.table else "", "h3")
     yield "</footer>"
+
+
+def _map(svg: str) -> str:
+    height = re.search(r' height="(\d+)"', svg)
+    kind = "map short" if height and int(height[1]) <= _SHORT_MAP else "map"
+    # HTML needs no namespace, and without it the page holds no address at all.
+    inside = re.sub(r' xmlns="[^"]*"', "", svg, count=1)
+    return f'<div class="{kind}">{inside}</div>'
 
 
 def _element(tag: str, text: str, kind: str = "") -> str:

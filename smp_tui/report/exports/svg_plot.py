@@ -102,7 +102,7 @@ def _bars(chart: Chart, name: str, area: _Area, *, is_outline: bool) -> Iterator
         yield f'<path class="bars {name}" d="{"".join(shapes)}"/>'
     for left, right, share in bars:
         if share > area.top * 1.001:
-            yield _text((left + right) / 2, area.y(share) + 9, "▲", "middle", "ink")
+            yield _text((left + right) / 2, area.y(share) - 2, "▲", "middle", "ink")
 
 
 def _extent(landmark: Landmark) -> tuple[float, float]:
