@@ -19,6 +19,9 @@ from smp_tui.workspace.study import Curves, Study
 
 NO_CURVE = "The express method computes no curve."
 
+_MOST_COMPARED = 100
+"""With more states, a second curve of the time remaining would keep the user waiting."""
+
 
 @dataclass(frozen=True, eq=False)
 class Picture:
@@ -57,7 +60,9 @@ def remaining_picture(study: Study, history: int, view: PlotView, progress: Prog
     method, deadlines = study.settings.method, study.settings.deadlines
     if method.name == "express":
         return Picture("Time remaining", excuse=NO_CURVE)
-    totals = {"model": _remaining(study.before.model, history, method, study.fits)}
+    totals = {}
+    if not study.is_edited or len(study.model.states.names) <= _MOST_COMPARED:
+        totals["model"] = _remaining(study.before.model, history, method, study.fits)
     if study.is_edited:
         totals["what-if"] = study.remaining(np.array([history]))
     rough = {name: total.at((), progress).curve for name, total in totals.items()}

@@ -17,7 +17,7 @@ def time_words(seconds: float) -> str:
         (u for u, size in _UNITS.items() if seconds >= 2 * size or seconds == size), "second"
     )
     count = seconds / _UNITS[unit]
-    number = f"{count:,.0f}" if count >= 10 else f"{count:.1f}".removesuffix(".0")
+    number = f"{count:,.0f}" if count >= 20 else f"{count:.1f}".removesuffix(".0")
     return f"{number} {unit}{'' if number == '1' else 's'}"
 
 

@@ -12,6 +12,9 @@ from smp_tui.workspace.study import Study
 MANY = 0.1
 """From this share of endings on, a state's mean wait understates the wait of those that go on."""
 
+_NEARLY_ALL = 0.99
+"""Beyond this share, a state is simply where cases end."""
+
 _MOST = 0.9
 """Next steps are named until they account for this much of the time."""
 
@@ -35,7 +38,7 @@ def endings(study: Study) -> dict[int, Ending]:
     """The histories in which many cases end, while others wait and go on."""
     table, means = study.after.transitions, study.after.states.means
     shares = table.probability
-    rows = np.flatnonzero((table.target == END_STATE) & (shares >= MANY) & (shares < 1 - 1e-9))
+    rows = np.flatnonzero((table.target == END_STATE) & (shares >= MANY) & (shares <= _NEARLY_ALL))
     found = {}
     for history, share, last in zip(
         table.source[rows].tolist(), shares[rows].tolist(), table.means[rows].tolist(), strict=True
@@ -48,7 +51,7 @@ def endings(study: Study) -> dict[int, Ending]:
 
 
 def ending_words(study: Study, history: int) -> str:
-    """`59% end here, and the rest wait 82d 1h`; empty where few cases end, or all."""
+    """`59% end here, and the rest wait 82d 1h`; empty where few cases end, or nearly all."""
     if not (ending := endings(study).get(history)):
         return ""
     wait = format_duration(ending.others_wait)

@@ -31,11 +31,11 @@ def findings_of(study):
 
 def test_findings_give_the_logs_own_numbers():
     assert findings_of(Study.of("log", CLAIMS, Settings(deadlines=(DAY,)))) == [
-        "A case takes 13 hours on average: half are done within 4 hours, and nine in ten within "
+        "A case takes 13.2 hours on average: half are done within 4 hours, and nine in ten within "
         "4 hours.",
         "90% of the cases meet the deadline of 1 day.",
         "The time goes mainly into the wait after “Check”, mostly until “Pay”: 92% of all time, "
-        "or 12 hours a case; next is the wait after “Open”, with 8%.",
+        "or 12.2 hours a case; next is the wait after “Open”, with 8%.",
         "The slowest tenth of the cases take 73% of all time, 4 days each on average, and spend "
         "99% of that after “Check”.",
         "10% of the cases go through some step more than once, most often “Check”; they take "

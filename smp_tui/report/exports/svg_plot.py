@@ -44,6 +44,10 @@ def svg_plot(chart: Chart, title: str) -> str:
             parts += _bars(chart, panel.behind, area, is_outline=True) if panel.behind else []
             for landmark, line in landmarks:
                 parts += _pointer(landmark, y + _LINE * line, area)
+            if len(chart.panels) > 1:
+                # On paper without colour, the legend alone would not say which is which.
+                middle, kind = area.y(top / 2), f"key {panel.front}"
+                parts.append(_text(_LEFT + _WIDTH, middle, panel.front, "end", kind))
             parts += _time_axis(chart, area)
             y = area.bottom + _AXIS + 6
         parts.append(_text(_LEFT + _WIDTH, 13, " · ".join(chart.remarks(top)), "end"))
