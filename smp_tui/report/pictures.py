@@ -1,5 +1,6 @@
 """The things that can be plotted: total time, time remaining, and one transition's waits."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 
@@ -31,6 +32,8 @@ class Picture:
     marks: tuple[float, ...] = ()
     of: str = ""
     """The state or the transition that it is about."""
+    among: Collection[str] = ()
+    """The names of all steps, which say how `of` can be shortened."""
     warning: str = ""
     excuse: str = ""
     """Why there is nothing to draw."""
@@ -68,8 +71,8 @@ def remaining_picture(study: Study, history: int, view: PlotView, progress: Prog
     rough = {name: total.at((), progress).curve for name, total in totals.items()}
     times = [*view.times(rough, deadlines), *deadlines]
     series = {name: total.at(times, progress).curve for name, total in totals.items()}
-    name = study.model.states.names[history]
-    return Picture("Time remaining from", series, view, deadlines, name, _warning(study))
+    name, steps = study.model.states.names[history], study.model.states.labels.values()
+    return Picture("Time remaining from", series, view, deadlines, name, steps, _warning(study))
 
 
 def waits_picture(study: Study, row: int, view: PlotView) -> Picture:
@@ -87,4 +90,5 @@ def waits_picture(study: Study, row: int, view: PlotView) -> Picture:
         )
         series["mixture"] = reduce(Mixture.beside, fits).curve()
     source = study.model.states.names[study.after.transitions.source[row]]
-    return Picture("Waits of", series, view, of=f"{source} → {target_name(study, row)}")
+    name, steps = f"{source} → {target_name(study, row)}", study.model.states.labels.values()
+    return Picture("Waits of", series, view, of=name, among=steps)

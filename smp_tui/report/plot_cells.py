@@ -127,6 +127,8 @@ def _point_out(cells: Cells, landmarks: list[Landmark], rows: range, has_heading
         cells.rule(rows, landmark, DEADLINE if landmark.is_deadline else "dim")
     if not has_heading:
         return
+    # A deadline's label goes first, since its pointer says least without one.
+    landmarks = sorted(landmarks, key=lambda landmark: not landmark.is_deadline)
     styles = [DEADLINE if landmark.is_deadline else "" for landmark in landmarks]
     for landmark, style in zip(landmarks, styles, strict=True):
         cells.write(rows.stop, cells.column_at(landmark.position), "▼", style)

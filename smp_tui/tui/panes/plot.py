@@ -93,7 +93,7 @@ class PlotPane(Widget, can_focus=True):
         heading = picture.title
         if name := charset(picture.of):
             width = max(room - rest.cell_length - len(heading) - 1, 12)
-            heading += " " + Shortener([name], charset("…"))(name, width)
+            heading += " " + Shortener(map(charset, picture.among), charset("…"))(name, width)
         title = Content(heading) + rest
         for remark in map(charset, drawing.remarks if drawing else []):
             if title.cell_length + cell_len(dot + remark) <= room:
