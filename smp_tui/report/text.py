@@ -48,6 +48,5 @@ def plot_lines(report: Report, width: int, charset: Charset) -> list[str]:
     bins = max(width - plot.LABELS, 10)
     chart = Chart.of(series_of(curves), PlotView(), bins, report.study.settings.deadlines)
     drawing = plot.draw(chart, _PLOT_HEIGHT, charset)
-    about = " · ".join(["  ".join(entry for entry, _ in drawing.legend), *drawing.remarks])
-    heading = section_lines(Section("Total time", [about]), width, charset)
+    heading = section_lines(Section("Total time", [drawing.caption]), width, charset)
     return heading + [line.rstrip() for line in drawing.plain]
