@@ -15,7 +15,7 @@ OPTIONS = """
 --age-bands --auto --mean --prob --wait --hold-means --scenario --method --step --loop-threshold
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
 --shape --milestone --rows --created --duration --duration-unit --sort-by
---export --force --ascii --completion --version --banding
+--export --force --ascii --completion --version --banding --open-cases --as-of
 """
 MEMBERS = {
     **dict.fromkeys(["mean_seconds", "std_seconds", "states", "transitions", "notes", "scenarios"]),
@@ -34,9 +34,9 @@ MEMBERS = {
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
-where ends_with since until auto scenario settings"""
+where ends_with since until as_of auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
-seed deadlines kl_range banding"""
+seed deadlines kl_range banding open_cases"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds
 observations thin tail_seconds"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
@@ -44,7 +44,7 @@ JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
         baseline fit goal intervals auto notes replay levers plan""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
-    "model": "order age_bands banding states transitions",
+    "model": "order age_bands banding open_cases states transitions",
     "edits": "edit problem",
     "states": STATE,
     "transitions": f"from to {AFTER_ENDS}",

@@ -55,7 +55,7 @@ class StateTable:
     def of(cls, model: Model) -> "StateTable":
         history = model.states.history
         arrivals = sum_by(model.routes.target, model.waits.counts, len(history))
-        arrivals[START_STATE] = arrivals[END_STATE]
+        arrivals[START_STATE] = model.departures[START_STATE]
 
         def pooled(values: Floats) -> Floats:
             return sum_by(history, values, len(model.states.paths))

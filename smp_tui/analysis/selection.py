@@ -1,7 +1,7 @@
 """Choosing the order and the age bands, on cases that the model has not seen."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import merge
 
 import numpy as np
@@ -81,7 +81,7 @@ def select_model(
     Where none does both, the curve decides; and where none is close, the distance.
     """
     if log.cases < FEWEST_CASES:
-        plain = ModelSpec(orders[0])
+        plain = replace(settings.spec.plain, order=orders[0])
         return Selection((), Candidate(plain, len(discover(log, plain).states), 0, 0), 0, orders)
     rng = np.random.default_rng(settings.method.seed)
     if log.cases > _MOST_CASES:
@@ -89,7 +89,7 @@ def select_model(
     judge = _Judge(log, settings, rng)
 
     tried: list[Candidate] = []
-    for model, spec in _models(log, orders, banding, progress.quietly()):
+    for model, spec in _models(log, settings.spec.plain, orders, banding, progress.quietly()):
         is_quick = len(model.routes.source) <= QUICK_TRANSITIONS
         if any(candidate.is_close for candidate in tried):
             later = tried[tried.index(_best(tried, judge.noise)) + 1 :]
@@ -115,7 +115,7 @@ def _best(candidates: Sequence[Candidate], noise: float) -> Candidate:
 
 
 def _models(
-    log: EventLog, orders: Sequence[int], banding: Banding, progress: Progress
+    log: EventLog, base: ModelSpec, orders: Sequence[int], banding: Banding, progress: Progress
 ) -> Iterator[tuple[Model, ModelSpec]]:
     """The models to try, by their number of transitions. Each is discovered when it is near."""
 
@@ -128,14 +128,14 @@ def _models(
         return model if is_small and share_seen_once(model) <= MOST_SEEN_ONCE else None
 
     def of_order(order: int) -> Iterator[tuple[Model, ModelSpec]]:
-        spec = ModelSpec(order)
+        spec = replace(base, order=order)
         plain = discover(log, spec, progress) if order == orders[0] else usable(spec)
         if plain is None:
             return
         yield plain, spec
         is_dense = len(plain.routes.source) * BANDS[0] > QUICK_TRANSITIONS
         for bands in (FEW_BANDS, *BANDS) if is_dense else BANDS:
-            spec = ModelSpec(order, bands, banding)
+            spec = replace(spec, age_bands=bands, banding=banding)
             if (model := usable(spec)) is None:
                 return
             yield model, spec

@@ -169,6 +169,13 @@ class CaseFilter(Checked):
         flags=("--to",),
         form=("cases", "Began on or before"),
     )
+    as_of: str | None = option(
+        None,
+        DATE,
+        CHOOSING,
+        "the time of the export; later events are cut off",
+        form=("cases", "The log as of"),
+    )
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -204,6 +211,12 @@ class ModelSpec(Checked):
         MODEL,
         "adaptive bands are narrower where more events are (default equal)",
     )
+    open_cases: bool = option(False, SWITCH, MODEL, "allow for cases that are still running")
+
+    @property
+    def plain(self) -> "ModelSpec":
+        """Without age bands."""
+        return ModelSpec(**fields_for(ModelSpec, vars(self) | {"age_bands": 1, "banding": "equal"}))
 
 
 @dataclass(frozen=True)

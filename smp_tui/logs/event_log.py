@@ -1,6 +1,7 @@
 """The event log: each case's steps and the gaps between them."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -52,6 +53,10 @@ class EventLog:
     notes: tuple[Note, ...] = ()
     origin: Origin | None = None
     """The cases' ids, times and other columns. A saved model and a simulation have none."""
+    silences: Floats | None = None
+    """Seconds from each case's last point to the export; infinite if it is known to have ended."""
+    exported: datetime | None = None
+    """The time of the export. A saved model has none."""
 
     @property
     def cases(self) -> int:
@@ -83,4 +88,5 @@ class EventLog:
             offsets=offsets,
             case_events=self.case_events[cases],
             origin=self.origin and self.origin.take(cases),
+            silences=None if self.silences is None else self.silences[cases],
         )

@@ -10,6 +10,7 @@ from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.bands import age_bands
+from smp_tui.model.censoring import Censoring
 from smp_tui.model.model import Model, Routes
 from smp_tui.model.states import END_STATE, START_STATE, States
 from smp_tui.model.waits import Observations, Waits
@@ -29,13 +30,14 @@ def discover(
     A transition's probability is its share of the departures from its source, and its waits are
     the times from one event to the next. Waits out of start and into end are zero.
 
-    `weights` says how much each move counts, above 0: first the move into each of the log's points,
-    then each case's move into end. Without them, all count alike.
+    `weights` says how much each move counts: first the move into each of the log's points, above
+    0, then each case's move into end. Without them, all count alike, unless the spec allows for
+    open cases.
     """
-    order, bands = spec.order, spec.age_bands
-    history = trace_histories(log, order, progress.part(0, 0.6))
-    band = age_bands(log, spec)
-    state = _numbered(history * bands + band) if bands > 1 else history
+    order = spec.order
+    history, band, state = _trace_states(log, spec, progress.part(0, 0.6))
+    if weights is None and spec.open_cases:
+        weights = Censoring.of(log, state).weights
     size = int(state.max()) + 3
     progress(0.7)
 
@@ -45,6 +47,9 @@ def discover(
     pairs = np.append(
         departures * size + arrivals, arrivals[log.offsets[1:] - 1] * size + END_STATE
     )
+    waits = np.append(log.gaps, np.zeros(log.cases))
+    if weights is not None:
+        pairs, waits, weights = (moves[weights > 0] for moves in (pairs, waits, weights))
     transition = _numbered(pairs)
     counts = np.bincount(transition)
     if size > MOST_STATES or len(counts) > MOST_TRANSITIONS:
@@ -56,7 +61,7 @@ def discover(
     probability = flows / sum_by(source, flows, size)[source]
     # Numpy sorts 16-bit keys by radix, several times faster than wider ones.
     by_transition = np.argsort(transition.astype(np.min_scalar_type(len(counts))), kind="stable")
-    waits = np.append(log.gaps, np.zeros(log.cases))[by_transition]
+    waits = waits[by_transition]
     shares = None if weights is None else (weights / flows[transition])[by_transition]
     example = _examples(state)
     return Model(
@@ -64,6 +69,23 @@ def discover(
         Routes(size, source, target, probability),
         Waits.as_observed(Observations(waits, offsets_of(counts), shares)),
     )
+
+
+def censoring(log: EventLog, spec: ModelSpec = ModelSpec()) -> Censoring:
+    """The weights that allow for open cases in this spec's states, whether or not it asks to."""
+    return Censoring.of(log, _trace_states(log, spec, SILENT)[2])
+
+
+def chances_open(log: EventLog, spec: ModelSpec = ModelSpec()) -> Floats:
+    """For each case, the chance that it had not ended by the export."""
+    return censoring(log, spec).chances_open
+
+
+def _trace_states(log: EventLog, spec: ModelSpec, progress: Progress) -> tuple[Ints, Ints, Ints]:
+    """The history, the band and the state of each point."""
+    history, band = trace_histories(log, spec.order, progress), age_bands(log, spec)
+    bands = spec.age_bands
+    return history, band, _numbered(history * bands + band) if bands > 1 else history
 
 
 def trace_histories(log: EventLog, order: int, progress: Progress = SILENT) -> Ints:

@@ -39,6 +39,8 @@ def choice_words(choice: CaseFilter) -> str:
     if choice.since or choice.until:
         since, until = f" from {choice.since}", f" until {choice.until}"
         parts.append(f"begun{since if choice.since else ''}{until if choice.until else ''}")
+    if choice.as_of:
+        parts.append(f"as of {choice.as_of}")
     return ", ".join(parts)
 
 

@@ -1,16 +1,17 @@
 """Saved models: one JSON document that opens without the log and gives the same numbers."""
 
 import json
+import math
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 import numpy as np
 from msgspec import Meta
 
-from smp_tui.base.arrays import offsets_of
+from smp_tui.base.arrays import Floats, offsets_of
 from smp_tui.base.durations import LONGEST
 from smp_tui.base.errors import InputError, InvalidValueError
 from smp_tui.base.files import atomic_writer
@@ -54,6 +55,7 @@ class _Trace(Record, frozen=True, omit_defaults=True, gc=False):
     steps: Annotated[list[Annotated[int, Meta(ge=0, le=2**31)]], Meta(min_length=1)]
     gaps: list[Annotated[float, Meta(ge=0, le=LONGEST)]]
     events: Annotated[int, Meta(ge=1, le=2**31)] | None = None
+    silence: Annotated[float, Meta(ge=0)] | Literal["ended"] | None = None
 
 
 class _Document(Record, frozen=True):
@@ -93,7 +95,13 @@ def _trace_lines(log: EventLog, cases: range) -> list[bytes]:
         first, stop = log.offsets[case : case + 2].tolist()
         events = int(log.case_events[case])
         steps, gaps = log.codes[first:stop].tolist(), log.gaps[first + 1 : stop].tolist()
-        trace = _Trace(steps, gaps, None if events == len(steps) else events)
+        silence = None if log.silences is None else float(log.silences[case])
+        trace = _Trace(
+            steps,
+            gaps,
+            None if events == len(steps) else events,
+            "ended" if silence == math.inf else silence,
+        )
         lines.append(msgspec.json.encode(trace))
     return lines
 
@@ -138,6 +146,15 @@ def _version_of(path: Path, stamp: _Stamp) -> int:
     return stamp.version
 
 
+def _silences_of(traces: list[_Trace]) -> Floats | None:
+    silences = [math.inf if trace.silence == "ended" else trace.silence for trace in traces]
+    if None not in silences:
+        return np.array(silences, dtype=float)
+    if silences.count(None) < len(silences):
+        raise InvalidValueError(f"trace {silences.index(None) + 1} lacks its silence")
+    return None
+
+
 def _log_of(document: _Document) -> EventLog:
     traces, steps = document.traces, tuple(Step(s.activity, s.phase) for s in document.steps)
     if not traces:
@@ -154,6 +171,7 @@ def _log_of(document: _Document) -> EventLog:
         offsets=offsets_of(np.array([len(trace.steps) for trace in traces])),
         case_events=np.array([trace.events or len(trace.steps) for trace in traces]),
         notes=tuple(Note(note.text, warning=note.warning) for note in document.notes),
+        silences=_silences_of(traces),
     )
     if np.count_nonzero(np.bincount(log.codes)) < len(steps):
         raise InvalidValueError("a step is listed that no trace has")

@@ -72,11 +72,11 @@ def without_bands(choices: Choices) -> Choices:
     """The choices as they are remembered."""
     if not choices.fits_itself:
         return choices
-    return replace(choices, settings=choices.settings.with_spec(ModelSpec(choices.settings.order)))
+    return replace(choices, settings=choices.settings.with_spec(choices.settings.plain))
 
 
 def _key(choices: Choices) -> Hashable:
-    return choices.reading, choices.cases, choices.settings.order
+    return choices.reading, choices.cases, choices.settings.plain
 
 
 def _fitted(study: Study, progress: Progress) -> Study | None:

@@ -9,6 +9,7 @@ from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note
+from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.filters.open_cases import OpenCases, open_cases
 from smp_tui.logs.reading import read_log
@@ -81,6 +82,11 @@ class Source:
         return self.read(request, progress)
 
     @cached_property
+    def exported(self) -> EventLog:
+        """All the cases as they stood at the export. `origin.cases` has their places in `whole`."""
+        return as_exported(self.whole, self.request.cases.as_of, self.request.reading.timezone)
+
+    @cached_property
     def open_cases(self) -> OpenCases | None:
         return open_cases(self.whole) if self.whole.origin else None
 
@@ -88,7 +94,7 @@ class Source:
     def log(self) -> EventLog:
         """The chosen cases."""
         cases = self.request.cases
-        log = choose_cases(self.whole, cases, self.request.reading.timezone)
+        log = choose_cases(self.exported, cases, self.request.reading.timezone)
         if self.open_cases and not cases.ends_with:
             return replace(log, notes=(*log.notes, self.open_cases.note))
         return log

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from smp_tui.base.option_table import METHODS, Banding, ModelSpec, Settings
+from smp_tui.base.option_table import METHODS, Banding, Settings
 from smp_tui.base.progress import Progress
 from smp_tui.report.section import Section
 from smp_tui.report.sections.selection import selection_section
@@ -44,7 +44,7 @@ def toggle_plain(main: MainScreen) -> None:
     """To the paper's model, which has no bands; and from there back to the fitted one."""
     controller, settings = main.controller, _settings(main)
     to_plain = settings.age_bands > 1 or controller.fits_itself
-    plain = settings.with_spec(ModelSpec(settings.order))
+    plain = settings.with_spec(settings.plain)
     controller.want(settings=plain, fits_itself=not to_plain)
     if to_plain:
         main.say("This is the paper's plain model, without age bands. P fits it again.")

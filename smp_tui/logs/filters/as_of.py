@@ -1,0 +1,125 @@
+"""A log as it stood at the time of its export, with how long each case had been silent by then."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta, timezone
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Ints, offsets_of
+from smp_tui.base.errors import InputError
+from smp_tui.base.numbers import counted
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.cells.text_columns import TextColumn
+from smp_tui.logs.dates.calendar import NO_TIME, SECOND_MICROS, moment_of, spelled
+from smp_tui.logs.dates.pieces import pieces_of
+from smp_tui.logs.dates.zones import offsets_in, zone_named
+from smp_tui.logs.event_log import EventLog, Note
+from smp_tui.logs.message_parts import option, quoted
+from smp_tui.logs.origin import Attribute, FileCases, Origin
+
+
+def as_exported(log: EventLog, date: str | None = None, zone: str | None = None) -> EventLog:
+    """All the cases of a file at `date`, or else at its last timestamp. A date alone is 00:00.
+
+    Later events are cut off. Each case keeps its number in `origin.cases`, which is its place in
+    the log that was given.
+    """
+    if log.origin is None:
+        if date is not None:
+            raise InputError(
+                "--as-of needs the log itself: a saved model holds no dates. Open the log."
+            )
+        return log
+    file = log.origin.file
+    if date is None:
+        last = int(file.times.argmax())
+        instant, ahead = int(file.times[last]), _ahead_at(file, last)
+    else:
+        instant, ahead = _instant(date, zone, file)
+        if instant < (first := int(file.times.min())):
+            raise InputError(
+                f"Nothing had happened by {option('as-of', date)}: the log begins at "
+                f"{spelled(first + ahead)}. Give a later date."
+            )
+        if instant < file.times.max():
+            log = _cut(log, log.origin, instant, f"As of {spelled(instant + ahead)}.")
+    assert log.origin is not None
+    file = log.origin.file
+    lasts = file.times[file.offsets[log.origin.cases + 1] - 1]
+    exported = moment_of(instant + ahead).replace(tzinfo=timezone(timedelta(microseconds=ahead)))
+    return replace(log, silences=(instant - lasts) / SECOND_MICROS, exported=exported)
+
+
+def _ahead_at(file: FileCases, point: int) -> int:
+    return 0 if file.utc_offsets is None else int(file.utc_offsets[point]) * SECOND_MICROS
+
+
+def _instant(date: str, zone: str | None, file: FileCases) -> tuple[int, int]:
+    """The microseconds since 1970 UTC, and those by which the date's clock is ahead."""
+    piece = next(pieces_of(TextColumn([date]), None, SILENT), None)
+    readings = {int(times[0]) for times in piece.readings.values()} - {NO_TIME} if piece else set()
+    if piece is None or len(readings) != 1:
+        raise InputError(
+            f"--as-of needs a date that reads only one way, not {quoted(date)}. "
+            "Write it like 2024-03-31 or '2024-03-31 14:00'."
+        )
+    shown = readings.pop()
+    if piece.offsets is not None:
+        ahead = int(piece.offsets[0])
+    elif zone:
+        ahead = int(offsets_in(zone_named(zone), np.array([shown]), SILENT).before[0])
+    else:
+        ahead = _ahead_at(file, int(np.abs(file.times - shown).argmin()))
+    return shown - ahead, ahead
+
+
+def _cut(log: EventLog, origin: Origin, instant: int, detail: str) -> EventLog:
+    is_past = origin.times() <= instant
+    lengths = _count_by_case(is_past, log.offsets)
+    # A row with a start and an end is one event and two points.
+    is_end = np.array([step.phase == "complete" for step in log.steps])[log.codes]
+    doubles = np.diff(log.offsets) - log.case_events
+    events = lengths - np.minimum(doubles, _count_by_case(is_past & is_end, log.offsets))
+    events = np.where(lengths == np.diff(log.offsets), log.case_events, np.maximum(events, 1))
+    cut = replace(
+        log,
+        codes=log.codes[is_past],
+        gaps=log.gaps[is_past],
+        offsets=offsets_of(lengths),
+        case_events=events,
+        origin=replace(origin, file=_file_until(origin.file, instant)),
+    ).take(np.flatnonzero(lengths))
+    text = (
+        f"The log is cut at an earlier time, which leaves {cut.cases:,} of "
+        f"{counted(log.cases, 'case')} and {cut.events:,} of {counted(log.events, 'event')}."
+    )
+    return replace(cut, notes=(*log.notes, Note(text, detail)))
+
+
+def _file_until(file: FileCases, instant: int) -> FileCases:
+    is_past = file.times <= instant
+    lengths = _count_by_case(is_past, file.offsets)
+
+    def known(attribute: Attribute) -> Attribute:
+        seen = attribute.positions < lengths[attribute.cases]
+        parts = attribute.cases, attribute.codes, attribute.positions
+        return Attribute(attribute.values, *(part[seen] for part in parts))
+
+    def read_again(names: Sequence[str], progress: Progress) -> FileCases:
+        return _file_until(replace(file, kept=file.attributes(names, progress)), instant)
+
+    return FileCases(
+        file.ids,
+        file.id_cells,
+        file.times[is_past],
+        None if file.utc_offsets is None else file.utc_offsets[is_past],
+        offsets_of(lengths),
+        file.columns,
+        {name: known(attribute) for name, attribute in file.kept.items()},
+        read_again,
+    )
+
+
+def _count_by_case(flags: Bools, offsets: Ints) -> Ints:
+    return np.diff(np.append(0, np.cumsum(flags))[offsets])
