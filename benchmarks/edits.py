@@ -1,4 +1,4 @@
-"""From a key in the running app to its answer, on bpi2013_incidents at order 5; medians of 15."""
+"""From a key in the running app to its answer, on bpi2013_incidents; medians of 15."""
 
 import asyncio
 import os
@@ -12,6 +12,7 @@ from textual.events import Key
 
 from benchmarks.measure import Row, best_time, public_log
 from benchmarks.models import log_of, simulation_time
+from smp_tui.analysis.simulation import simulate
 from smp_tui.base.option_table import Settings
 from smp_tui.model.edits import ProbabilityEdit
 from smp_tui.report.chart import curves_for
@@ -42,36 +43,49 @@ async def _nudge(app: SmpApp) -> tuple[float, float]:
     ) -> None:
         # The summary is the last pane to be filled, both after the key and after the worker.
         show(pane, controller, curves, stale)
-        shown[stale] = time.perf_counter()
+        shown.setdefault(stale, time.perf_counter())
 
     with patch.object(SummaryPane, "show", timed):
         began = time.perf_counter()
         app.post_message(Key("minus", "-"))
         await _until(lambda: len(shown) == 2)
-    await asyncio.sleep(0.1)
+    await asyncio.sleep(0.2)
     return shown[True] - began, shown[False] - began
 
 
-async def _measure() -> dict[str, list[tuple[float, float]]]:
-    app = SmpApp(Request(public_log(LOG), LOG, settings={"order": ORDER}))
+async def _measure(**settings: int) -> tuple[Study, dict[str, list[tuple[float, float]]]]:
+    """The model as the app shows it with these settings, and the times of editing it."""
+    app = SmpApp(Request(public_log(LOG), LOG, settings=settings))
     async with app.run_test(size=(120, 24)) as pilot:
         await _until(lambda: app.main and app.main.plotting.curves)
-        await pilot.pause(0.2)
+        await _until(lambda: not app.main.controller.is_fitting)
+        await pilot.pause(0.5)
+        study = app.main.study
         times = {"a mean": [await _nudge(app) for _ in range(15)]}
         await pilot.press("tab")
         await pilot.pause(0.2)
         times["a probability"] = [await _nudge(app) for _ in range(15)]
-    return times
+    return study, times
+
+
+def _medians(**settings: int) -> tuple[Study, dict[str, tuple[float, ...]]]:
+    with TemporaryDirectory() as folder, patch.dict(os.environ, XDG_STATE_HOME=folder):
+        study, times = asyncio.run(_measure(**settings))
+    return study, {
+        key: tuple(map(median, zip(*pairs, strict=True))) for key, pairs in times.items()
+    }
 
 
 def run() -> Iterator[Row]:
     baseline = simulation_time(LOG, ORDER)
-    with TemporaryDirectory() as folder, patch.dict(os.environ, XDG_STATE_HOME=folder):
-        times = asyncio.run(_measure())
-    for edited, pairs in times.items():
-        to_mean, to_curve = map(median, zip(*pairs, strict=True))
-        yield Row(f"editing {edited}: the new mean", to_mean, baseline, 0.1)
-        yield Row(f"editing {edited}: the new curve", to_curve, baseline, 0.5)
+    for edited, (to_mean, to_curve) in _medians(order=ORDER, age_bands=1)[1].items():
+        yield Row(f"order {ORDER}, editing {edited}: the new mean", to_mean, baseline, 0.1)
+        yield Row(f"order {ORDER}, editing {edited}: the new curve", to_curve, baseline, 0.5)
+    fitted, times = _medians()
+    simulated = best_time(lambda: simulate(fitted.model, 1_000_000), repeats=3)
+    for edited, (_, to_curve) in times.items():
+        work = f"as the app fits it ({fitted.settings.age_bands} bands), editing {edited}"
+        yield Row(f"{work}: the new curve", to_curve, simulated, 0.5)
     study = Study.of(LOG, log_of(LOG), Settings(order=ORDER))
     curves_for(study)
     edit = ProbabilityEdit("Accepted", "Queued", 0.1)

@@ -5,7 +5,9 @@ from smp_tui import Analysis, load
 
 
 def gaps(analysis: Analysis) -> str:
-    return " / ".join(f"{gap:+z.0%}" for gap in analysis.to_dict()["fit"]["gaps"].values())
+    content = analysis.to_dict()
+    quantiles = " / ".join(f"{gap:+z.0%}" for gap in content["fit"]["gaps"].values())
+    return f"{quantiles}, KS {content['distribution']['ks']:.3f}"
 
 
 def main() -> None:

@@ -59,6 +59,14 @@ def random_log(seed, cases=60, activities=4, longest=8):
     return log_of(*written)
 
 
+def closing_log(cases=600):
+    """Cases close at a set age, so the plain model, whose waits are independent, fits poorly."""
+    rng = np.random.default_rng(0)
+    days = rng.uniform(0, 10, (cases, 2))
+    waits = 86_400 * np.column_stack([days[:, 0], 12 - days[:, 0] + days[:, 1] / 3])
+    return log_of(*(["Open", one, "Solve", two, "Close"] for one, two in waits.round().tolist()))
+
+
 def write_csv(path, log):
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import smp_tui
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
-from smp_tui.analysis.fit import Fit, kl_divergence
+from smp_tui.analysis.fit import kl_divergence, quantile_gaps
 from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.levers import route_levers
 from smp_tui.analysis.settings import Goal
@@ -17,7 +18,7 @@ from smp_tui.base.option_table import Method, ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.workspace.study import Study
 from tests.builders import edited, mean, prob, public
-from tests.public_logs import EXPECTED, needs_public_logs
+from tests.public_logs import EXPECTED, FOLDER, needs_public_logs
 
 pytestmark = needs_public_logs
 
@@ -83,17 +84,22 @@ def test_goals(text):
         assert reached == pytest.approx(goal.seconds, rel=0.01)
 
 
-@pytest.mark.parametrize("name", [*PAPER_LOGS, "helpdesk"])
-def test_auto_fits_and_keeps_the_mean(name):
-    study = Study.of(name, public(name)).fitted()
-    assert study.curves().fit.good
-    assert study.after.mean == pytest.approx(public(name).durations.mean())
-
-
-@pytest.mark.parametrize("name", [*PAPER_LOGS, "helpdesk"])
-def test_with_bands_a_what_if_matches_the_log_replayed(name):
+@pytest.mark.parametrize("name", [*PAPER_LOGS, "helpdesk", "bpi2012", "road_fines"])
+def test_auto_fits_within_five_percent_before_and_eight_after_an_edit(name):
     log = public(name)
-    top = StateTable.of(discover(log)).ranked[0] - 2
-    replayed = replace(log, gaps=log.gaps * np.where(np.roll(log.codes, 1) == top, 0.5, 1))
-    model = edited(log, mean(log.steps[top].activity, "x0.5"), bands=16)
-    assert Fit(Curve.of_sample(replayed.durations), TotalTime(model).at().curve, HOUR_SECONDS).good
+    study = Study.of(name, log).fitted()
+    fit = study.curves().fit
+    assert (fit.good, fit.worst_gap <= 0.05, fit.ks <= 0.07) == (True, True, True)
+    assert study.after.mean == pytest.approx(log.durations.mean())
+    if name in (*PAPER_LOGS, "helpdesk"):
+        top = StateTable.of(discover(log)).ranked[0] - 2
+        replayed = replace(log, gaps=log.gaps * np.where(np.roll(log.codes, 1) == top, 0.5, 1))
+        what_if = study.with_edit(mean(log.steps[top].activity, "x0.5")).curves().what_if
+        gaps = quantile_gaps(Curve.of_sample(replayed.durations), what_if.curve)
+        assert max(map(abs, gaps.values())) <= 0.08
+
+
+def test_a_model_that_repeats_the_log_is_no_good_fit():
+    fit = smp_tui.load(FOLDER / "production.csv", order=20).to_dict()["fit"]
+    assert not fit["good"]
+    assert "7,897 states from 225 cases" in fit["verdict"]

@@ -1,0 +1,89 @@
+import pytest
+
+from smp_tui.base.option_table import CaseFilter
+from smp_tui.tui.command_search import OTHER_WORDS, find_commands
+from smp_tui.tui.commands import ALL_COMMANDS
+from smp_tui.tui.wording import in_app_words
+from tests.builders import TICKETS, closing_log, write_csv
+from tests.public_logs import FOLDER, needs_public_logs
+from tests.tui.driver import running
+
+
+async def test_the_app_fits_itself_and_marks_what_rests_on_a_poor_fit(tmp_path):
+    async with running(write_csv(tmp_path / "log.csv", closing_log())) as app:
+        await app.sees("fits the log, ", "age bands", "15 Mar 2024 to 30 Mar 2024")
+        await app.keys("e", "x0.5", "enter")
+        await app.sees("the log replayed agrees")
+        await app.keys("P")
+        await app.sees("unsure: poor fit", "\n replayed", "disagrees")
+        assert "unsure" in app.row(" what-if  ")
+        await app.keys("P")
+        await app.sees("the log replayed agrees")
+        assert "unsure" not in app.text
+
+
+@needs_public_logs
+async def test_a_what_if_on_helpdesk_can_be_quoted():
+    async with running(FOLDER / "helpdesk.xes.gz") as app:
+        await app.keys("D", "14d", "enter", "e", "x0.5", "enter")
+        await app.settled()
+        assert app.row(" what-if  ").split()[7] in ("0.0%", "<0.1%")
+        await app.keys("j", "-")
+        await app.sees("Resolve ticket makes up for lost time")
+
+
+async def test_the_summary_names_the_chosen_cases_and_the_footer_the_next_step():
+    async with running(TICKETS, cases=CaseFilter(where=(("channel", "mail"),))) as app:
+        await app.sees("976 of 3,000 cases: channel=mail", "Jan 2024 to", "D deadline", "x export")
+        await app.keys("-")
+        await app.sees("u undo", "S scenarios")
+
+
+async def test_a_plan_is_applied_and_undone_by_one_key():
+    async with running(TICKETS) as app:
+        await app.keys("g", "mean=4d", "enter")
+        await app.until(lambda: app.app.screen._is_current)
+        await app.keys("enter")
+        assert len(app.study.scenarios.edits) > 1
+        assert app.study.after.mean == pytest.approx(4 * 86_400, rel=1e-3)
+        await app.keys("u")
+        assert not app.study.is_edited
+
+
+async def test_states_sort_by_the_time_of_the_slowest_cases():
+    async with running(TICKETS) as app:
+        await app.keys("ssss")
+        await app.sees("slow cases")
+        await app.until(lambda: app.text.index("Escalate") < app.text.index("Investigate"))
+
+
+@pytest.mark.parametrize(
+    ("word", "key"),
+    [("sla", "D"), ("compare", "S"), ("filter", "c"), ("rework", "l"), ("bottleneck", "l")],
+)
+def test_the_palette_knows_peoples_words(word, key):
+    assert key in [command.key for command in find_commands(word)]
+    assert set(OTHER_WORDS) <= {command.key for command in ALL_COMMANDS}
+
+
+async def test_the_palette_says_when_nothing_matches():
+    async with running(TICKETS) as app:
+        await app.keys(":", "xyzzy")
+        await app.sees("No command matches")
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("Read the sheet 'A'. --sheet changes it.", "Read the sheet 'A'. Press i to change"),
+        (
+            "The time column is unclear: give --time a or --time b.",
+            "The time column is unclear. Press i",
+        ),
+        ("Ask for fewer (--cases), or wait.", "Ask for fewer, or wait."),
+        ("--lifecycle complete left out 3 rows.", "Lifecycle complete left out 3 rows."),
+        ("No state is called '--case'.", "No state is called '--case'."),
+    ],
+)
+def test_the_app_names_keys_and_not_flags(message, shown):
+    assert in_app_words(message).startswith(shown)
