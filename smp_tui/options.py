@@ -19,7 +19,7 @@ from smp_tui.base.option_table import (
 )
 from smp_tui.base.text import visible
 from smp_tui.base.version import VERSION
-from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
+from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report.exports.formats import FORMATS
 from smp_tui.workspace.request import Request
 
@@ -49,9 +49,9 @@ values:
 
 _EDITS: dict[str, tuple[tuple[str, ...], str, Callable[..., Edit]]] = {
     "--mean": (
-        ("STATE", "CHANGE"),
-        "change a state's mean wait",
-        lambda state, change: MeanEdit(state, Change.parse(change)),
+        ("STATE", "WAIT"),
+        "change, cap or reshape a state's waits",
+        lambda state, change: MeanEdit(state, parse_wait(change)),
     ),
     "--prob": (
         ("FROM", "TO", "P"),
