@@ -1,4 +1,4 @@
-"""Draw screen.svg: the real app on the sample log, after one edit."""
+"""Draw screen.svg and map.svg: the real app on the sample log, after one edit."""
 
 import asyncio
 import os
@@ -10,11 +10,15 @@ from smp_tui.tui.app import SmpApp
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sample import sample_log
 
+EDIT = ["e", *"x0.5", "enter"]
+PICTURES = {"screen.svg": EDIT, "map.svg": [*EDIT, "2"]}
+"""The keys that lead to each picture."""
 
-async def picture() -> str:
+
+async def picture(typed: list[str]) -> str:
     app = SmpApp(Request(sample_log(), "tickets.xes.gz", settings={"deadlines": (14 * 86_400,)}))
     async with app.run_test(size=(100, 28)) as pilot:
-        for keys in ([], ["e", *"x0.5", "enter"]):
+        for keys in ([], typed):
             await pilot.press(*keys)
             await app.typed.join()
             while not app.main or app.main.plotting.is_stale(app.main.study):
@@ -25,6 +29,7 @@ async def picture() -> str:
 
 
 if __name__ == "__main__":
-    with TemporaryDirectory() as folder:
-        os.environ["XDG_STATE_HOME"] = folder
-        Path(__file__).with_name("screen.svg").write_text(asyncio.run(picture()))
+    for name, typed in PICTURES.items():
+        with TemporaryDirectory() as folder:
+            os.environ["XDG_STATE_HOME"] = folder
+            Path(__file__).with_name(name).write_text(asyncio.run(picture(typed)))

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from smp_tui.report.process_map.canvas import Role
 
-ACROSS, ALONG = "─━┄-=.", "│┃┊|:"
+ACROSS, ALONG = "─━╌-=.", "│┃╎|:"
 UP, DOWN = "╰╯┗┛┕┙┖┚", "╭╮┏┓┍┑┎┒"
 TEES = "".join(map(chr, [*range(ord("├"), ord("┬")), *range(ord("┴"), ord("╌"))]))
 JOINTS = UP + DOWN + TEES + "+"
@@ -53,11 +53,12 @@ def traced_routes(drawing):
                 routes.append((place, place, last_percent(loop[0])))
                 right += loop.end()
             right -= 1
-        elif text[spine] == " ":
+        elif text[spine] in " ▼v":
             continue
         else:
             assert rows[row - 1][spine] in ALONG + DOWN + TEES + "+N"
-            if row + 1 in names and re.match(f" {PERCENT}", text[spine + 1 :]):
+            arrives = row + 1 in names or (rows[row + 1][spine] in "▼v" and row + 2 in names)
+            if arrives and re.match(f" {PERCENT}", text[spine + 1 :]):
                 assert text[spine] in ALONG + TEES + "+"
                 routes.append((place, place + 1, last_percent(text[spine + 2 :].split()[0])))
         for column, side in ((left - 1, -1), (right + 1, 1)):

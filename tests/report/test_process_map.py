@@ -71,12 +71,14 @@ def test_the_map_fits_and_every_line_joins_its_steps(
     assert [span.items for span in names] == [(step,) for step in graph.steps]
     for span, step in zip(names[1:-1], graph.steps[1:-1], strict=True):
         pieces = span.text.strip().split(charset("…"))
-        assert re.fullmatch(".*".join(map(re.escape, pieces)), charset(step.name).strip())
+        shown = ".*".join(map(re.escape, pieces))
+        assert re.fullmatch(f"(Request )?{shown}", charset(step.name).strip())
 
     assert traced_routes(drawing) == sorted(
         (route.source, route.target, format_percent(route.probability.after))
         for route in drawing.layout.routes
     )
+    assert traced_routes(draw(graph, width, charset, is_tall=True)) == traced_routes(drawing)
 
 
 @needs_public_logs

@@ -22,7 +22,11 @@ class Role(Enum):
     NAME = auto()
     FORWARD = auto()
     REWORK = auto()
+    PROBABILITY = auto()
+    WAIT = auto()
+    ROUTE_WAIT = auto()
     CHANGED = auto()
+    CHANGED_WAIT = auto()
     BAR = auto()
     SAVED = auto()
     ADDED = auto()
@@ -31,7 +35,7 @@ class Role(Enum):
 class Stroke(IntEnum):
     """Where routes share a line, the highest of their strokes is drawn."""
 
-    DOTTED = 1
+    DASHED = 1
     LIGHT = 2
     HEAVY = 3
 
@@ -111,12 +115,12 @@ def _joined(cells: list[Span]) -> list[Span]:
 @cache
 def _glyph(arms: frozenset[tuple[str, Stroke]], charset: Charset) -> str:
     strokes = dict(arms)
-    for dotted, pair in zip("┊┄", _PAIRS.values(), strict=True):
+    for dashed, pair in zip("╎╌", _PAIRS.values(), strict=True):
         if strokes.keys() <= set(pair):
             # A line's last cell is drawn whole, so that it reaches what it points at.
             strokes = dict.fromkeys(pair, max(strokes.values()))
-            if Stroke.DOTTED in strokes.values():
-                return charset(dotted)
+            if Stroke.DASHED in strokes.values():
+                return charset(dashed)
     key = frozenset((direction, stroke is Stroke.HEAVY) for direction, stroke in strokes.items())
     return charset(_box_characters()[key].translate(_ROUNDED))
 

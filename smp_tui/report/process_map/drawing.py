@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
+from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.report.charset import Charset
 from smp_tui.report.names import Shortener
 from smp_tui.report.process_map import labels
-from smp_tui.report.process_map.canvas import Canvas, Role, Span, Stroke
+from smp_tui.report.process_map.canvas import Canvas, MapItem, Role, Span, Stroke
 from smp_tui.report.process_map.figures import duration_within, figures, headings
 from smp_tui.report.process_map.flow import START_NODE
 from smp_tui.report.process_map.graph import MapRoute, MapStep, ProcessMap
@@ -18,6 +19,8 @@ from smp_tui.report.process_map.room import Columns, most_lanes, share_width
 LEAST_WIDTH = 40
 _HEAVY_FLOW = 0.4
 """A route that is taken this often per case is drawn heavy."""
+_WAITS = {Role.WAIT, Role.ROUTE_WAIT, Role.CHANGED_WAIT}
+_NUMBERS = {*_WAITS, Role.NAME, Role.PROBABILITY, Role.CHANGED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +31,54 @@ class Drawing:
     """How much the map shows, and the titles of the columns."""
     lines: list[list[Span]]
 
+    def number_of(self, item: MapItem, *, wait: bool) -> tuple[int, int, int]:
+        """The row, column and width of an item's wait or probability; or else of its words."""
+        found = []
+        place = item.source if isinstance(item, MapRoute) else self.layout.graph.steps.index(item)
+        rows = (*self.layout.step_rows, self.layout.height)
+        for row in range(rows[place], rows[place + 1]):
+            column = 0
+            for span in self.lines[row]:
+                if span.items == (item,) and span.role in _NUMBERS and span.text.strip():
+                    indent = len(span.text) - len(span.text.lstrip())
+                    is_wanted = (span.role in _WAITS) == wait
+                    found.append((not is_wanted, row, column + indent, cell_len(span.text.strip())))
+                column += cell_len(span.text)
+        return min(found)[1:]
 
-def draw(graph: ProcessMap, width: int, charset: Charset) -> Drawing:
-    """At most so many cells wide, or `LEAST_WIDTH` if that is more."""
+
+def draw(graph: ProcessMap, width: int, charset: Charset, *, is_tall: bool = False) -> Drawing:
+    """At most so many cells wide, or `LEAST_WIDTH`. A tall map has arrowheads on its spine."""
     width = max(width, LEAST_WIDTH)
-    layout = lay_out(graph, most_lanes(width))
-    names = [_full_name(step, charset) for step in graph.steps]
-    columns = share_width(layout, [cell_len(name) for name in names], width)
-    shorten = Shortener(map(charset, graph.all_names), charset("…"))
-    for place, step in enumerate(graph.steps):
-        if step.is_activity:
-            names[place] = shorten(names[place], columns.name_widths[place])
+    layout = lay_out(graph, most_lanes(width), arrow_rows=int(is_tall))
+    names, columns = _names_and_columns(layout, width, charset)
     lines = _Painter(layout, columns, names, charset).paint()
     for step, row in zip(graph.steps, layout.step_rows, strict=True):
         if step.is_activity:
             spans = figures(graph, step, columns.room, charset)
             lines[row] += [Span(span.text, span.role, (step,)) for span in spans]
     return Drawing(layout, columns, _heading(layout, columns, width, charset), lines)
+
+
+def _names_and_columns(
+    layout: MapLayout, width: int, charset: Charset
+) -> tuple[list[str], Columns]:
+    """A beginning that most names share is dropped sooner than the routes' waits."""
+    steps = layout.graph.steps
+    shorten = Shortener(map(charset, layout.graph.all_names), charset("…"))
+    full = names = [_full_name(step, charset) for step in steps]
+    columns = share_width(layout, list(map(cell_len, names)), width)
+    if not columns.room.route_wait and shorten.longest_trimmed < shorten.longest:
+        names = [
+            full[0],
+            *(shorten(name, shorten.longest_trimmed) for name in full[1:-1]),
+            full[-1],
+        ]
+        columns = share_width(layout, list(map(cell_len, names)), width)
+    for place, room in enumerate(columns.name_widths):
+        if steps[place].is_activity and cell_len(names[place]) > room:
+            names[place] = shorten(full[place], room)
+    return names, columns
 
 
 def _full_name(step: MapStep, charset: Charset) -> str:
@@ -67,7 +101,7 @@ def _heading(layout: MapLayout, columns: Columns, width: int, charset: Charset) 
 
 def _stroke(route: MapRoute) -> Stroke:
     if not route.is_direct:
-        return Stroke.DOTTED
+        return Stroke.DASHED
     return Stroke.HEAVY if route.flow.after >= _HEAVY_FLOW else Stroke.LIGHT
 
 
@@ -142,10 +176,12 @@ class _Painter:
 
     def _label(self, row: int, column: int, route: MapRoute, width: int, with_wait: bool) -> None:
         """From this column on."""
-        role = Role.CHANGED if labels.route_has_changed(route) else Role.PLAIN
+        role = Role.CHANGED if labels.route_has_changed(route) else Role.PROBABILITY
         probability, wait = self._label_parts(route, width, with_wait)
         self._canvas.write(row, column, probability, role, route)
-        self._canvas.write(row, column + len(probability), wait, Role.FAINT, route)
+        has_changed = labels.has_changed(labels.route_wait(route), format_duration)
+        role = Role.CHANGED_WAIT if has_changed else Role.ROUTE_WAIT
+        self._canvas.write(row, column + len(probability), wait, role, route)
 
     def _label_parts(self, route: MapRoute, width: int, with_wait: bool) -> tuple[str, str]:
         probability = self._probability(route, width)
@@ -179,9 +215,11 @@ class _Painter:
 
         canvas.write(row, columns.name - 1, f" {name} ", Role.NAME, step)
         if loop := layout.loops.get(place):
-            role = Role.CHANGED if labels.route_has_changed(loop) else Role.REWORK
+            role = Role.CHANGED if labels.route_has_changed(loop) else Role.PROBABILITY
             canvas.write(row, columns.name + cell_len(name) + 1, self._loop(place), role, loop)
         if route := layout.spine.get(place):
             column = columns.name + 2
-            row = layout.step_rows[place + 1] - 1
+            row = layout.step_rows[place + 1] - 1 - layout.arrow_rows
+            if layout.arrow_rows:
+                canvas.write(row + 1, columns.name, self._charset("▼"), Role.FORWARD, route)
             self._label(row, column, route, columns.right_lanes - column - 1, with_wait=True)

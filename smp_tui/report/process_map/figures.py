@@ -40,12 +40,14 @@ def figures(graph: ProcessMap, step: MapStep, room: Room, charset: Charset) -> I
     if room.wait:
         has_changed = labels.has_changed(step.wait, format_duration)
         new = duration_within(step.wait.after, room.wait)
+        if step.is_edited and not room.old_wait:
+            new = f"*{duration_within(step.wait.after, room.wait - 1)}"
         old = ""
         if has_changed and room.old_wait:
             old = charset(f"{duration_within(step.wait.before, room.wait - 1)} → ")
         yield gap
         yield Span(old.rjust(room.old_wait + room.wait - len(new)), Role.FAINT)
-        yield Span(new, Role.CHANGED if has_changed else Role.PLAIN)
+        yield Span(new, Role.CHANGED_WAIT if has_changed else Role.WAIT)
     if room.share or room.bar:
         share = format_percent(labels.time_share(graph, step)).rjust(4) if room.share else ""
         yield from (gap, Span(share.ljust(room.share)))

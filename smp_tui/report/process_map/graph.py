@@ -22,6 +22,8 @@ from smp_tui.report.process_map.ordering import improved, with_step
 from smp_tui.workspace.study import Study
 
 _NO_FLOW = 1e-12
+_LEAST_LOOP = 0.05
+"""A step's loop takes no line, so one this likely is shown even if the step is rare."""
 
 
 class Figure(NamedTuple):
@@ -149,13 +151,16 @@ def _routes(
     before, after = passages(old, nodes), passages(new, nodes)
     is_edited = is_edited & (before.direct.probability + after.direct.probability > 0)
     is_direct = is_edited | (2 * before.direct.flow >= before.overall.flow)
+    # Only an immediate repeat is a loop. A return by way of hidden steps would pass for one.
+    np.fill_diagonal(is_direct, True)
     flow = np.where(is_direct, before.direct.flow, before.overall.flow)
     new_flow = np.where(is_direct, after.direct.flow, after.overall.flow)
     # A route that the edits made common joins the map; one that they made rare stays.
     has_grown = new_flow > np.maximum(2 * flow, max(3 * least_flow, _NO_FLOW))
     backbone = _backbone(flow)
     needed = is_edited | backbone
-    pairs = np.argwhere(needed | has_grown | _common(flow, least_flow, backbone)).tolist()
+    loops = np.diag(before.direct.probability.diagonal() >= _LEAST_LOOP)
+    pairs = np.argwhere(needed | has_grown | loops | _common(flow, least_flow, backbone)).tolist()
     pairs.sort(key=lambda pair: (not needed[*pair], not has_grown[*pair], -flow[*pair]))
 
     def route(a: int, b: int) -> MapRoute:

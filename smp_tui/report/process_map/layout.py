@@ -39,8 +39,10 @@ class MapLayout:
     loops: dict[int, MapRoute]
     """From a step to itself, by its place."""
     spine: dict[int, MapRoute]
-    """From a step to the next, by its place. The label is in the row above the next step."""
+    """From a step to the next, by its place."""
     lanes: tuple[Lane, ...]
+    arrow_rows: int
+    """The rows between the spine's label and the next step: one where there is room, or none."""
 
     @property
     def height(self) -> int:
@@ -61,13 +63,13 @@ def side_of(route: MapRoute) -> Side | None:
     return Side.RIGHT if route.target > route.source + 1 else None
 
 
-def lay_out(graph: ProcessMap, most_lanes: int) -> MapLayout:
+def lay_out(graph: ProcessMap, most_lanes: int, arrow_rows: int = 0) -> MapLayout:
     """With as many of the routes as fit into so many lanes, on both sides together."""
     for allowed in range(most_lanes, 0, -1):
-        layout = _arranged(graph, list(_fitting(graph, allowed)))
+        layout = _arranged(graph, list(_fitting(graph, allowed)), arrow_rows)
         if sum(map(layout.lane_count, Side)) <= most_lanes:
             return layout
-    return _arranged(graph, [route for route in graph.routes if not side_of(route)])
+    return _arranged(graph, [route for route in graph.routes if not side_of(route)], arrow_rows)
 
 
 def _fitting(graph: ProcessMap, most_lanes: int) -> Iterator[MapRoute]:
@@ -90,7 +92,7 @@ def _fitting(graph: ProcessMap, most_lanes: int) -> Iterator[MapRoute]:
         yield route
 
 
-def _arranged(graph: ProcessMap, routes: Sequence[MapRoute]) -> MapLayout:
+def _arranged(graph: ProcessMap, routes: Sequence[MapRoute], arrow_rows: int) -> MapLayout:
     spine = {route.source: route for route in routes if route.target == route.source + 1}
     loops = {route.source: route for route in routes if route.target == route.source}
     entered = {(side_of(route), route.target) for route in routes}
@@ -112,8 +114,8 @@ def _arranged(graph: ProcessMap, routes: Sequence[MapRoute]) -> MapLayout:
                 bundles.setdefault((side, route.target), []).append((own_row, route))
                 # The spine's label stands to its right, so it needs a row with no line there.
                 last = max(last, own_row + (side is Side.RIGHT and place in spine))
-        row = last + 1
-    return MapLayout(graph, tuple(step_rows), loops, spine, _lanes(bundles, step_rows))
+        row = last + 1 + arrow_rows
+    return MapLayout(graph, tuple(step_rows), loops, spine, _lanes(bundles, step_rows), arrow_rows)
 
 
 def _lanes(

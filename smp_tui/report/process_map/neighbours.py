@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from smp_tui.base.arrays import Bools, Ints, sum_by
+from smp_tui.logs.event_log import EventLog
 from smp_tui.model.model import Model
 from smp_tui.model.states import START_STATE
 from smp_tui.report.process_map.flow import node_names, nodes_of_states
@@ -39,6 +40,12 @@ def neighbours_of_step(model: Model, node: int) -> Neighbours:
 @lru_cache(maxsize=8)
 def neighbours_of_state(model: Model, history: int) -> Neighbours:
     return _neighbours(model, model.states.history == history)
+
+
+def repeated_in_log(log: EventLog, node: int) -> float:
+    """The share of the log's cases that repeat a step. A model of low order can be far from it."""
+    cases = np.searchsorted(log.offsets, np.flatnonzero(log.codes == node - 2), side="right")
+    return np.count_nonzero(np.bincount(cases) > 1) / log.cases
 
 
 def _neighbours(model: Model, members: Bools) -> Neighbours:

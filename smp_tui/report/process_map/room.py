@@ -119,9 +119,9 @@ def _wishes() -> Iterator[dict[str, int]]:
     yield {"change": DURATION + 1}
     yield from growing("name", 30, 48)
     yield from growing("bar", 6, 8)
-    yield {"old_probability": 3 + ARROW}
-    yield {"old_wait": DURATION + ARROW + 1}
     yield {"route_wait": DURATION}
+    yield {"old_wait": DURATION + ARROW + 1}
+    yield {"old_probability": 3 + ARROW}
     yield from growing("name", 48, 72)
     yield from growing("bar", 8, 14)
     yield {"visits": 6}

@@ -1,0 +1,18 @@
+"""Opening the map, and choosing how much it shows."""
+
+from smp_tui.tui.main import MainScreen
+from smp_tui.tui.views.map import MapView
+
+
+def map_view(main: MainScreen) -> None:
+    main.open_view(MapView)
+
+
+def show_more(main: MainScreen) -> None:
+    main.open_view(MapView).change_level(1)
+    main.show()
+
+
+def show_fewer(main: MainScreen) -> None:
+    main.open_view(MapView).change_level(-1)
+    main.show()
