@@ -38,6 +38,9 @@ COMMANDS = {
     ],
     "Look": [
         Command("1", "view.time_view", "Time: where it goes"),
+        Command("2", "map.map_view", "Map: the process and its rework"),
+        Command(")", "map.show_more", "More steps on the map"),
+        Command("(", "map.show_fewer", "Fewer steps on the map"),
         Command("/", "view.filter_states", "Filter states by name"),
         Command("s", "view.sort_states", "Sort by another column"),
         Command("p", "view.next_subject", "Plot total, remaining or waits"),
