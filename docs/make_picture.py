@@ -11,13 +11,13 @@ from smp_tui.workspace.request import Request
 from smp_tui.workspace.sample import sample_log
 
 EDIT = ["e", *"x0.5", "enter"]
-PICTURES = {"screen.svg": EDIT, "map.svg": [*EDIT, "2"]}
-"""The keys that lead to each picture."""
+PICTURES = {"screen.svg": (EDIT, 28), "map.svg": ([*EDIT, "2"], 37)}
+"""The keys that lead to each picture, and its lines."""
 
 
-async def picture(typed: list[str]) -> str:
+async def picture(typed: list[str], lines: int) -> str:
     app = SmpApp(Request(sample_log(), "tickets.xes.gz", settings={"deadlines": (14 * 86_400,)}))
-    async with app.run_test(size=(100, 28)) as pilot:
+    async with app.run_test(size=(100, lines)) as pilot:
         for keys in ([], typed):
             await pilot.press(*keys)
             await app.typed.join()
@@ -29,7 +29,7 @@ async def picture(typed: list[str]) -> str:
 
 
 if __name__ == "__main__":
-    for name, typed in PICTURES.items():
+    for name, (typed, lines) in PICTURES.items():
         with TemporaryDirectory() as folder:
             os.environ["XDG_STATE_HOME"] = folder
-            Path(__file__).with_name(name).write_text(asyncio.run(picture(typed)))
+            Path(__file__).with_name(name).write_text(asyncio.run(picture(typed, lines)))

@@ -125,6 +125,12 @@ def test_a_route_through_hidden_steps_has_their_chance_and_their_time():
     assert map_lines(study, 80, UTF8, -9)[0].startswith("3 of 11 steps")
 
 
+def test_detours_stand_below_the_step_that_they_leave():
+    names = [step.name for step in process_map(study_of(read(TICKETS))).steps]
+    assert names[1:4] == ["Open", "Triage", "Investigate"]
+    assert names.index("Wait for customer") < names.index("Resolve") < names.index("Reopen")
+
+
 def test_each_level_adds_to_the_one_below_and_the_last_has_every_step():
     levels = list(levels_of(study_of(random_log(1, activities=30)).model).values())
     assert all(set(a.steps) <= set(b.steps) for a, b in pairwise(levels))
@@ -144,7 +150,8 @@ def test_edits_move_nothing(width):
 
 
 def test_what_an_edit_names_joins_the_map():
-    study = study_of(log_of(*[["A", 60, "B", 60, "C"]] * 99, ["A", 60, "Rare", 60, "C"]))
+    rare = [["A", 60, name, 60, "C"] for name in ("Rare", "Odd")]
+    study = study_of(log_of(*[["A", 60, "B", 60, "C"]] * 99, *rare))
     assert "Rare" not in "".join(map_lines(study, 80, UTF8))
     graph = process_map(study.with_edit(prob("B", "Rare", 0.25)))
     assert [step.name for step in graph.steps[1:-1]] == ["A", "B", "Rare", "C"]

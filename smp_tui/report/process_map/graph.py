@@ -18,7 +18,7 @@ from smp_tui.report.process_map.flow import (
     step_totals,
 )
 from smp_tui.report.process_map.levels import Level, levels_of
-from smp_tui.report.process_map.ordering import improved, with_step
+from smp_tui.report.process_map.ordering import improved, weighted, with_step
 from smp_tui.workspace.study import Study
 
 _NO_FLOW = 1e-12
@@ -130,7 +130,8 @@ def _edited(study: Study) -> tuple[set[int], set[tuple[int, int]]]:
 def _ordered(model: Model, level: Level) -> tuple[int, ...]:
     positions = step_totals(model).positions
     nodes = (START_NODE, *sorted(level.steps, key=lambda node: positions[node]), END_NODE)
-    order = improved(list(range(len(nodes))), passages(model, nodes).overall.flow)
+    flow = weighted(passages(model, nodes).overall.flow, step_totals(model).visits[list(nodes)])
+    order = improved(list(range(len(nodes))), flow)
     return tuple(nodes[place] for place in order)
 
 
@@ -139,6 +140,7 @@ def _with_nodes(nodes: tuple[int, ...], more: set[int], old: Model, new: Model) 
     if every == nodes:
         return nodes
     flow = passages(old, every).overall.flow + passages(new, every).overall.flow
+    flow = weighted(flow, step_totals(old).visits[list(every)])
     order = list(range(len(nodes)))
     for place in range(len(nodes), len(every)):
         order = with_step(order, place, flow)

@@ -37,6 +37,9 @@ def levels_of(model: Model) -> dict[int, Level]:
     missing = np.maximum(*(part.sum() - np.cumsum(part[ranked]) for part in (visits, time)))
     first = int(np.count_nonzero(missing > 1 - _FIRST_COVERS)) + 1
     first = min(max(first, _FEWEST), _FIRST_AT_MOST, len(ranked))
+    if first == len(ranked) - 1:
+        # One hidden step saves two lines, and costs a dashed route that needs explaining.
+        first += 1
     nodes = tuple((ranked + 2).tolist())
 
     levels = {0: Level(nodes[:first], _FIRST_LEAST_FLOW)}

@@ -4,10 +4,24 @@ import numpy as np
 
 from smp_tui.base.arrays import Floats
 
-_NEXT_LINE_WORTH = 0.01
-"""What a flow straight to the next line gains, where a flow upwards costs 1. It is small, so that
-what runs upwards is rework, and not a rare step that was moved out of the main path's way."""
+_TIDINESS = 0.01
+"""What a flow costs for each line that it spans, and gains by leading straight to the next.
+
+A flow upwards costs 1. This is far less, so that what runs upwards is rework, and not a rare step
+that was moved out of the main path's way.
+"""
 _MOST_ROUNDS = 8
+_OUTWARD_WORTH = 1.1
+_SHORT_ROUTES_UP_TO = 60
+"""Keeping routes short takes cubic time, so a map of more steps goes without."""
+
+
+def weighted(flow: Floats, visits: Floats) -> Floats:
+    """A flow to a rarer step counts for a little more.
+
+    A detour has as much flow out as back, and this puts it below the step that it leaves.
+    """
+    return np.where(visits[:, None] > visits, _OUTWARD_WORTH * flow, flow)
 
 
 def improved(order: list[int], flow: Floats) -> list[int]:
@@ -37,5 +51,17 @@ def _costs(order: list[int], step: int, flow: Floats) -> Floats:
     out, into = flow[step, order], flow[order, step]
     upwards = np.cumsum(out)[:-1] + into.sum() - np.cumsum(into)[:-1]
     straight = into[:-1] + out[1:] - flow[order[:-1], order[1:]]
-    costs: Floats = upwards - _NEXT_LINE_WORTH * straight
+    lengths = _lengths(order, step, flow) if len(order) <= _SHORT_ROUTES_UP_TO else 0
+    costs: Floats = upwards + _TIDINESS * (lengths - straight)
     return costs
+
+
+def _lengths(order: list[int], step: int, flow: Floats) -> Floats:
+    """Σ flow × the lines that it spans, with the step in each gap, but for a constant."""
+    both_ways = flow + flow.T
+    gaps = np.arange(len(order) - 1)
+    own = np.ceil(np.abs(gaps[:, None] + 0.5 - np.arange(len(order)))) @ both_ways[step, order]
+    downwards = np.triu(both_ways[np.ix_(order, order)], 1)
+    passing = np.cumsum(downwards.sum(axis=1) - downwards.sum(axis=0))[:-1]
+    lengths: Floats = own + passing
+    return lengths

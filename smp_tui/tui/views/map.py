@@ -16,6 +16,7 @@ from smp_tui.report.process_map.neighbours import neighbours_of_step, repeated_i
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.views.map_pane import MARGIN, STYLES, MapPane
 from smp_tui.tui.views.view import Cursor, View
+from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
 from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.jobs import Job, LatestJobRunner
@@ -59,6 +60,10 @@ class MapView(View):
 
     def compose(self) -> ComposeResult:
         yield from (self._pane, self._details)
+
+    @property
+    def takes_results(self) -> bool:
+        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
 
     @property
     def caption(self) -> str:
