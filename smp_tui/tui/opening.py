@@ -14,6 +14,7 @@ from textual.binding import Binding, BindingType
 
 from smp_tui.base.errors import AmbiguousInputError, SmpError
 from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.option_words import without_flags
 from smp_tui.base.progress import Progress
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
@@ -83,7 +84,7 @@ class Opening(Page):
         self._jobs.start(Job("Reading", work, self._opened, self._refuse))
 
     def _refuse(self, error: SmpError) -> None:
-        self._offer((str(error), "red"))
+        self._offer((without_flags(str(error)), "red"))
         if isinstance(error, AmbiguousInputError) and self.is_active:
             self.action_import(str(error))
 

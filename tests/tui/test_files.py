@@ -5,8 +5,10 @@ import pytest
 
 import smp_tui
 from smp_tui.analysis.settings import Goal
+from smp_tui.tui.dialogs import files
 from smp_tui.workspace.request import StartupTasks
 from tests.builders import ROOT, THREE_CASES, TICKETS, mean
+from tests.logs.samples import EVENTS, EXPORTS, csv_text
 from tests.tui.driver import running
 
 INPUTS = ROOT / "tests" / "logs" / "inputs"
@@ -54,10 +56,55 @@ async def test_the_import_pane_asks_remembers_and_can_be_reopened():
         assert app.study.after.mean > 1e6
         await app.keys("-", "i")
         await app.sees("month first")
-        await app.keys("jjjj", "left", "enter")
+        await app.keys("jjjjj", "left", "enter")
         await app.sees("3d 1h 42m 5s →")
     async with running(INPUTS / "ambiguous_dates.csv") as app:
         assert app.study.before.mean == pytest.approx(265_325.333)
+
+
+async def test_a_column_is_chosen_from_a_list_with_its_values(tmp_path):
+    rows = [(case, f"I{row % 2}", name, time) for row, (case, name, time) in enumerate(EVENTS)]
+    (path := tmp_path / "two.csv").write_text(csv_text(rows, ("Order", "Invoice", "Task", "Time")))
+    async with running(path, wait=False) as app:
+        await app.sees("More than one column could be the case", "‹ Order ›", "First rows")
+        assert "--" not in app.text
+        await app.keys(" ")
+        await app.sees("I0, I1", "mark several")
+        await app.keys("inv", "enter")
+        await app.sees("‹ Invoice ›")
+        await app.keys(" ", "tab", "up", "up", "tab", "enter")
+        await app.sees("‹ Invoice + Order ›")
+        await app.keys("enter")
+        await app.settled()
+        assert app.study.log.cases == 6
+
+
+async def test_the_shape_and_its_steps_are_set_in_the_import_pane():
+    async with running(EXPORTS / "wide_milestones.csv") as app:
+        await app.keys("i")
+        await app.sees("‹ a case ›", "Created, Assigned")
+        await app.keys("left")
+        await app.sees("‹ an event ›", "Activity")
+        assert "--" not in app.text
+        await app.keys("right")
+        await app.sees("Created, Assigned")
+        await app.keys("jj", " ")
+        await app.sees("mark several")
+        await app.keys("clos", "tab", "enter")
+        await app.sees("‹ a case ›")
+        await app.keys("enter")
+        await app.until(lambda: app.study.log.events == 38)
+        assert "Closed" not in app.study.log.activities
+
+
+async def test_completion_knows_the_separators_of_windows(tmp_path, monkeypatch):
+    (tmp_path / "logs").mkdir()
+    (tmp_path / "logs" / "March.csv").touch()
+    monkeypatch.setattr(files, "_SEPARATORS", ("\\", "/"))
+    monkeypatch.setattr(files, "typed_path", lambda text: Path(text.replace("\\", "/")))
+    monkeypatch.setattr(files.os.path, "normcase", str.lower)
+    assert await files.PathSuggester().get_suggestion(".\\lo") == ".\\logs\\"
+    assert await files.PathSuggester().get_suggestion("logs\\ma") == "logs\\march.csv"
 
 
 async def test_the_import_pane_of_an_xes_file_offers_its_keys():
@@ -79,7 +126,7 @@ async def test_saving_asks_before_it_replaces_and_loses_nothing_when_it_fails(tm
     (tmp_path / "taken.smp.json").write_text("{}")
     async with running(THREE_CASES) as app:
         await app.keys("-", "w", "missing/plan", "enter")
-        await app.sees("does not exist")
+        await app.sees("Cannot write missing")
         await app.keys(str(THREE_CASES), "enter")
         await app.sees("is an event log")
         await app.keys("taken", "enter")

@@ -72,8 +72,8 @@ class Decoder:
             if isinstance(error, UnicodeDecodeError):
                 self._lines += error.object[: error.start].count(b"\n")
             raise AmbiguousInputError(
-                f"Line {self._lines + 1:,} is not valid {encoding} text. Mend that line, or name "
-                "the file's encoding. The option is written like --encoding cp1252."
+                f"Line {self._lines + 1:,} is not valid {encoding} text. Mend that line, unless "
+                "the file has another encoding. Name that like --encoding cp1252."
             ) from error
         if decoder.getstate()[0]:
             # Half a character stays visible, so that the reader finds the file cut short.

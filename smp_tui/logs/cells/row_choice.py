@@ -48,13 +48,13 @@ class RowChoice:
             if (column, _plain(value)) not in self._found:
                 hint = suggest(value, filter(None, self._others[column]))
                 raise AmbiguousInputError(
-                    f"No {noun} has {quoted(value)} under '{column}'. {hint} Check --rows."
+                    f"No {noun} has {quoted(value)} under '{column}'. {hint} Give other --rows."
                 )
         if not kept:
-            raise AmbiguousInputError(f"No {noun} has all the chosen values. Loosen --rows.")
+            raise AmbiguousInputError(f"No {noun} has all the chosen values. Give fewer --rows.")
         return Note(
             f"Kept {kept:,} of {counted(total, noun)}, by {listed(self.columns)}. "
-            "--rows chooses others.",
+            "--rows changes that.",
             f"Kept: {listed(value for _, value in self._conditions)}.",
         )
 

@@ -19,7 +19,7 @@ def column_number(header: Sequence[str], name: str, flag: str) -> int:
     if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(header):
         return int(name) - 1
     refusal = InputError if flag == "--where" else AmbiguousInputError
-    raise refusal(f"The table has no column '{name}'. {suggest(name, header)} Check {flag}.")
+    raise refusal(f"The table has no column '{name}'. {suggest(name, header)} Give another {flag}.")
 
 
 def joined_numbers(header: Sequence[str], name: str, flag: str) -> tuple[int, ...]:

@@ -17,7 +17,7 @@ from smp_tui.logs.columns.second_key import second_key_warnings
 from smp_tui.logs.event_log import Note
 
 _LACKS = {
-    "history": "The table has no columns of old and new values, as a history has. Check --shape.",
+    "history": "The table has no columns of old and new values. Try --shape auto.",
     "intervals": "Stays need the times of entering and of leaving. Give --start and --time.",
 }
 

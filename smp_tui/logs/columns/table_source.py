@@ -130,7 +130,7 @@ def _named(name: str, known: Sequence[str], noun: str) -> str:
         if sheet in known and sheet.strip().casefold() == name.strip().casefold():
             return sheet
     raise AmbiguousInputError(
-        f"The file has no {noun} '{name}'. {suggest(name, known)} Check --sheet."
+        f"The file has no {noun} '{name}'. {suggest(name, known)} Choose another with --sheet."
     )
 
 
@@ -171,7 +171,9 @@ def _ocel_source(
         )
     elif wanted not in (None, chosen):
         hint = suggest(wanted or "", types)
-        question = f"The log has no objects of the type '{wanted}'. {hint} Check --object-type."
+        question = (
+            f"The log has no objects of the type '{wanted}'. {hint} Give another --object-type."
+        )
     options = replace(
         options,
         object_type=chosen,

@@ -80,7 +80,7 @@ class StatedFormat:
             raise AmbiguousInputError(
                 f"The format '{typed}' does not describe a whole date. Write it like "
                 "'%d/%m/%Y %H:%M:%S' (%I needs %p), or give a unit such as seconds or days. "
-                "Check --date-format."
+                "Give another --date-format."
             )
 
 

@@ -55,7 +55,7 @@ def assemble(
     starts, ends = _starts_and_ends(records, stamps)
     if starts is not None and (lifecycle := options.lifecycle) not in ("auto", "split"):
         notes.append(
-            Note(f"Each {records.noun} counts at one time. --lifecycle {lifecycle} does that.")
+            Note(f"Each {records.noun} counts once, at one time. --lifecycle changes that.")
         )
         ends = starts if records.are_stays and lifecycle == "ignore" else ends
         starts = None

@@ -54,7 +54,7 @@ def event_points(records: Records, usable: Ints, times: Ints, lifecycle: Lifecyc
                 "Give --lifecycle ignore."
             )
         left_out = counted(np.count_nonzero(~done), records.noun)
-        notes.append(Note(f"Left out {left_out} in other phases. --lifecycle complete does that."))
+        notes.append(Note(f"Left out {left_out} in other phases. --lifecycle changes that."))
         usable = usable[done]
     elif lifecycle == "split" or (lifecycle == "auto" and has_both):
         if np.ptp(phases):

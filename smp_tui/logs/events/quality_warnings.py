@@ -40,8 +40,8 @@ def time_warnings(records: Records, points: Points, gaps: Floats) -> Iterator[No
         )
     if not gaps.any():
         yield Note(
-            "No case takes any time, so the columns may be the wrong ones. --case and --time name "
-            "others.",
+            "No case takes any time, so the columns may be the wrong ones. Name others with "
+            "--case or --time.",
             warning=True,
         )
 

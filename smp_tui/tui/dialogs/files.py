@@ -23,6 +23,8 @@ from smp_tui.tui.widgets.words import Field, Words, entitle
 from smp_tui.workspace.preferences import recent_files
 from smp_tui.workspace.targets import can_open
 
+_SEPARATORS = (os.sep, os.altsep or os.sep)
+
 
 def _is_folder(path: Path) -> bool:
     return os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises where access is denied)
@@ -39,16 +41,20 @@ class PathSuggester(Suggester):
         super().__init__(use_cache=False, case_sensitive=True)
 
     async def get_suggestion(self, value: str) -> str | None:
-        folder, slash, begun = value.rpartition("/")
+        cut = max(map(value.rfind, _SEPARATORS)) + 1
+        folder, begun = value[:cut], value[cut:]
+        separator = folder[-1:] or os.sep
         with suppress(OSError, ValueError):
             names = [
-                path.name + ("/" if _is_folder(path) else "")
-                for path in typed_path(folder + slash).iterdir()
-                if path.name.startswith(begun)
+                path.name + (separator if _is_folder(path) else "")
+                for path in typed_path(folder).iterdir()
+                if os.path.normcase(path.name).startswith(os.path.normcase(begun))
                 and (begun or path.name[0] != ".")
                 and _is_offered(path)
             ]
-            return folder + slash + os.path.commonprefix(names) if names else None  # noqa: RUF071
+            # What was typed stays as it is, also where the system ignores capitals.
+            rests = [name[len(begun) :] for name in names]
+            return value + os.path.commonprefix(rests) if names else None  # noqa: RUF071
         return None
 
 
@@ -120,7 +126,9 @@ class Files(Dialog):
             self._choose(self._recent[self._list.cursor])
 
     def on_input_submitted(self) -> None:
-        path = typed_path(self._path.value.strip())
+        typed = self._path.value.strip()
+        # Windows puts quotes around a path that is copied, or dropped on the terminal.
+        path = typed_path(typed if os.path.lexists(typed) else typed.strip("\"'"))
         if _is_folder(path):
             self._folders.path = path.absolute()
             self.set_focus(self._folders)

@@ -1,17 +1,23 @@
 """The import pane: say which column is which, and see how the first rows and dates are read."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from smp_tui.base.errors import SmpError
-from smp_tui.base.option_table import Lifecycle, ReadOptions, fields_for, values_of
+from smp_tui.base.option import flag_of
+from smp_tui.base.option_table import READING, ReadOptions, fields_for, form_options, values_of
+from smp_tui.base.option_words import without_flags
 from smp_tui.base.progress import Progress
 from smp_tui.report.layout import Column, Table
+from smp_tui.tui.dialogs.answer_list import AnswerList, clipped
+from smp_tui.tui.dialogs.import_questions import Question, table_questions, xes_questions
 from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import runner_for
@@ -23,21 +29,17 @@ from smp_tui.workspace.preferences import remember_choices
 if TYPE_CHECKING:
     from smp_tui.logs.preview import Preview
 
-
-@dataclass(frozen=True)
-class _Question:
-    option: str
-    label: str
-    answers: dict[Any, str]
-    """Each value that the option can take, and how it is shown."""
+_ASIDE = Column("", left=True, is_aside=True, optional=1)
 
 
 class Import(Dialog):
     """`keys` are the attributes of an XES file, which has no rows to show."""
 
     AUTO_FOCUS = "#questions"
+    DEFAULT_CSS = "Import > #box > #questions { max-height: 65%; }"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right,l,space", "turn(1)"),
+        Binding("space", "list"),
+        Binding("right,l", "turn(1)"),
         Binding("left,h", "turn(-1)"),
         Binding("e", "type_more"),
         Binding("enter", "accept"),
@@ -52,13 +54,14 @@ class Import(Dialog):
         problem: str = "",
         keys: tuple[str, ...] = (),
     ) -> None:
-        hints = {"↑↓": "question", "←→": "answer", "e": "more", "enter": "open", "esc": "cancel"}
+        hints = {"↑↓": "question", "space": "list", "←→": "next", "e": "more", "enter": "open"}
+        hints["esc"] = "cancel"
         super().__init__("How should this file be read?", hints)
         self._path, self._options, self._accept, self._xes_keys = path, options, accept, keys
         self._preview: Preview | None = None
-        self._questions: list[_Question] = []
+        self._questions: list[Question] = []
         self._asked = problem
-        self._problem = Words(problem, classes="problem optional")
+        self._problem = Words(without_flags(problem), classes="problem optional")
         self._grid, self._dates = TableView(id="questions", header=False), Words(classes="optional")
         self._rows = TableView(id="rows")
         self._rows.can_focus = False
@@ -82,17 +85,18 @@ class Import(Dialog):
         self._jobs.start(Job("Reading", work, self._show, self._refuse))
 
     def _refuse(self, error: SmpError) -> None:
-        self._problem.say(str(error))
+        self._dates.say()
+        self._problem.say(without_flags(str(error)))
 
     def _show(self, preview: "Preview | None") -> None:
         self._preview, self._options = preview, preview.options if preview else self._options
-        self._questions = _questions(preview, self._xes_keys)
-        self._problem.say(self._asked or (preview and preview.problem) or "")
-        if self._asked:
-            flags = [f"--{question.option.replace('_', '-')}" for question in self._questions]
-            self._grid.cursor = next((i for i, flag in enumerate(flags) if flag in self._asked), 0)
+        self._questions = table_questions(preview) if preview else xes_questions(self._xes_keys)
+        # The preview's words are shorter, but only reading sees what is wrong further down.
+        problem = (preview and preview.problem) or self._asked
+        cursor = self._question_about(problem) if self._asked else None
+        self._problem.say(without_flags(problem, {READING: self._advice(problem)}))
         self._asked = ""
-        self._show_answers()
+        self._show_answers(cursor)
         self._rows.display = bool(preview and preview.header)
         if preview:
             dates = (f" {raw}  is read as  {read}" for raw, read in preview.dates[:2])
@@ -101,24 +105,58 @@ class Import(Dialog):
         else:
             self._dates.say(("An XES file names its own cases and times.", "dim"))
 
-    def _show_answers(self) -> None:
-        rows = []
-        for question in self._questions:
-            value = getattr(self._options, question.option)
-            joined = " + ".join(value) if isinstance(value, tuple) else value
-            rows.append([question.label, f"‹ {question.answers.get(value) or joined or 'none'} ›"])
-        self._grid.show(Table.of([Column("", left=True), Column("", is_name=True)], rows))
+    def _question_about(self, problem: str) -> int | None:
+        flags = [flag_of(question.option) for question in self._questions]
+        named = re.findall(r"--[a-z-]+", problem.replace("--month-first", "--day-first"))
+        return next((flags.index(flag) for flag in named if flag in flags), None)
+
+    def _advice(self, problem: str) -> str:
+        typed = [option.flags[0] for option in form_options("reading").values()]
+        if any(flag in problem for flag in typed):
+            return "Press e to type a date format, a time zone or an encoding."
+        at = self._question_about(problem)
+        return "" if at is None else f"Check '{self._questions[at].label}' below."
+
+    @property
+    def _shown(self) -> ReadOptions:
+        """The options, with the shape that was detected."""
+        if self._preview and self._options.shape == "auto":
+            return replace(self._options, shape=self._preview.shape)
+        return self._options
+
+    def on_resize(self) -> None:
+        self._show_answers()
+
+    def _show_answers(self, cursor: int | None = None) -> None:
+        answers = [(own.label, *own.spelled(self._shown)) for own in self._questions]
+        room = self.app.size.width - max((len(label) for label, _, _ in answers), default=0) - 16
+        width = min(max((len(name) for _, name, _ in answers), default=0), room * 2 // 3)
+        rows = [
+            [label, f"‹ {clipped(name, width)} ›", clipped(about, room - width)]
+            for label, name, about in answers
+        ]
+        columns = [Column("", left=True), Column("", is_name=True), _ASIDE]
+        self._grid.show(Table.of(columns, rows), cursor)
 
     def action_turn(self, steps: int) -> None:
         if not self._questions:
             return
         question = self._questions[self._grid.cursor]
-        values, now = list(question.answers), getattr(self._options, question.option)
-        value = values[(values.index(now) + steps if now in values else 0) % len(values)]
-        # Another sheet or object type has other columns.
-        fresh = ReadOptions(lifecycle=self._options.lifecycle, timezone=self._options.timezone)
-        base = fresh if question.option in ("sheet", "object_type") else self._options
-        self._options = replace(base, **{question.option: value})
+        values, chosen = list(question.answers), question.chosen(self._shown)
+        if chosen[1:]:
+            self.action_list()
+        else:
+            at = values.index(chosen[0]) + steps if chosen and chosen[0] in values else 0
+            self._answer(question, [values[at % len(values)]])
+
+    def action_list(self) -> None:
+        if self._questions:
+            question = self._questions[self._grid.cursor]
+            accept = partial(self._answer, question)
+            self.app.push_screen(AnswerList(question, question.chosen(self._shown), accept))
+
+    def _answer(self, question: Question, chosen: list[Any]) -> None:
+        self._options = question.answered(self._options, chosen)
         self._show_answers()
         self._look()
 
@@ -140,36 +178,14 @@ class Import(Dialog):
         self._accept(self._options)
 
 
-def _questions(preview: "Preview | None", keys: tuple[str, ...]) -> list[_Question]:
-    def same(names: tuple[str, ...]) -> dict[Any, str]:
-        return {name: name for name in names}
-
-    lifecycle = _Question("lifecycle", "Start and complete", same(get_args(Lifecycle)))
-    activities = {(name,): name for name in (preview.header if preview else keys)}
-    if preview is None:
-        return [_Question("activity", "Activity", {(): "concept:name"} | activities), lifecycle]
-    columns = same(preview.header)
-    orders = {True: "day first (01/06 is 1 June)", False: "month first (01/06 is January 6)"}
-    questions = [
-        _Question("sheet", "Sheet", same(preview.sheets)),
-        _Question("object_type", "Object type", same(preview.object_types)),
-        _Question("case", "Case", columns),
-        _Question("activity", "Activity", activities),
-        _Question("time", "Time, or end time", columns),
-        _Question("start", "Start time", {"": "none"} | columns),
-        _Question("day_first", "Dates", {None: "as detected"} | orders if columns else {}),
-        lifecycle,
-    ]
-    return [question for question in questions if len(question.answers) > 1]
-
-
 def _first_rows(preview: "Preview") -> Table:
     """The chosen columns first, since a wide table does not fit."""
     options = preview.options
-    chosen = [options.case, *options.activity, options.time, options.start]
+    named = [options.case, *options.activity, *options.milestone, options.time, options.start]
+    chosen = {part for name in named if name for part in (name, *name.split(" + "))}
     order = sorted(range(len(preview.header)), key=lambda i: preview.header[i] not in chosen)
     columns = [
-        Column(preview.header[i], left=True, optional=0 if preview.header[i] in chosen else 1 + i)
-        for i in order
+        Column(preview.header[i], left=True, optional=0 if place < 3 else place)
+        for place, i in enumerate(order)
     ]
     return Table.of(columns, [[row[i][:32] for i in order] for row in preview.rows])

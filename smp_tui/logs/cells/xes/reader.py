@@ -122,7 +122,7 @@ def _find(collector: Collector, name: str, flag: str) -> tuple[Scope, str]:
             return scope, key
     known = [*_columns(collector), *(collector.classifiers if flag == "--activity" else ())]
     refusal = InputError if flag == "--where" else AmbiguousInputError
-    raise refusal(f"The log has no key '{name}'. {suggest(name, known)} Check {flag}.")
+    raise refusal(f"The log has no key '{name}'. {suggest(name, known)} Give another {flag}.")
 
 
 def _columns(collector: Collector) -> tuple[str, ...]:
