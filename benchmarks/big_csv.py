@@ -10,12 +10,31 @@ ACTIVITIES = (
     *("Open", "Triage", "Assign", "Investigate", "Wait for customer", "Escalate"),
     *("Fix", "Review", "Test", "Resolve", "Confirm", "Close"),
 )
+DATE_FORMAT = "%Y-%m-%d %H:%M:%S"
 EVENTS_PER_CASE = 10
 YEAR_SECONDS = 365 * 86400
 MEAN_WAIT_SECONDS = 6 * 3600
 
 
-def write_big_csv(path: Path, events: int) -> None:
+def write_big_csv(path: Path, events: int, date_format: str = DATE_FORMAT) -> None:
+    _events(events).write_csv(path, datetime_format=date_format)
+
+
+def write_big_history(path: Path, rows: int) -> None:
+    """The same rows as changes, beside each case's creation. A quarter are not of the status."""
+    case, activity, time, resource, _ = map(pl.col, HEADER)
+    is_status = pl.int_range(pl.len()) % 4 > 0
+    _events(rows).select(
+        case.alias("Issue key"),
+        (time.min().over(case) - pl.duration(hours=1)).alias("Issue created"),
+        pl.when(is_status).then(pl.lit("status")).otherwise(pl.lit("assignee")).alias("Field"),
+        pl.when(is_status).then(activity.shift(fill_value="New").over(case)).alias("Old value"),
+        pl.when(is_status).then(activity).otherwise(resource).alias("New value"),
+        time.alias("Changed"),
+    ).write_csv(path, datetime_format=DATE_FORMAT)
+
+
+def _events(events: int) -> pl.DataFrame:
     rng = np.random.default_rng(5)
     opens_case = rng.random(events) < 1 / EVENTS_PER_CASE
     opens_case[0] = True
@@ -37,6 +56,4 @@ def write_big_csv(path: Path, events: int) -> None:
         pl.Series(rng.integers(100, 50_000, events) / 100),
     )
     frame = pl.DataFrame(dict(zip(HEADER, columns, strict=True)))
-    frame.sort("Timestamp", maintain_order=True).write_csv(
-        path, datetime_format="%Y-%m-%d %H:%M:%S"
-    )
+    return frame.sort("Timestamp", maintain_order=True)

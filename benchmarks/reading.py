@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.big_csv import HEADER, write_big_csv
-from benchmarks.measure import Row, Usage, public_log, run_python
+from benchmarks.big_csv import HEADER, write_big_csv, write_big_history
+from benchmarks.measure import Row, Usage, best_time, public_log, run_python
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.logs.reading import read_log
 
 CSV_EVENTS = 5_000_000
 CSV_MEGABYTES = 2048
+SHAPE_ROWS = 1_000_000
+STATED_FORMAT = "%d.%m.%Y %H:%M:%S"
 
 REPORT = ("-m", "smp_tui", "report")
 READ = ("-c", "import sys; from smp_tui.logs.reading import read_log; read_log(sys.argv[1])")
@@ -22,6 +26,7 @@ PANDAS = (
 
 
 def run() -> Iterator[Row]:
+    yield from _shapes()
     yield from _csv()
     for name in ("bpi2013_incidents", "bpi2012", "road_fines"):
         path = public_log(name)
@@ -30,6 +35,25 @@ def run() -> Iterator[Row]:
     for name in ("bpi2012", "road_fines"):
         ours, theirs = (run_python(*code, public_log(name), repeats=2) for code in (READ, R4PM))
         yield from _compared(f"reading {name}, against r4pm", ours, theirs, 1.5, 0.5)
+
+
+def _shapes() -> Iterator[Row]:
+    """Reading alone, so that a process's start does not flatter the ratios."""
+    with TemporaryDirectory() as folder:
+        plain, history, dotted = (Path(folder, f"{name}.csv") for name in "abc")
+        write_big_csv(plain, SHAPE_ROWS)
+        write_big_history(history, SHAPE_ROWS)
+        write_big_csv(dotted, SHAPE_ROWS, STATED_FORMAT)
+
+        def seconds(path: Path, date_format: str | None = None) -> float:
+            return best_time(lambda: read_log(path, ReadOptions(date_format=date_format)), 3)
+
+        work = f"reading {SHAPE_ROWS:,} rows"
+        yield Row(
+            f"{work} of a history, against a plain table", seconds(history), seconds(plain), 2
+        )
+        stated, detected = seconds(dotted, STATED_FORMAT), seconds(dotted)
+        yield Row(f"{work} with --date-format, against without", stated, detected, 1.3)
 
 
 def _csv() -> Iterator[Row]:

@@ -3,7 +3,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from smp_tui.base.errors import AmbiguousInputError, InputError
@@ -63,6 +63,17 @@ def test_the_quick_split_agrees_with_the_general_one(rows):
             [[a, b] for b, a in zip(*columns, strict=True)],
             "",
         )
+
+
+@settings(max_examples=60)
+@given(st.lists(st.text('a",\n\\', max_size=6), min_size=1, max_size=4))
+@example(['a\\"\nb'])
+def test_a_quoted_cell_is_whole_wherever_a_block_ends(cells):
+    rows, open_row = [], ""
+    for line in csv_text([], cells, quoting=csv.QUOTE_ALL).splitlines(keepends=True):
+        found, open_row = Dialect(",").rows(open_row + line, False)
+        rows += found
+    assert (rows, open_row) == ([cells], "")
 
 
 def each_line(change, text=PLAIN):

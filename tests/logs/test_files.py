@@ -6,11 +6,13 @@ import os
 import random
 import threading
 import zipfile
+from types import SimpleNamespace
 
 import polars as pl
 import pytest
 
-from smp_tui.base.errors import InputError, LimitError
+from smp_tui.base import files
+from smp_tui.base.errors import InputError, LimitError, OutputError
 from smp_tui.base.progress import Cancelled, Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.formats import looks_like_log
@@ -104,6 +106,20 @@ def test_paths_that_are_no_files(tmp_path):
     ):
         with pytest.raises(InputError, match=cause):
             read_log(path)
+
+
+def test_a_file_that_windows_has_locked_is_said_to_be_in_use(tmp_path, monkeypatch):
+    path = written(tmp_path, FILES["csv"])
+
+    def locked(*_):
+        raise PermissionError(13, "Permission denied", str(path))
+
+    monkeypatch.setattr(files, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(type(path), "open", locked)
+    with pytest.raises(InputError, match="another program has it open"):
+        read_log(path)
+    with pytest.raises(OutputError, match="another program"), files.explained_failure(path):
+        locked()
 
 
 def test_a_pipe_is_read_and_can_be_given_up(tmp_path):
@@ -225,6 +241,7 @@ def test_random_damage_gives_an_answer_or_a_refusal(read, kind, packer, capfd):
         ("a.xml", FILES["xes"], True),
         ("pom.xml", b"<project></project>", False),
         ("a.json", b'{"objectTypes": []}', True),
+        ("a.json", b'[{"at": "2024-03-18 09:00"}, {"at": "2024-03-18 10:00"}]', True),
         ("package.json", b'{"name": 1}', False),
         ("README", b"One, two, three.\n", False),
     ],

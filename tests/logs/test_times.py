@@ -97,6 +97,43 @@ def test_a_stated_format_is_followed():
     assert times_of("0", "1.5", date_format="hours").utc.tolist() == [0, 1.5 * HOUR_MICROS]
 
 
+@pytest.mark.parametrize(
+    ("cell", "date_format"),
+    [
+        ("17062022 02:53:03 PM", "%d%m%Y %H:%M:%S %p"),
+        ("17.06.2022 16:53:03 CEST", "%d.%m.%Y %H:%M:%S %Z"),
+        ("2022-06-17T14:53:03.000Z", "%FT%T.000%z"),
+        ("17 juin 22, 145303", "%d %B %y, %H%M%S"),
+        ("2022 24 5 14:53:03", "%G %V %u %X"),
+    ],
+)
+def test_stated_formats_of_one_moment(cell, date_format):
+    assert utc_of(cell, date_format=date_format) == ["2022-06-17 14:53:03"]
+
+
+@given(
+    st.lists(st.datetimes(datetime(1971, 2, 1), datetime(2068, 1, 1)), min_size=1),
+    st.sampled_from(["%d%m%Y %H%M", "%y/%j %I:%M:%S.%f %p", "%a %b %d %Y", "%Y%m%d%H%M%S"]),
+    st.booleans(),
+)
+def test_a_stated_format_agrees_with_strptime(moments, date_format, unpadded):
+    cells = [moment.strftime(date_format) for moment in moments]
+    if unpadded and date_format.startswith("%d"):
+        cells = [cell.lstrip("0") for cell in cells]
+    expected = [micros_of(datetime.strptime(cell, date_format)) for cell in cells]
+    assert times_of(*cells, date_format=date_format).utc.tolist() == expected
+
+
+def test_the_last_unit_of_an_iso_time_may_have_a_fraction():
+    cells = "2024-03-18T09:12.5", "2024-03-18T09,25Z", "20240318T0912,5", "2024-03-18T09.30"
+    assert [time[11:] for time in utc_of(*cells)] == [
+        "09:12:30",
+        "09:15:00",
+        "09:12:30",
+        "09:30:00",
+    ]
+
+
 def test_each_fault_is_told_apart():
     good = ["2022-06-17 14:53:03"] * 20
     cells = {

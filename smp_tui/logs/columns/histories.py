@@ -33,7 +33,7 @@ _FIELD = word_set("field fields attribute property definition metric feld champ 
 _FILLER = word_set(
     "change changes changed changelog history histories item items audit event events"
 )
-_FILLER |= word_set("update system duration name label current") | SUBJECT | CASE
+_FILLER |= word_set("update system duration name label current c") | SUBJECT | CASE
 _CREATION = word_set(
     "created create creation opened open submitted reported raised erstellt angelegt cree creado"
 )
@@ -85,7 +85,7 @@ def creation_column(sample: Sample, options: ReadOptions) -> str | None:
         column
         for column in sample.columns
         if (words := words_of(column.name)) & _CREATION
-        and words <= _CREATION | TIME | ID | _FILLER | {"fields", "parent"}
+        and words <= _CREATION | TIME | ID | _FILLER | {"fields", "parent", "am", "el"}
         and column.name not in taken
         and column.could_hold_times
         and not column.changes_within(cases)

@@ -1,6 +1,7 @@
 """The shape of a list: a row for each case, and a column of dates for each step."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,14 +26,15 @@ from smp_tui.logs.message_parts import listed
 
 _SHARE_UNIQUE = 0.9
 """A list may repeat a few of its cases."""
+_SHARE_WITH_ONE_OPENING = 0.8
 _ROWS_COMPARED = 200
 _NO_STEP = re.compile(
-    r"updat|modif|chang(ed?|e ?date)\b|birth|expir|export|refresh|sync|promis|forecast|baseline"
-    r"|remind|follow.?up|breach|sprint"
+    r"updat|modif|changed\b|change ?date|latest|birth|expir|export|refresh|sync|removal"
+    r"|promis|forecast|baseline|remind|follow.?up|breach|sprint|desired|requested (deliv|ship)"
     r"|\b(viewed|sla|eta|dob|next|due ?date|as of|(need|requir)\w* by)\b"
-    r"|\blast (activity|comment|contact|edit|seen|login|view)|desired|requested (deliv|ship)"
-    r"|fallig|frist|aktualis|geandert|echeance|prevu|mis\w? a jour|vencim|actualiz|atualiz|previst"
-    r"|scadenza|aggiorn|bijgewerkt|gewijzigd|verval"
+    r"|\blast (change|activity|comment|contact|edit|seen|login|view)"
+    r"|termin\b|fallig|frist|aktualis|geandert|echeance|prevu|mis\w? a jour"
+    r"|vencim|actualiz|atualiz|previst|scadenza|aggiorn|bijgewerkt|gewijzigd|verval"
 )
 
 
@@ -47,7 +49,7 @@ def milestone_plan(sample: Sample, given: ReadOptions) -> Plan | None:
     if not is_told and (sum(bool(step.filled) for step in steps) < 2 or _has_events(sample, steps)):
         return None
     case = given.case or _case_column(sample, dates, is_told or len(steps) > 2)
-    if not is_told and not (case and _is_unique(sample, sample.joined(case))):
+    if not is_told and not _is_list(sample, case, steps):
         return None
     notes, chosen = [], given.milestone
     if not chosen:
@@ -110,16 +112,37 @@ def _names_a_step(name: str) -> bool:
 
 
 def _has_events(sample: Sample, steps: Sequence[ColumnSample]) -> bool:
-    """Whether a column names each row's activity, though the first rows are all of new cases."""
-    named = [
-        score
-        for column in sample.columns
-        if not (words_of(column.name) & STATUS or column in steps)
-        and (score := vocabulary.activity_score(column.name)) >= LIKELY
-    ]
+    """Whether a column names each row's activity, though another numbers the rows."""
+    scores = {c: vocabulary.activity_score(c.name) for c in sample.columns if c not in steps}
+    top = max((own for c, own in scores.items() if not words_of(c.name) & STATUS), default=0)
+    if len(steps) == 2 and top >= (LIKELY if _are_start_and_end(steps) else CLEAR):
+        return True
+    activities = [c for c, score in scores.items() if score > FAINT and not c.holds_numbers]
+    ids = [c for c in scores if c.repeats and vocabulary.case_score(c.name)]
+    return any(_runs_through(cases, names) for cases in ids for names in activities)
+
+
+def _are_start_and_end(steps: Sequence[ColumnSample]) -> bool:
     sides = [words_of(step.name) for step in steps]
-    is_work = len(sides) == 2 and any(w & START for w in sides) and any(w & END for w in sides)
-    return bool(named) and (is_work or max(named) >= CLEAR)
+    return len(sides) == 2 and any(w & START for w in sides) and any(w & END for w in sides)
+
+
+def _runs_through(cases: ColumnSample, activities: ColumnSample) -> bool:
+    """Cases have several rows each, and nearly all have just one of the same first step."""
+    visits = Counter(zip(cases.cells, activities.cells, strict=True))
+    once = Counter(activity for (_, activity), count in visits.items() if activity and count == 1)
+    count = len(cases.distinct)
+    is_usual = max(once.values(), default=0) >= _SHARE_WITH_ONE_OPENING * count
+    return is_usual and 2 < count <= len(cases.filled) / 2
+
+
+def _is_list(sample: Sample, case: str | None, steps: Sequence[ColumnSample]) -> bool:
+    if case:
+        return _is_unique(sample, sample.joined(case))
+    # Where nothing could name a case or an activity, each row can only be a case of its own.
+    others = [column for column in sample.columns if column.filled and not column.could_hold_times]
+    is_telling = (c.holds_ids or vocabulary.roles_named([c.name]) for c in others)
+    return not (any(is_telling) or _are_start_and_end(steps))
 
 
 def _case_column(sample: Sample, dates: Sequence[ColumnSample], by_values: bool) -> str | None:

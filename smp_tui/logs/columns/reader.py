@@ -39,7 +39,7 @@ def read_table(
     if plan.questions:
         raise AmbiguousInputError(
             f"{' '.join(plan.questions)} A log has a row for each event, with a case, an activity "
-            "and a time, or a row for each case, with a date for each step. "
+            "and a time, or a row for each case, with a date for each step. --shape sets which. "
             f"The columns are {listed(table.header, most=30)}."
         )
     kept = {name: table.header[column_number(table.header, name, "--where")] for name in keep}

@@ -15,6 +15,7 @@ from smp_tui.logs.message_parts import either_option
 # With fewer rows than this, an activity may well never repeat.
 _ROWS_TO_EXPECT_REPEATS = 30
 _BY_VALUES = "The {role} column was guessed from its values. --{role} changes it."
+_BY_VALUES_CASE = Note(_BY_VALUES.format(role="case"), warning=True)
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,12 @@ class Roles:
 
 def guess_roles(sample: Sample, options: ReadOptions) -> Roles:
     """The options must spell their columns as the header does."""
-    return _Guess(sample, options).roles()
+    roles = _Guess(sample, options).roles()
+    if _BY_VALUES_CASE not in roles.notes:
+        return roles
+    # Only now that the case is known can the dates that are about whole cases be told.
+    again = _Guess(sample, replace(options, case=roles.options.case)).roles()
+    return replace(again, notes=(_BY_VALUES_CASE, *again.notes))
 
 
 class _Guess:
@@ -135,14 +141,17 @@ class _Guess:
         ]
         # A column that numbers the rows is no candidate beside any other.
         left = [column for column in left if column.repeats or not column.holds_ids] or left
-        if case and not activity:
+        if case or activity:
             left = [column for column in left if not column.holds_flags] or left
         if activity and not case:
             # "Issue" alone may say what kind of case it is, but not where it holds ids.
+            # A history may give each status as a code too.
+            left = [c for c in left if vocabulary.words_of(c.name) != {"new", "value"}] or left
             subjects = [c for c in left if c.holds_ids and vocabulary.names_a_subject(c.name)]
             if len(subjects) == 1 and not any(
                 self._case_score(c) for c in left if c not in subjects
             ):
+                self._by_values.append("case")
                 return subjects[0].name, activity
         ids, words = [c for c in left if c.holds_ids], [c for c in left if not c.holds_ids]
         if not case and not activity and len(ids) == len(words) == 1:

@@ -20,13 +20,16 @@ def second_key_warnings(sample: Sample, options: ReadOptions) -> Iterator[Note]:
         return
     cases = sample.joined(options.case).cells[:_ROWS_LOOKED_AT]
     activities = sample[options.activity[0]].cells
+    times = sample[sample.parts_of(options.time)[0]].cells
     # The file may run either way, so both of a case's ends are tried.
     rows = list(zip(cases, activities, strict=False))
     ends = {Counter(dict(own).values()).most_common(1)[0][0] for own in (rows, rows[::-1])}
     named = filter(None, (options.case, *options.activity, options.time, options.start))
     taken = {part for name in named for part in sample.parts_of(name)}
     for end in sorted(ends):
-        visits = Counter(case for case, activity in rows if activity == end)
+        # Rows that repeat their time too are only copies.
+        distinct = set(zip(rows, times, strict=False))
+        visits = Counter(case for (case, activity), _ in distinct if activity == end)
         restarting = {case for case, count in visits.items() if count > 1}
         if len(restarting) < max(2, _SHARE_RESTARTING * len(set(cases))):
             continue

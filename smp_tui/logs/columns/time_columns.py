@@ -140,11 +140,10 @@ def _joined(source: TimeSource, column: ColumnSample, score: int) -> TimeSource:
 
 def best_times(sources: Sequence[TimeSource], cases: ColumnSample | None) -> list[TimeSource]:
     """The equally good choices for the time of an event, or of its end."""
-    actual = [source for source in sources if not names_a_plan(source.name)] or sources
+    actual = [source for source in sources if not names_a_plan(source.name)] or list(sources)
     # What never changes within a case is about the case, such as a rental's start and end.
-    changing = [s for s in actual if s.score == CERTAIN or not _is_fixed(s, cases)]
-    if not any(source.column.filled for source in changing):
-        changing = list(actual)
+    keeps_place = CERTAIN if any(_changes(source, cases) for source in actual) else CLEAR
+    changing = [s for s in actual if s.score >= keeps_place or not _is_fixed(s, cases)] or actual
 
     def score(source: TimeSource) -> int:
         if source.is_start:
@@ -182,15 +181,20 @@ def best_starts(
     sources: Sequence[TimeSource], time: str, cases: ColumnSample | None
 ) -> list[TimeSource]:
     """The choices for the start that belongs to this time."""
-    is_about_cases = any(source.name == time and _is_fixed(source, cases) for source in sources)
+    changes = any(source.name == time and _changes(source, cases) for source in sources)
+    is_any_end = words_of(time) & END and not changes
     return [
         source
         for source in sources
         if source.is_start
         and not words_of(time) & START
         and qualifiers(source.name) <= qualifiers(time)
-        and (is_about_cases or not _is_fixed(source, cases))
+        and (is_any_end or not _is_fixed(source, cases))
     ]
+
+
+def _changes(source: TimeSource, cases: ColumnSample | None) -> bool:
+    return cases is not None and source.column.changes_within(cases)
 
 
 def _is_fixed(source: TimeSource, cases: ColumnSample | None) -> bool:

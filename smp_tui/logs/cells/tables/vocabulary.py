@@ -74,7 +74,7 @@ _OTHER = word_set(
     "resource ressource user agent owner assignee worker employee operator role group team org "
     "bearbeiter benutzer cost amount price priority index unnamed row variant sorting duration "
     "comment comments note notes old previous from country department product channel betrag preis "
-    "montant importe bedrag author performer reporter"
+    "montant importe bedrag author performer reporter by"
 )
 _CHANGE_PARTS = word_set("old field value string")
 _SORTING = word_set("sorting sort sequence seq sortierung reihenfolge")
@@ -146,7 +146,11 @@ def activity_score(name: str) -> int:
         return LIKELY
     if words & _ACTIVITY and rest <= _ACTIVITY | ID:
         return LIKELY
-    if words >= {"new", "value"} or words in ({"to", "string"}, {"act", "id"}):
+    if words >= {"new", "value"} or words in (
+        {"to", "string"},
+        {"act", "id"},
+        {"task", "def", "key"},
+    ):
         return POSSIBLE
     return FAINT if words & (_ACTIVITY | _EVENT | STATUS) and not words & _OTHER else NONE
 
@@ -195,7 +199,7 @@ def names_a_sorting(name: str) -> bool:
 
 
 def names_a_subject(name: str) -> bool:
-    return bool(words := words_of(name)) and words <= SUBJECT
+    return bool(words := words_of(name)) and (words <= SUBJECT or words == {"parent", "id"})
 
 
 def names_case_or_step(name: str) -> bool:
