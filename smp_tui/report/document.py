@@ -67,7 +67,10 @@ def document(report: Report) -> dict[str, Any]:
         "plan": goal and _plan(goal.plan),
         "intervals": report.intervals and _intervals(report.intervals),
         "auto": study.selection and [_candidate(study, c) for c in study.selection.candidates],
-        "notes": summary.edit_notes(study) + summary.method_notes(curves) + _opinion_notes(report),
+        "notes": summary.band_notes(study)
+        + summary.edit_notes(study)
+        + summary.method_notes(curves)
+        + _opinion_notes(report),
     }
     return dict(_plain(content))
 

@@ -16,6 +16,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.model.model import Model
 from smp_tui.report.chart import PlotView, series_of
 from smp_tui.report.model_tables import target_name
+from smp_tui.report.summary import is_poor
 from smp_tui.workspace.study import Curves, Study
 
 NO_CURVE = "The express method computes no curve."
@@ -41,7 +42,9 @@ class Picture:
 
 def _warning(study: Study) -> str:
     method = study.settings.method
-    return "tail cut" if method.loop_threshold and method.name != "simulate" else ""
+    if method.loop_threshold and method.name != "simulate":
+        return "tail cut"
+    return "unsure" if study.known_fit and is_poor(study.known_fit) else ""
 
 
 def total_picture(study: Study, curves: Curves | None, view: PlotView) -> Picture:

@@ -80,7 +80,8 @@ class Report:
             f"Deviation  {format_duration(study.after.deviation)}",
         ]
         if curves:
-            words.append(f"{self.verdict} ({summary.fit_words(curves.fit)})")
+            said = "Poor fit to the log." if summary.is_poor(curves.fit) else self.verdict
+            words.append(f"{said} ({summary.fit_words(curves.fit)})")
         if (opinion := self.opinion) and not opinion.gap:
             words.append(replay_sentence(opinion.replayed, None))
         if opinion and opinion.replay:

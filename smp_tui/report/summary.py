@@ -186,7 +186,12 @@ def fit_words(fit: Fit) -> str:
 
 def notes(study: Study, curves: Curves | None) -> list[str]:
     """All that the user should know about the log, the edits and the method."""
-    return [str(note) for note in study.log.notes] + edit_notes(study) + method_notes(curves)
+    return (
+        [str(note) for note in study.log.notes]
+        + band_notes(study)
+        + edit_notes(study)
+        + method_notes(curves)
+    )
 
 
 def method_notes(curves: Curves | None) -> list[str]:
@@ -195,25 +200,30 @@ def method_notes(curves: Curves | None) -> list[str]:
     return list(dict.fromkeys(curves.baseline.notes + curves.current.notes))
 
 
+def band_notes(study: Study) -> list[str]:
+    if study.settings.age_bands == 1:
+        is_idle = study.settings.banding == "adaptive"
+        return ["Adaptive banding changes nothing while there is one age band."] if is_idle else []
+    if not any(isinstance(edit, ProbabilityEdit) for edit in study.edited.applied):
+        return []
+    return [
+        "With age bands, a rerouted case still tends to finish at the ages that the log "
+        "shows, so a route can seem to matter less than it does. Compare with one band."
+    ]
+
+
 def edit_notes(study: Study) -> list[str]:
     found = []
-    if study.settings.banding == "adaptive" and study.settings.age_bands == 1:
-        found.append("Adaptive banding changes nothing while there is one age band.")
     for edit, problem in zip(study.edited.edits, study.edited.problems, strict=True):
         if problem:
             found.append(f"The edit '{edit}' does not apply, and is left out. {problem}")
-        elif caveat := edit_caveat(edit, study.settings.age_bands):
+        elif caveat := edit_caveat(edit):
             found.append(caveat)
     return list(dict.fromkeys(found))
 
 
-def edit_caveat(edit: Edit, age_bands: int) -> str:
+def edit_caveat(edit: Edit) -> str:
     match edit:
-        case ProbabilityEdit() if age_bands > 1:
-            return (
-                "With age bands, a rerouted case still tends to finish at the ages that the log "
-                "shows, so a route can seem to matter less than it does. Compare with one band."
-            )
         case (
             MeanEdit(change=Reshape("normal", (mean, deviation)))
             | WaitEdit(change=Reshape("normal", (mean, deviation)))

@@ -88,8 +88,13 @@ def _warnings(report: Report) -> list[str]:
     study, curves = report.study, report.curves
     of_the_log = [_ADVICE.sub("", str(note)) for note in study.log.notes if note.warning]
     of_the_model = summary.warnings(study, curves, report.opinion, how_to_refit="")
-    if curves and summary.is_poor(curves.fit) and (replayed_instead(report) or not study.is_edited):
-        of_the_model[0] += " The key figures and the plots use the real cases instead."
+    if curves and summary.is_poor(curves.fit):
+        uses_the_log = replayed_instead(report) or not study.is_edited
+        of_the_model[0] = "The model does not match how long the real cases took, so " + (
+            "the key figures and the plots use the real cases instead."
+            if uses_the_log
+            else "the what-if's figures other than the average are unsure."
+        )
     of_the_edits = summary.edit_notes(study) if study.scenarios.edits else []
     return of_the_log + of_the_model + of_the_edits
 

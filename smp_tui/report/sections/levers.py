@@ -13,7 +13,7 @@ from smp_tui.report.names import Shortener
 from smp_tui.report.section import Section
 
 _APART = "!"
-_ENDING_WIDTH = 16
+_ENDING_WIDTH = 20
 
 
 def levers_section(levers: Sequence[Lever]) -> Section:
@@ -33,7 +33,7 @@ def levers_section(levers: Sequence[Lever]) -> Section:
             f"fewer in {first.fewer}, and more in {first.more}."
         )
         # As a column of names, this would take half of the room from the routes.
-        short = Shortener(outcome.more for outcome in outcomes)
+        short = Shortener(name for lever in levers for name in _steps(lever))
         columns.append(Column("more end in", left=True))
         for row, lever in zip(rows, levers, strict=True):
             row.append(short(lever.outcome.more, _ENDING_WIDTH) if lever.outcome else "")
@@ -43,6 +43,11 @@ def levers_section(levers: Sequence[Lever]) -> Section:
         columns.insert(0, Column("", left=True))
         rows = [[mark, *row] for mark, row in zip(marks, rows, strict=True)]
     return Section("Levers", words, Table.of(columns, rows))
+
+
+def _steps(lever: Lever) -> list[str]:
+    """All of them tell the shortener which words are shared, and so say nothing."""
+    return [lever.source, lever.outcome.more] if lever.outcome else [lever.source]
 
 
 def _marks(lever: Lever) -> str:

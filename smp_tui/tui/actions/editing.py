@@ -33,7 +33,7 @@ def cursor_of(main: MainScreen) -> Cursor:
 
 def apply(main: MainScreen, new: Edit, *, merge: bool = False) -> None:
     main.controller.edit(new, merge=merge)
-    main.say(edit_caveat(new, main.study.settings.age_bands))
+    main.say(edit_caveat(new))
 
 
 def edit(main: MainScreen) -> None:
