@@ -71,7 +71,9 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
     What lies past the window is dropped, since it cannot affect the curve inside it.
     """
     waits, probability = model.waits, model.routes.probability[transitions]
-    plain = ~waits.has_shape[transitions]
+    instant = waits.means[transitions] == 0
+    shaped = waits.has_shape[transitions] & ~instant
+    plain = ~(shaped | instant)
     values = waits.values_of(transitions[plain])
     weights = waits.observed.weights_of(transitions[plain], probability[plain])
     width = grids[0].points + 2
@@ -79,7 +81,7 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
 
     # One edit gives many transitions the same shape, which is binned once.
     alike = defaultdict(list)
-    for row, e in zip(np.flatnonzero(~plain), transitions[~plain], strict=True):
+    for row, e in zip(np.flatnonzero(shaped), transitions[shaped], strict=True):
         alike[id(waits.shapes[e]), waits.scale[e], waits.shift[e]].append(row)
 
     for grid in grids:
@@ -89,6 +91,7 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
         np.add.at(cells, lower, at_lower)
         np.add.at(cells[1:], lower, at_upper)
         masses = cells.reshape(-1, width)[:, : grid.points]
+        masses[instant, 0] = 0 if grid.rounding == "timed" else probability[instant]
         for rows in alike.values():
             shape = waits.of(transitions[rows[0]])
             masses[rows] = np.outer(probability[rows], bin_shape(shape, grid))

@@ -1,12 +1,14 @@
 """The waits that many cases share to the instant: timers, caps and whole days."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from smp_tui.base.arrays import Floats, Ints, offsets_of, sum_by
+from smp_tui.base.arrays import Floats, Ints, offsets_of, ratio, sum_by
 from smp_tui.base.durations import HOUR_SECONDS
 from smp_tui.model.model import Model
 
@@ -16,9 +18,13 @@ COMMON = 0.005
 HEAVY = 0.02
 """A value that is met this often is common even if the log shows it once."""
 
+_FOLLOWED = 0.001
+"""Once a model has common waits, paths are followed through those that are met this often."""
+
 _LOOKS = 1000
 """Of a transition that every case takes once, so many waits are enough to find the common ones."""
 
+_SHORT_GROUPS = 24
 _MOST_TRIED = 64
 
 
@@ -35,9 +41,8 @@ class CommonWaits:
         values, flows = self._looked_at
         long = values > min(seconds, or_heavy)
         values, flows = values[long], flows[long]
-        distinct, group, hits = np.unique(values, return_inverse=True, return_counts=True)
-        met = sum_by(group, flows)
-        common = met >= np.where((hits > 1) & (distinct > seconds), COMMON, HEAVY)
+        distinct, met = _met_at_least(COMMON, HEAVY, values, flows)
+        common = (distinct > seconds) | (met >= HEAVY)
 
         hours = HOUR_SECONDS * np.floor(values / HOUR_SECONDS)
         late = values - hours < np.minimum(0.002 * values, HOUR_SECONDS / 6)
@@ -65,9 +70,29 @@ class CommonWaits:
             return 0.0
         return _divisor(np.append(waits.values_of(plain), shaped)) or 0.0
 
+    def moves(self, short: float) -> tuple[Ints, Floats, Floats]:
+        """The waits that can keep cases together: the transition, the wait and its probability.
+
+        They are the zero and the common ones, and those under `short` seconds. Each transition's
+        short waits come in a few groups, each at its mean.
+        """
+        common, (taken, values, shares) = self._sorted_out
+        chosen = np.flatnonzero(values < short)
+        chosen = chosen[np.lexsort((values[chosen], taken[chosen]))]
+        taken, values, shares = taken[chosen], values[chosen], shares[chosen]
+        _, firsts, run, counts = np.unique(
+            taken, return_index=True, return_inverse=True, return_counts=True
+        )
+        ranks = (np.arange(len(taken)) - firsts[run]) * _SHORT_GROUPS // counts[run]
+        starts = np.flatnonzero(np.diff(run * _SHORT_GROUPS + ranks, prepend=-1))
+        weights = np.add.reduceat(shares, starts)
+        grouped = taken[starts], ratio(np.add.reduceat(shares * values, starts), weights), weights
+        taken, values, shares = map(np.concatenate, zip(common, grouped, strict=True))
+        return taken, values, self.model.routes.probability[taken] * shares
+
     @cached_property
-    def moves(self) -> tuple[Ints, Floats, Floats]:
-        """Each transition's zero and common waits: the transition, the wait and its probability."""
+    def _sorted_out(self) -> tuple[tuple[Ints, Floats, Floats], tuple[Ints, Floats, Floats]]:
+        """The zero and the common waits, added up, and all the others; with their shares."""
         waits, live = self.model.waits, self.model.routes.live
         plain = live[~waits.has_shape[live]]
         observed = (
@@ -75,17 +100,15 @@ class CommonWaits:
             waits.values_of(plain),
             waits.observed.weights_of(plain, np.ones(len(plain))),
         )
-        transitions, values, shares = map(np.concatenate, zip(observed, self._shaped, strict=True))
-        known = np.union1d([0], self.longer_than(0))
+        taken, values, shares = map(np.concatenate, zip(observed, self._shaped, strict=True))
+        known = np.union1d([0], _met_at_least(_FOLLOWED, _FOLLOWED, *self._looked_at)[0])
         places = np.minimum(np.searchsorted(known, values), len(known) - 1)
         found = known[places] == values
-        keys, group = np.unique((transitions * len(known) + places)[found], return_inverse=True)
-        taken, place = np.divmod(keys, len(known))
-        return (
-            taken,
-            known[place],
-            self.model.routes.probability[taken] * sum_by(group, shares[found]),
-        )
+        sums = csr_array(
+            (shares[found], (taken[found], places[found])), (len(waits.scale), len(known))
+        ).tocoo()
+        common = sums.row.astype(np.int64), known[sums.col], sums.data
+        return common, (taken[~found], values[~found], shares[~found])
 
     @cached_property
     def _shaped(self) -> tuple[Ints, Floats, Floats]:
@@ -130,6 +153,22 @@ def shared_unit(values: Floats, shortest: float) -> float:
         if abs(unit * times - value) <= 1e-13 * value:
             unit /= times.denominator
     return unit
+
+
+def _met_at_least(
+    least: float, once: float, values: Floats, flows: Floats
+) -> tuple[Floats, Floats]:
+    """The values that are met this often, or `once` if they do not repeat; and how often."""
+    heaviest = flows.max(initial=1e-300)
+    if heaviest < once:
+        # A plain sort is enough to rule out most logs.
+        ascending, gap = np.sort(values), max(math.ceil(least / heaviest) - 1, 1)
+        if gap >= len(values) or not (ascending[gap:] == ascending[:-gap]).any():
+            return np.empty(0), np.empty(0)
+    distinct, group, hits = np.unique(values, return_inverse=True, return_counts=True)
+    met = sum_by(group, flows)
+    found = met >= np.where(hits > 1, least, once)
+    return distinct[found], met[found]
 
 
 def _divisor(values: Floats) -> float | None:

@@ -11,7 +11,7 @@ import numpy as np
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.common_waits import CommonWaits
 from smp_tui.analysis.curve import Curve
-from smp_tui.base.arrays import Floats, Ints, gather_runs, sum_by
+from smp_tui.base.arrays import Floats, Ints, gather_runs, ratio, sum_by
 from smp_tui.model.states import END_STATE, START_STATE
 
 _LIGHTEST_PATH = 1e-5
@@ -22,7 +22,7 @@ _MOST_SHARED = 12
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Likely paths that take common waits only, with what the grid makes of each."""
+    """Likely paths that take common and short waits only, with what the grid makes of each."""
 
     times: Floats
     masses: Floats
@@ -65,12 +65,15 @@ class Paths:
         return sum_by(points.ravel(), masses.ravel(), grid.points)[: grid.points]
 
 
-def likely_paths(common: CommonWaits, grid: TimeGrid) -> Paths:
-    """Follow cases through common waits, whatever their lengths, until they end or get unlikely."""
+def likely_paths(common: CommonWaits, grid: TimeGrid, short: float = 0.0) -> Paths:
+    """Follow cases through common waits and short ones, until they end or get unlikely.
+
+    `short` is at most a step, so that a group of short waits is binned just as its mean is.
+    """
     routes = common.model.routes
-    taken, waits, chances = common.moves
+    taken, waits, chances = common.moves(short)
     # A state's moves come likeliest first, so those worth following are a run at the front.
-    keys = routes.source[taken] + (1 - chances) / 2
+    keys = routes.source[taken] + np.maximum(1 - chances, 0) / 2
     order = np.argsort(keys)
     keys, targets = keys[order], routes.target[taken[order]]
     waits, chances = waits[order], chances[order]
@@ -108,8 +111,14 @@ def bounded_curve(grid: TimeGrid, shared: Floats, down: Floats, up: Floats) -> C
     """
     middles, least, most = cumulated(shared), cumulated(up), np.append(0, cumulated(down)[:-1])
     at_points = np.clip((middles + np.append(0, middles[:-1])) / 2, least, most)
-    cumulative = np.maximum.accumulate(np.column_stack([at_points, middles]).ravel())
-    return Curve(grid.step / 2 * np.arange(2.0 * grid.points), cumulative)
+    at_points = np.maximum.accumulate(at_points)
+    # Sharing gives the curve's average over each step. One bend in the step matches that average,
+    # and so keeps a rise that is over within seconds close to the point.
+    rise = np.diff(at_points, append=middles[-1])
+    early = np.clip(ratio(middles - at_points, rise), 1e-6, 1 - 1e-6)
+    times = np.column_stack([grid.times, grid.times + (1 - early) * grid.step]).ravel()
+    cumulative = np.column_stack([at_points, at_points + early * rise]).ravel()
+    return Curve(times, np.maximum.accumulate(cumulative))
 
 
 def with_jumps(smooth: Curve, times: Floats, masses: Floats) -> Curve:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from smp_tui.analysis.binning import TimeGrid, bin_waits
 from smp_tui.analysis.reduction import repeats_kept
@@ -23,21 +22,19 @@ def transform(
     Every operation of the algebra treats the probability as one more frequency, so each path
     carries its own weight along. Damping hides that weight from the true zero frequency.
     """
-    probability, width = model.routes.probability[transitions], block.stop - block.start
+    width = block.stop - block.start
     spectra = np.empty((len(transitions), 1 + len(grids) * width), dtype=complex)
-    spectra[:, 0] = probability
-    instant = model.waits.means[transitions] == 0
-    counted = np.repeat([grid.rounding != "timed" for grid in grids], width)
-    spectra[instant, 1:] = np.outer(probability[instant], counted)
-
-    timed = np.flatnonzero(~instant)
+    spectra[:, 0] = model.routes.probability[transitions]
     batch = max(1, _CELLS_AT_ONCE // grids[0].points)
-    for first in range(0, len(timed), batch):
-        rows = timed[first : first + batch]
+    for first in range(0, len(transitions), batch):
+        rows = slice(first, first + batch)
         for number, masses in enumerate(bin_waits(model, transitions[rows], grids)):
-            columns = slice(1 + number * width, 1 + (number + 1) * width)
+            own = spectra[rows, 1 + number * width : 1 + (number + 1) * width]
             masses *= grids[number].damping
-            spectra[rows, columns] = fft.rfft(masses, overwrite_x=True)[:, block]
+            if width == grids[number].frequencies:
+                np.fft.rfft(masses, out=own)
+            else:
+                own[:] = np.fft.rfft(masses)[:, block]
     return spectra
 
 

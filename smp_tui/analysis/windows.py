@@ -30,6 +30,7 @@ _LARGE_WORK = 1000
 _ROUGH, _ROUGH_IF_LARGE = 5e-4, 2.5e-3
 """Smearing moves a chance by about as much as neighbouring masses differ. Under this, it stays."""
 
+_PEAK = 0.02
 _SHORTEST_TIMER = 600.0
 
 
@@ -97,7 +98,9 @@ class Windows:
             return self._sharp_curve(self._dividing(unit, grid), progress)
         if self.solver.loop_threshold:
             return smooth_curve(grid, masses, self.zero)
-        paths = likely_paths(self._common, grid)
+        # Before the first ninth too, a sharp peak matters to the KS distance.
+        is_peaked = np.abs(np.diff(masses[2:])).max() > _PEAK
+        paths = likely_paths(self._common, grid, short=0.99 * grid.step if is_peaked else 0)
         paths = paths.where(np.flatnonzero(paths.times))
         smooth = smooth_curve(grid, masses - paths.binned(grid), self.zero)
         return with_jumps(smooth, paths.times, paths.masses)
@@ -106,7 +109,7 @@ class Windows:
         """Jumps on the grid come from a pass of their own, and the others from likely paths."""
         grids = [grid, replace(grid, rounding="down"), replace(grid, rounding="up")]
         exact, *rounded = self.solver.masses([replace(grid, rounding="exact"), *grids], progress)
-        paths = likely_paths(self._common, grid)
+        paths = likely_paths(self._common, grid, short=0.99 * grid.step)
         # Cutting loops changes the paths' probabilities, so they cannot be taken out then.
         paths = paths.where(np.flatnonzero((paths.shared > 0) & (not self.solver.loop_threshold)))
         rest = [masses - exact - paths.binned(g) for g, masses in zip(grids, rounded, strict=True)]

@@ -10,6 +10,9 @@ import numpy as np
 from smp_tui.base.arrays import Bools, Floats, Ints, gather_runs
 from smp_tui.model.shapes import Blend, Sample, Shape
 
+_LONG_RUN = 100
+"""Runs of more values than this are quicker to copy whole than to gather one by one."""
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -43,6 +46,13 @@ class Observations:
     def sample(self, transition: int) -> Sample:
         own = slice(self.offsets[transition], self.offsets[transition + 1])
         return Sample.of(self.values[own], None if self.weights is None else self.weights[own])
+
+    def values_of(self, transitions: Ints) -> Floats:
+        """A copy of these transitions' values, laid end to end."""
+        if self.counts[transitions].sum() <= _LONG_RUN * len(transitions):
+            return self.values[gather_runs(self.offsets, transitions)[0]]
+        runs = zip(self.offsets[transitions], self.offsets[transitions + 1], strict=True)
+        return np.concatenate([self.values[first:stop] for first, stop in runs])
 
     def weights_of(self, transitions: Ints, totals: Floats) -> Floats:
         """A weight for each value of these transitions, adding up to each one's total."""
@@ -115,7 +125,7 @@ class Waits:
         They are the observed ones, whatever shape has replaced them. The copy is not kept, since
         every edit would then hold one of all the log's waits.
         """
-        values = self.observed.values[gather_runs(self.observed.offsets, transitions)[0]]
+        values = self.observed.values_of(transitions)
         scale, shift = self.scale[transitions], self.shift[transitions]
         if (scale != 1).any() or shift.any():
             counts = self.observed.counts[transitions]

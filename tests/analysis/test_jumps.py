@@ -145,3 +145,12 @@ def test_a_mixture_that_is_far_from_the_curve_says_so():
     blurred = Method("gmm", bandwidth=5 * DAY)
     (note,) = TotalTime(discover(one_step(FREE)), blurred).at().notes
     assert "did not converge" in note
+
+
+@pytest.mark.parametrize("cases", range(2000, 2008))
+def test_timers_without_a_shared_unit_add_up_exactly(cases):
+    """The shares of a sure move add up to a little over 1 for some numbers of cases."""
+    waits = np.minimum(np.resize(FREE, (cases, 2)), [200_003.25, 86_413.5])
+    model = discover(log_of(*(["A", one, "B", two, "C"] for one, two in waits)))
+    both = (waits == waits.max(axis=0)).mean(axis=0).prod()
+    assert np.diff(chances(model, [286_416.7, 286_416.75])) == pytest.approx(both, abs=1e-4)
