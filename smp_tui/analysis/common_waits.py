@@ -87,7 +87,8 @@ class CommonWaits:
         starts = np.flatnonzero(np.diff(run * _SHORT_GROUPS + ranks, prepend=-1))
         weights = np.add.reduceat(shares, starts)
         grouped = taken[starts], ratio(np.add.reduceat(shares * values, starts), weights), weights
-        taken, values, shares = map(np.concatenate, zip(common, grouped, strict=True))
+        taken = np.append(common[0], grouped[0])
+        values, shares = np.append(common[1], grouped[1]), np.append(common[2], grouped[2])
         return taken, values, self.model.routes.probability[taken] * shares
 
     @cached_property
