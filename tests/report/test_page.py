@@ -97,7 +97,13 @@ def test_edits_are_said_in_plain_words():
 def test_the_page_begins_with_what_a_manager_needs(suffix, tmp_path):
     analysis = smp_tui.load(write_csv(tmp_path / "log.csv", CLAIMS), ends_with="Pay")
     text = analysis.export(tmp_path / f"page.{suffix}")[0].read_text()
-    parts = ["Mar 2024", "ending with Pay", "Poor fit", "A case takes", "How cases move"]
+    parts = [
+        "Mar 2024",
+        "ending with Pay",
+        "does not match how long",
+        "A case takes",
+        "How cases move",
+    ]
     parts += ["How long cases take", "The figures in detail", "π"]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
