@@ -14,6 +14,7 @@ OPTIONS = """
 --encoding --sheet --object-type --lifecycle --where --ends-with --from --to -h -k --order
 --age-bands --auto --mean --prob --wait --hold-means --scenario --method --step --loop-threshold
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
+--has --lacks --where-first
 --shape --milestone --rows --created --duration --duration-unit --sort-by
 --export --force --ascii --completion --version --banding --open-cases --as-of
 """
@@ -34,7 +35,7 @@ MEMBERS = {
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
-where ends_with since until as_of auto scenario settings"""
+where ends_with since until as_of has lacks where_first auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
 seed deadlines kl_range banding open_cases"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds

@@ -8,10 +8,11 @@ The class says whether an option is saved. `Settings`, with its `ModelSpec` and 
 saved models. The journal also holds `ReadOptions` and `CaseFilter`. Durations are seconds.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, get_args
 
+from smp_tui.base.conditions import COMPARISON, VARIANT, Condition, Test
 from smp_tui.base.durations import LONGEST
 from smp_tui.base.option import Checked, Option, option, options_of
 from smp_tui.base.option_kinds import (
@@ -143,8 +144,8 @@ class ReadOptions(Checked):
 class CaseFilter(Checked):
     """Which cases stay. A case stays or goes whole, and must pass every kind of test given."""
 
-    where: tuple[tuple[str, str], ...] = option(
-        (), CONDITION, CHOOSING, "cases with this value", form=("cases", "Column=value")
+    where: tuple[Condition, ...] = option(
+        (), COMPARISON, CHOOSING, "cases with this value; also != < <= > >="
     )
     ends_with: tuple[str, ...] = option(
         (),
@@ -176,11 +177,16 @@ class CaseFilter(Checked):
         "the time of the export; later events are cut off",
         form=("cases", "The log as of"),
     )
+    has: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases with this activity")
+    lacks: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases without this activity")
+    where_first: tuple[Condition, ...] = option(
+        (), COMPARISON, CHOOSING, "the same test as where, on a case's first value alone"
+    )
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns that this filter looks at."""
-        return tuple(dict.fromkeys(column for column, _ in self.where))
+    def columns(self, known: Sequence[str] = ()) -> tuple[str, ...]:
+        """The file's columns that this filter looks at, given the names that the file has."""
+        names = (Test.of(own, known).column for own in (*self.where, *self.where_first))
+        return tuple(name for name in dict.fromkeys(names) if name != VARIANT or name in known)
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from smp_tui.base.arrays import Ints, gather_runs, offsets_of
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import InputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.dates.calendar import SECOND_MICROS
 
-_COLUMNS_KEPT = 32
+_COLUMNS_KEPT = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Attribute:
     """Indices in `values`."""
     positions: Ints
     """The point of its case, counted from 0, at which each value first appears."""
+
+    def firsts(self) -> "Attribute":
+        """With each case's first value alone."""
+        first = np.flatnonzero(np.diff(self.cases, prepend=-1))
+        return Attribute(self.values, self.cases[first], self.codes[first], self.positions[first])
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +90,8 @@ class Origin:
     file: FileCases
     cases: Ints
     """Each case's number in the file."""
+    reading: ReadOptions = ReadOptions()
+    """How the file was read, which holds for the dates in its other columns too."""
 
     def take(self, cases: Ints) -> Self:
         return replace(self, cases=self.cases[cases])

@@ -8,6 +8,7 @@ from smp_tui.base.numbers import counted, format_change, format_percent
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.dates.calendar import micros_of, spelled
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, Reshape, WaitEdit
+from smp_tui.report.condition_words import condition_words
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
@@ -33,7 +34,9 @@ def cases_words(study: Study) -> str:
 
 
 def choice_words(choice: CaseFilter) -> str:
-    parts = ["=".join(condition) for condition in choice.where]
+    parts = condition_words(choice.where)
+    parts += [f"first {words}" for words in condition_words(choice.where_first)]
+    parts += [f"with {name}" for name in choice.has] + [f"without {name}" for name in choice.lacks]
     if choice.ends_with:
         parts.append(f"ending with {' or '.join(choice.ends_with)}")
     if choice.since or choice.until:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from smp_tui.base.conditions import Test
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
@@ -51,7 +52,7 @@ class Source:
             saved = read_model(model)
             return cls(request, saved.log, saved.settings, saved.scenarios, is_model=True)
         reading = recalled_options(request)
-        log = read_log(request.source, reading, request.cases.columns, progress)
+        log = _read_for(request, reading, progress)
         if reading != request.reading:
             log = replace(log, notes=(*log.notes, _RECALLED))
         return cls(replace(request, reading=reading), log)
@@ -59,8 +60,8 @@ class Source:
     def choosing(self, cases: CaseFilter, progress: Progress = SILENT) -> Self:
         """With another filter. The file is read again only for a column that is not at hand."""
         chosen = replace(self, request=replace(self.request, cases=cases))
-        if self.whole.origin:
-            self.whole.origin.file.attributes(cases.columns, progress)
+        if origin := self.whole.origin:
+            origin.file.attributes(cases.columns(origin.columns), progress)
         _ = chosen.log
         return chosen
 
@@ -102,6 +103,18 @@ class Source:
     @property
     def staying(self) -> str:
         return f"{self.log.cases:,} of {counted(self.whole.cases, 'case')} stay."
+
+
+def _read_for(request: Request, reading: ReadOptions, progress: Progress) -> EventLog:
+    """The log, with the columns that the request needs from the same pass."""
+    cases = request.cases
+    try:
+        return read_log(request.source, reading, cases.columns(), progress)
+    except InputError:
+        # `a<=1` may mean a column called `a<`, which only the file's own names can tell.
+        if all(len(Test.of(own).operator) == 1 for own in (*cases.where, *cases.where_first)):
+            raise
+        return read_log(request.source, reading, (), progress)
 
 
 def recalled_options(request: Request) -> ReadOptions:
