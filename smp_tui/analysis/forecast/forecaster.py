@@ -1,0 +1,185 @@
+"""Forecasts for many cases at once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.forecast.next_moves import NextMoves
+from smp_tui.analysis.forecast.onward import Onward
+from smp_tui.analysis.forecast.pools import Pool, Pools, Positions
+from smp_tui.analysis.forecast.time_left import TimeLeft
+from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.model import Model
+from smp_tui.model.shapes import Sample
+
+RANGE = (0.1, 0.5, 0.9)
+"""The quantiles of every forecast: an 80% range and its median."""
+FEW_END = 0.2
+"""A case can stall only after a step at which at most this share of the cases end."""
+
+_CELLS = 2**21
+"""Shared out among the pools' tables."""
+_CURVE_POINTS = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """What the log says of each case today. Edits change none of it."""
+
+    silences: Floats
+    chance_open: Floats
+    stalled: Bools
+    """Silent for longer than any case that went on, after a step at which few end."""
+    is_over: Bools
+    """Silent for longer than any case that went on, after a step at which many end."""
+    has_unseen: Bools
+    """With a step that the model never saw."""
+    pools: Pools
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """If each case is open. One that has outlasted every wait is taken to move at once."""
+
+    remaining: Floats
+    """A row for each case, and a column for each of `RANGE`."""
+    in_time: Floats
+    """A row for each case, and for each deadline the chance that its whole time stays within."""
+    is_pooled: Bools
+    """Whether the case's own state was too thin, so that others stood in."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    before: Model
+    model: Model
+    """With the edits."""
+    band_of: Callable[[Floats], Ints]
+    """The model's age band for a case that was so old at its last event."""
+    _onward: list[Onward] = field(default_factory=list)
+
+    def standing(self, cases: EventLog, silences: Floats) -> Standing:
+        positions = Positions.of(cases, self.before.states, self.band_of(cases.durations))
+        pools, everyone = Pools(self.before, positions), np.arange(cases.cases)
+        chance_open = np.empty(cases.cases)
+        for pool, members in pools.settle(everyone, silences, counting_ends=True):
+            chance_open[members] = pool.logged.chance_open(silences[members])
+        stalled, is_over = np.zeros((2, cases.cases), dtype=bool)
+        for pool, members in pools.by_last_step(everyone):
+            outlasted = members[pool.logged.count_longer(silences[members]) == 0]
+            (stalled if pool.logged.share_ending <= FEW_END else is_over)[outlasted] = True
+        has_ended = np.isinf(silences)
+        chance_open[has_ended], stalled[has_ended], is_over[has_ended] = 0, False, True
+        return Standing(silences, chance_open, stalled, is_over, positions.has_unseen, pools)
+
+    def prospects(
+        self,
+        standing: Standing,
+        chosen: Ints,
+        time_allowed: Sequence[Floats] = (),
+        progress: Progress = SILENT,
+    ) -> Prospects:
+        """For the chosen cases. `time_allowed` has, for each deadline, what is left of it."""
+        rows = np.empty(len(standing.silences), dtype=np.int64)
+        rows[chosen] = np.arange(len(chosen))
+        allowed = np.reshape(time_allowed, (len(time_allowed), len(chosen)))
+        remaining, in_time = np.zeros((len(chosen), len(RANGE))), (allowed.T >= 0).astype(float)
+        is_pooled = np.zeros(len(chosen), dtype=bool)
+        for pool, members, left in self._times_left(standing, chosen, progress):
+            own = rows[members]
+            remaining[own] = np.column_stack([left.quantile(p) for p in RANGE])
+            in_time[own], is_pooled[own] = left.cdf(allowed[:, own]).T, not pool.is_own
+        return Prospects(remaining, in_time, is_pooled)
+
+    def curve(self, standing: Standing, case: int, progress: Progress = SILENT) -> Curve:
+        """The whole distribution of one case's time left."""
+        for _, _, left in self._times_left(standing, np.array([case]), progress):
+            far = min(float(left.quantile(0.999)[0]), float(self.onward().times[-1]))
+            near = min(2 * float(left.quantile(0.9)[0]), far)
+            if far > 0:
+                times = np.union1d(
+                    np.linspace(0, near, _CURVE_POINTS), np.geomspace(far / 1e5, far, _CURVE_POINTS)
+                )
+                return Curve(times, np.maximum.accumulate(left.cdf(times[:, None])[:, 0]))
+        return Curve.of_sample(np.zeros(1))
+
+    def onward(self, progress: Progress = SILENT) -> Onward:
+        if not self._onward:
+            self._onward.append(Onward.of(self.model, progress))
+        return self._onward[0]
+
+    def _times_left(
+        self, standing: Standing, chosen: Ints, progress: Progress
+    ) -> Iterator[tuple[Pool, Ints, "TimeLeft | _Bounded"]]:
+        """The cases that have any time left, in groups."""
+        silences, running = standing.silences, chosen[~standing.is_over[chosen]]
+        if not len(running):
+            return
+        onward = self.onward(progress.part(0, 0.5))
+        groups = list(standing.pools.settle(running, silences, counting_ends=False))
+        cells = _CELLS // len(groups)
+
+        def time_left(moves: NextMoves, waited: Floats) -> TimeLeft:
+            return TimeLeft.of(moves, onward, waited, self._unit, cells)
+
+        for pool, members in progress.part(0.5, 1).over(groups):
+            moves, unhurried = self._edited_moves(pool)
+            waited = silences[members]
+            is_due = (moves.count_longer(waited) == 0) | standing.stalled[members]
+            if is_due.any():
+                at_once = TimeLeft.of(moves.at_once(), onward, 0 * waited[is_due], 0, cells)
+                yield pool, members[is_due], at_once
+            if len(waited := waited[~is_due]):
+                left = time_left(moves, waited)
+                if unhurried and unhurried.count_longer(waited).all() and waited.any():
+                    yield pool, members[~is_due], _Bounded(left, time_left(unhurried, waited))
+                else:
+                    yield pool, members[~is_due], left
+
+    def _edited_moves(self, pool: Pool) -> tuple[NextMoves, NextMoves | None]:
+        """The pool's moves; and where edits only shortened its waits, those with the log's."""
+        before, model = self.before, self.model
+        if model is before:
+            return pool.logged, None
+        logged, known = pool.transitions, len(before.routes.source)
+        added = known + np.flatnonzero(np.isin(model.routes.source[known:], pool.states))
+        moves = NextMoves.of(model, np.append(logged, added), before.departures)
+        change = model.waits.means[logged] - before.waits.means[logged]
+        if len(added) or (change > 0).any() or not change.any():
+            return moves, None
+        return moves, NextMoves.of(replace(model, waits=before.waits), logged, before.departures)
+
+    @cached_property
+    def _unit(self) -> float:
+        """The whole minutes that divide every wait, in seconds; or 0."""
+        waits = self.model.waits
+        shapes = [waits.of(transition) for transition in waits.shapes]
+        samples = [shape.values for shape in shapes if isinstance(shape, Sample)]
+        minutes = np.concatenate([waits.values_of(np.flatnonzero(~waits.has_shape)), *samples]) / 60
+        whole = np.rint(minutes)
+        if len(samples) < len(shapes) or np.abs(minutes - whole).max() > 1e-6:
+            return 0.0
+        return 60.0 * int(np.gcd.reduce(whole.astype(np.int64)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Bounded:
+    """A shortened wait never makes a case later.
+
+    Among the shortened waits, a long silence leaves only the rare longest ones, whose rest can be
+    more than that of the log's waits.
+    """
+
+    shortened: TimeLeft
+    logged: TimeLeft
+
+    def quantile(self, probability: float) -> Floats:
+        return np.minimum(self.shortened.quantile(probability), self.logged.quantile(probability))
+
+    def cdf(self, seconds: Floats) -> Floats:
+        return np.maximum(self.shortened.cdf(seconds), self.logged.cdf(seconds))
