@@ -1,0 +1,1 @@
+"""Cases one by one: forecasts, the slowest, and a timeline, as words, tables and records."""

@@ -1,0 +1,126 @@
+"""All that the Cases view shows of a study, worked out away from the screen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.base.arrays import Ints
+from smp_tui.base.durations import format_duration
+from smp_tui.base.numbers import counted, format_percent
+from smp_tui.base.progress import Progress
+from smp_tui.logs.dates.calendar import spelled
+from smp_tui.logs.event_log import EventLog
+from smp_tui.report.cases import words
+from smp_tui.report.cases.finished import Finished
+from smp_tui.report.cases.tables import CaseList, open_list
+from smp_tui.report.chart import PlotView
+from smp_tui.report.pictures import Picture
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.outcomes import outcomes_of
+from smp_tui.workspace.forecasting.timeline import Stay, timeline
+from smp_tui.workspace.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The open cases, or else the finished ones."""
+
+    study: Study
+    cases: CaseList
+    log: EventLog
+    places: Ints
+    """Each listed case's place in the log."""
+    headline: str
+    remarks: list[str]
+    forecasts: Forecasts | None = None
+
+    @classmethod
+    def of_open(cls, study: Study, forecasts: Forecasts) -> Self:
+        headline = words.open_words(forecasts)
+        if forecasts.deadlines:
+            headline += f" {words.late_words(forecasts)}"
+        outcomes = outcomes_of(forecasts)
+        remarks = [words.outcome_line(outcomes)] if outcomes else []
+        remarks += [*words.caveats(forecasts), *filter(None, [words.model_words(forecasts)])]
+        log, cases = forecasts.running.log, open_list(forecasts)
+        return cls(study, cases, log, forecasts.cases, headline, remarks, forecasts)
+
+    @classmethod
+    def of_finished(cls, study: Study, forecasts: Forecasts | None) -> Self | None:
+        """None for a saved model, which keeps no ids, and where every case is open."""
+        log = study.log
+        if forecasts and forecasts.running.log is log:
+            standing = forecasts.standing
+            ended = np.flatnonzero((standing.chance_open < 0.5) & ~standing.stalled)
+            if not len(ended):
+                return None
+            log = log.take(ended)
+        if log.origin is None:
+            return None
+        finished = Finished.of(log, study.settings.deadlines)
+        return cls(study, finished.cases, log, np.arange(log.cases), finished.headline, [])
+
+    def rows(self, order: str, containing: str) -> Ints:
+        rows = self.cases.sorted(order)
+        if not containing:
+            return rows
+        wanted = containing.casefold()
+        return rows[np.array([wanted in own for own in self._folded_ids], dtype=bool)[rows]]
+
+    def step_of(self, row: int) -> str | None:
+        """The model's name for the step that the row shows, if it has one."""
+        step = self.log.steps[self.cases.step_codes[row]]
+        states = self.study.model.states
+        return states.labels[states.steps.index(step)] if step in states.steps else None
+
+    def describe(self, row: int) -> str:
+        """What follows the case's id on the line under the list."""
+        if (forecasts := self.forecasts) is None:
+            case = int(self.places[row])
+            took, events = self.log.durations[case], self.log.case_events[case]
+            slower = format_percent(float((self.log.durations < took).mean()))
+            return f"{format_duration(took)} in {counted(events, 'event')}, longer than {slower}"
+        silence = format_duration(forecasts.silences[row])
+        if forecasts.stalled[row]:
+            return f"silent for {silence}, longer than any case that went on from here"
+        if forecasts.is_over[row]:
+            return "done, since no case went on from here after so long"
+        low, median, high = forecasts.prospects.remaining[row]
+        if high == np.inf:
+            return "with these edits, it may never finish"
+        facts = [
+            f"{format_duration(median)} left ({format_duration(low)} to {format_duration(high)})"
+        ]
+        for deadline in forecasts.deadlines[:1]:
+            allowed = deadline - forecasts.ages[row]
+            if allowed >= 0:
+                due = forecasts.running.dates(forecasts.cases[[row]], np.array([[allowed]]))
+                facts.append(f"due {spelled(due[0, 0])[:-3]}")
+            else:
+                facts.append(f"{format_duration(-allowed)} overdue")
+        if forecasts.chance_open[row] < 0.95:
+            facts.append(f"{format_percent(forecasts.chance_open[row])} likely open")
+        if forecasts.is_fallback[row]:
+            facts.append("judged by similar cases")
+        return " · ".join(facts)
+
+    def detail(self, row: int, progress: Progress) -> tuple[list[Stay], Picture]:
+        """The case's timeline, and the plot of its time left or of its time among all."""
+        forecasts, study, case = self.forecasts, self.study, int(self.places[row])
+        is_open = forecasts is not None and not forecasts.is_over[row]
+        silence = float(forecasts.silences[row]) if forecasts and is_open else None
+        stays = timeline(self.log, case, study.before.model, silence)
+        if forecasts is None or not is_open:
+            series: dict[str, Curve] = {"log": study.log_curve}
+            return stays, Picture("Total time of all cases", series, marks=study.settings.deadlines)
+        age = float(forecasts.ages[row])
+        marks = tuple(deadline - age for deadline in forecasts.deadlines if deadline > age)
+        title = "Time left, if it moves now" if forecasts.stalled[row] else "Time left"
+        return stays, Picture(title, forecasts.curves(row, progress), PlotView(), marks)
+
+    @cached_property
+    def _folded_ids(self) -> list[str]:
+        return [own.casefold() for own in self.cases.ids]

@@ -1,0 +1,195 @@
+"""Lists of cases as tables whose rows are made on demand, and a case's timeline."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from rich.cells import cell_len
+
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.durations import format_duration, spell_duration
+from smp_tui.base.numbers import format_percent
+from smp_tui.logs.dates.calendar import DAY_MICROS, micros_of, spelled
+from smp_tui.report.cases.records import forecast_columns
+from smp_tui.report.cases.words import UNSEEN
+from smp_tui.report.layout import Column, Table
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.timeline import Stay
+
+LATE, MAYBE_LATE, STALLED, DONE = "late", "late?", "stalled", "done"
+MISSES, USUAL, RANK = "misses", "usual wait", "longer than"
+
+_NEAR_DAYS = 180
+"""A date this near to the forecast's own needs no year."""
+_HOURLY_DAYS = 2
+"""Where most cases have less than this left, dates come with the time of day."""
+
+
+@dataclass(frozen=True, eq=False)
+class CaseList:
+    """Cases that can be shown in any order."""
+
+    ids: list[str]
+    columns: list[Column]
+    """All but the first, which holds the ids."""
+    cells: Callable[[int], list[str]]
+    orders: dict[str, Callable[[], Ints]]
+    """By their names. The first is the default."""
+    names: Sequence[str]
+    values: Callable[[Ints], dict[str, list[Any]]]
+    """The columns of a CSV of these rows."""
+    step_codes: Ints
+    """The step that each row is about."""
+    _sorted: dict[str, Ints] = field(default_factory=dict)
+
+    def sorted(self, order: str) -> Ints:
+        if order not in self._sorted:
+            self._sorted[order] = self.orders[order]()
+        return self._sorted[order]
+
+    def table(self, rows: Ints, id_width: int | None = None) -> Table:
+        """With `id_width`, a longer id keeps its end, where ids tend to differ."""
+
+        def row(index: int) -> list[str]:
+            case = int(rows[index])
+            own = self.ids[case]
+            if id_width and len(own) > id_width:
+                own = "…" + own[1 - id_width :]
+            return [own, *self.cells(case)]
+
+        first = Column("case", width=id_width or 0, left=True)
+        return Table([first, *self.columns], len(rows), row, self.names, id_width is not None)
+
+    @cached_property
+    def widest_id(self) -> int:
+        return max(cell_len(max(self.ids, key=len, default="")), 1)
+
+
+def descending(values: Floats | Ints) -> Callable[[], Ints]:
+    return lambda: np.argsort(-values, kind="stable")
+
+
+def by_text(texts: Sequence[str]) -> Ints:
+    """Shorter first, so that numbers in ids come in their own order."""
+    return np.array(sorted(range(len(texts)), key=lambda i: (len(texts[i]), texts[i])), dtype=int)
+
+
+def duration_width(seconds: Floats) -> int:
+    return max(len(format_duration(float(seconds.max(initial=0)), terms=1)) + 4, 7)
+
+
+def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
+    (names, places), remaining = forecasts.states, forecasts.prospects.remaining
+    date, date_width = _date_style(forecasts, with_years)
+    has_unseen, is_unsure = forecasts.has_unseen.any(), (forecasts.chance_open < 0.95).any()
+    columns = [
+        *([Column("", width=1, gap=1)] if has_unseen else []),
+        Column("after", is_name=True, gap=1),
+        Column("age", duration_width(forecasts.ages), gap=1),
+    ]
+    if is_silent := forecasts.silences.any():
+        columns.append(Column("silent", duration_width(forecasts.silences), optional=2, gap=1))
+    if is_unsure:
+        columns.append(Column("open", 4, optional=3, is_aside=True, gap=1))
+    columns += [
+        Column("finishes", date_width, gap=1),
+        Column("80% range", 2 * date_width + 1, optional=1, left=True, is_aside=True),
+    ]
+    for number, deadline in enumerate(forecasts.deadlines):
+        title = f"{MISSES} {spell_duration(deadline)}"
+        columns.append(Column(title, optional=4 if number else 0, gap=1))
+        columns += [] if number else [Column("", width=4, optional=3, is_bar=True, gap=1)]
+
+    def cells(row: int) -> list[str]:
+        low, median, high = map(date, forecasts.finishes[row].tolist())
+        dates = [median, "" if low == high else f"{low}–{high}"]
+        if forecasts.stalled[row] or forecasts.is_over[row] or remaining[row, 2] == np.inf:
+            dates = [STALLED if forecasts.stalled[row] else DONE if forecasts.is_over[row] else "", ""]
+        return [
+            *([UNSEEN if forecasts.has_unseen[row] else ""] if has_unseen else []),
+            names[places[row]],
+            format_duration(forecasts.ages[row]),
+            *([format_duration(forecasts.silences[row])] if is_silent else []),
+            *([_chance_open(forecasts, row)] if is_unsure else []),
+            *dates,
+            *_risk_cells(forecasts, row),
+        ]
+
+    orders = {
+        "risk" if forecasts.deadlines else "time in all": lambda: forecasts.by_urgency,
+        "age": descending(forecasts.ages),
+        "silence": descending(forecasts.silences),
+        "date": descending(-np.where(forecasts.weights, forecasts.finishes[:, 1], np.inf)),
+        "state": descending(-np.argsort(np.argsort(names))[places]),
+        "id": lambda: by_text(forecasts.ids),
+    }
+    log, values = forecasts.running.log, partial(forecast_columns, forecasts)
+    last_steps = log.codes[log.offsets[forecasts.cases + 1] - 1]
+    return CaseList(forecasts.ids, columns, cells, orders, names, values, last_steps)
+
+
+def _chance_open(forecasts: Forecasts, row: int) -> str:
+    return "" if forecasts.stalled[row] else format_percent(forecasts.chance_open[row])
+
+
+def _risk_cells(forecasts: Forecasts, row: int) -> list[str]:
+    cells: list[str] = []
+    for deadline, risk in zip(forecasts.deadlines, forecasts.risks[row].tolist(), strict=True):
+        if forecasts.is_over[row]:
+            text = ""
+        elif forecasts.ages[row] > deadline + 1e-4:
+            text = LATE if risk >= 0.5 else MAYBE_LATE
+        else:
+            text = "" if forecasts.stalled[row] else format_percent(round(risk, 6))
+        cells += [text] if cells else [text, f"{risk:.3f}"]
+    return cells
+
+
+def _date_style(forecasts: Forecasts, with_years: bool) -> tuple[Callable[[int], str], int]:
+    """How to write the list's dates as briefly as is clear, and the widest that makes one."""
+    as_of, going = forecasts.running.as_of, forecasts.weights > 0
+    spans = np.ptp(forecasts.finishes[going], axis=1)
+    is_hourly = bool(len(spans)) and np.median(spans) < _HOURLY_DAYS * DAY_MICROS
+    today = None if with_years or as_of is None else micros_of(as_of)
+
+    def date(micros: int) -> str:
+        day, month, year, time = spelled(micros).split()
+        if today is None:
+            return f"{day} {month} {year}" + (f" {time[:5]}" if is_hourly else "")
+        if micros - today > _NEAR_DAYS * DAY_MICROS:
+            return f"{month} {year}"
+        return f"{day} {month}" + (f" {time[:5]}" if is_hourly else "")
+
+    latest = int(forecasts.finishes[going].max(initial=0))
+    widest = (11 if today is None else 6) + (6 if is_hourly else 0)
+    return date, max(widest, len(date(latest)))
+
+
+def timeline_table(stays: Sequence[Stay], *, is_open: bool) -> Table:
+    longest = max((stay.wait or 0 for stay in stays), default=0) or 1
+    columns = [
+        Column("when", optional=2, is_aside=True),
+        Column("after", is_name=True),
+        Column("waited"),
+        Column(USUAL),
+        Column("9 in 10", optional=4, is_aside=True),
+        Column(RANK, optional=1),
+        Column("", width=4, optional=3, is_bar=True, gap=1),
+    ]
+    rows = []
+    for stay in stays:
+        wait, usual = stay.wait, stay.usual
+        goes_on = "+" if is_open and stay is stays[-1] else ""
+        rows.append(
+            [
+                spelled(stay.time)[:-3],
+                stay.step if stay.is_known else f"{UNSEEN} {stay.step}",
+                "" if wait is None else format_duration(wait) + goes_on,
+                *(format_duration(usual.quantile(p)) if usual else "" for p in (0.5, 0.9)),
+                format_percent(float(usual.cdf(wait - 1e-3))) if usual and wait else "",
+                f"{(wait or 0) / longest:.3f}",
+            ]
+        )
+    return Table.of(columns, rows)

@@ -1,0 +1,99 @@
+"""What there is to say about a list of forecasts."""
+
+from smp_tui.base.durations import format_duration, spell_duration
+from smp_tui.base.numbers import counted, format_percent
+from smp_tui.logs.dates.calendar import micros_of, spelled
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.outcomes import Outcomes
+
+UNSEEN = "?"
+
+
+def as_of_words(forecasts: Forecasts) -> str:
+    if (as_of := forecasts.running.as_of) is None:
+        return "from each case's last event"
+    return f"as of {spelled(micros_of(as_of))[:-3].removesuffix(' 00:00')}"
+
+
+def open_words(forecasts: Forecasts) -> str:
+    """Such as `About 224 cases are open, and 5 more have stalled.`"""
+    count, stalled = round(forecasts.weights.sum()), int(forecasts.stalled.sum())
+    about = "" if forecasts.running.name or not count else "About "
+    words = f"{about}{counted(count, 'case')} {'is' if count == 1 else 'are'} open"
+    if stalled:
+        words += f", and {stalled:,} more {'has' if stalled == 1 else 'have'} stalled"
+    if done := int(forecasts.is_over.sum()):
+        words += f". {done:,} more {'is' if done == 1 else 'are'} done"
+    return f"{words}."
+
+
+def late_words(forecasts: Forecasts, number: int = 0) -> str:
+    """Such as `131 are expected to miss 30d: 71 are late already, and 60 more will be.`"""
+    deadline, weights = forecasts.deadlines[number], forecasts.weights
+    late = round(forecasts.risks[:, number].sum())
+    already = min(round(weights[forecasts.ages > deadline + 1e-4].sum()), late)
+    words = f"{late:,} {'is' if late == 1 else 'are'} expected to miss {spell_duration(deadline)}"
+    if forecasts.unedited:
+        words += f" ({round(weights @ (1 - forecasts.unedited.in_time[:, number])):,} unedited)"
+    return f"{words}: {already:,} late already, {late - already:,} more." if already else f"{words}."
+
+
+def model_words(forecasts: Forecasts) -> str:
+    """Nothing where the study's own model forecasts."""
+    if not forecasts.model.is_tuned:
+        return ""
+    spec, half_life = forecasts.model.recipe.spec, forecasts.model.recipe.half_life
+    bands = f", {spec.age_bands} age bands" if spec.age_bands > 1 else ""
+    recent = ", with recent cases counting more" if half_life else ""
+    return f"These come from the model that forecast best: order {spec.order}{bands}{recent}."
+
+
+def caveats(forecasts: Forecasts) -> list[str]:
+    running, found = forecasts.running, []
+    if unseen := int(forecasts.has_unseen.sum()):
+        known = set(forecasts.model.unedited.before.states.steps)
+        steps = [f"'{step}'" for step in running.log.steps if step not in known]
+        found.append(
+            f"{UNSEEN} marks {counted(unseen, 'case')} with a step that the model never saw: "
+            f"{', '.join(steps[:3])}{' and others' if steps[3:] else ''}. Their other steps, or "
+            "else all the model's cases, stand in."
+        )
+    if running.name:
+        found += [f"{running.name}: {note}" for note in running.log.notes if note.warning]
+    return found
+
+
+def outcome_words(outcomes: Outcomes) -> list[str]:
+    found = [
+        f"{outcomes.went_on:,} really were open, where {outcomes.expected_open:,.0f} were "
+        f"expected. {outcomes.finished:,} of them finished before the file ends."
+    ]
+    if outcomes.median_error_seconds is not None and outcomes.mean_error_seconds is not None:
+        found.append(
+            f"Half of the dates were within {format_duration(outcomes.median_error_seconds)}, "
+            f"and the mean error was {format_duration(outcomes.mean_error_seconds)}."
+        )
+    if outcomes.covered is not None:
+        found.append(
+            f"The 80% range held for {format_percent(outcomes.covered)} of the "
+            f"{counted(outcomes.ranges_judged, 'case')} whose range has passed."
+        )
+    return found + [
+        f"Of those that were not late yet and have since come due, {own.late:,} missed "
+        f"{spell_duration(own.seconds)}, where {own.expected_late:,.0f} were expected to."
+        for own in outcomes.deadlines
+    ]
+
+
+def outcome_line(outcomes: Outcomes) -> str:
+    """The same for a line of the screen."""
+    parts = [f"{outcomes.went_on:,} were open"]
+    parts += [
+        f"{own.late:,} more missed it ({own.expected_late:,.0f} forecast)"
+        for own in outcomes.deadlines[:1]
+    ]
+    if outcomes.covered is not None:
+        parts.append(f"{format_percent(outcomes.covered)} in range")
+    if outcomes.median_error_seconds is not None:
+        parts.append(f"half within {format_duration(outcomes.median_error_seconds)}")
+    return f"Came out: {' · '.join(parts)}"

@@ -1,0 +1,32 @@
+"""The forecasts, and how they came out."""
+
+from dataclasses import replace
+
+from smp_tui.report.cases import words
+from smp_tui.report.cases.tables import open_list
+from smp_tui.report.section import Section
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.outcomes import outcomes_of
+
+_MOST_ROWS = 200
+"""Even on a page, which folds them away."""
+
+
+def forecast_sections(forecasts: Forecasts, most: int | None = None) -> list[Section]:
+    name, rows = forecasts.running.name, forecasts.by_urgency[: most or _MOST_ROWS]
+    said = [words.open_words(forecasts)]
+    said += [words.late_words(forecasts, number) for number in range(len(forecasts.deadlines))]
+    said = [" ".join(said), *filter(None, [words.model_words(forecasts)]), *words.caveats(forecasts)]
+    if forecasts.stalled.any():
+        said.append("A stalled case has been silent for longer than any that went on.")
+    if len(rows) < len(forecasts.cases):
+        said.append(
+            f"The {len(rows):,} most urgent of {len(forecasts.cases):,} that may be open; the JSON and "
+            "the CSV have all."
+        )
+    title = f"Forecasts{f' for {name}' if name else ''}, {words.as_of_words(forecasts)}"
+    table = open_list(forecasts, with_years=True).table(rows)
+    found = [Section(title, said, replace(table, prominent=10))]
+    if outcomes := outcomes_of(forecasts):
+        found.append(Section("How the forecasts came out", words.outcome_words(outcomes)))
+    return found

@@ -1,0 +1,153 @@
+"""The forecasts of a study: one row for each case that may be open, the most urgent first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.forecast.forecaster import Forecaster, Prospects, Standing
+from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.states import States
+from smp_tui.workspace.forecasting.models import ForecastModel, forecast_model
+from smp_tui.workspace.forecasting.running import Running
+from smp_tui.workspace.study import Study
+
+LEAST_CHANCE = 0.01
+"""A case of the log itself is listed from this chance of being open."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """Its arrays have a row for each listed case, in the order of the file."""
+
+    running: Running
+    model: ForecastModel
+    standing: Standing
+    cases: Ints
+    """The listed ones, by their places in `running`."""
+    deadlines: tuple[float, ...]
+    prospects: Prospects
+    unedited: Prospects | None
+    """None without edits."""
+    order: int
+    """Of the study, whose names the states go by."""
+
+    @classmethod
+    def of(cls, study: Study, running: Running, progress: Progress = SILENT) -> Self:
+        settings = study.settings
+        split = 0.7 if settings.tune_forecasts else 0
+        model, rest = forecast_model(study, progress.part(0, split)), progress.part(split, 1)
+        standing = model.unedited.standing(running.log, running.silences)
+        is_listed = (standing.chance_open >= LEAST_CHANCE) | standing.stalled | bool(running.name)
+        cases = np.flatnonzero(is_listed & np.isfinite(running.silences))
+        # A sum of gaps carries rounding errors, which must not make a case late.
+        allowed = [np.round(limit - running.ages[cases], 4) for limit in settings.deadlines]
+
+        def prospects(forecaster: Forecaster, part: Progress) -> Prospects:
+            return forecaster.prospects(standing, cases, allowed, part)
+
+        is_compared = model.edited is not model.unedited and bool(allowed)
+        return cls(
+            running,
+            model,
+            standing,
+            cases,
+            settings.deadlines,
+            prospects(model.edited, rest),
+            prospects(model.unedited, rest.quietly()) if is_compared else None,
+            settings.order,
+        )
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return self.running.origin.take(self.cases).ids
+
+    @cached_property
+    def states(self) -> tuple[list[str], Ints]:
+        return last_states(self.running.log, self.cases, self.order)
+
+    @cached_property
+    def ages(self) -> Floats:
+        return self.running.ages[self.cases]
+
+    @cached_property
+    def silences(self) -> Floats:
+        return self.running.silences[self.cases]
+
+    @cached_property
+    def chance_open(self) -> Floats:
+        return self.standing.chance_open[self.cases]
+
+    @cached_property
+    def stalled(self) -> Bools:
+        return self.standing.stalled[self.cases]
+
+    @cached_property
+    def is_over(self) -> Bools:
+        return self.standing.is_over[self.cases]
+
+    @cached_property
+    def is_fallback(self) -> Bools:
+        """With a step that the model never saw, or in a state too thin to go by."""
+        return self.has_unseen | self.prospects.is_pooled
+
+    @cached_property
+    def has_unseen(self) -> Bools:
+        return self.standing.has_unseen[self.cases]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """How much each case counts as open. Stalled ones are counted apart."""
+        is_going = ~(self.stalled | self.is_over)
+        return is_going * (np.ones(len(self.cases)) if self.running.name else self.chance_open)
+
+    @cached_property
+    def is_late(self) -> Bools:
+        """Already past the first deadline."""
+        return (self.ages > min(self.deadlines[:1], default=np.inf) + 1e-4) & ~self.is_over
+
+    @cached_property
+    def risks(self) -> Floats:
+        """The chance of being open and missing each deadline."""
+        return self.weights[:, None] * (1 - self.prospects.in_time)
+
+    @cached_property
+    def finishes(self) -> Ints:
+        """The dates of `remaining`, in microseconds on the file's clock."""
+        return self.running.dates(self.cases, self.prospects.remaining)
+
+    @cached_property
+    def by_urgency(self) -> Ints:
+        """Those that can still be saved, by their risk; then the late, the stalled and the done.
+
+        Without a deadline, those that will take longest come first.
+        """
+        kinds = np.select([self.is_over, self.stalled, self.is_late], [3, 2, 1])
+        if self.deadlines:
+            return np.lexsort((-self.ages, -np.round(self.risks[:, 0], 2), kinds))
+        totals = self.ages + self.prospects.remaining[:, 1]
+        return np.lexsort((-totals, self.weights < 0.5, kinds))
+
+    def curves(self, row: int, progress: Progress = SILENT) -> dict[str, Curve]:
+        """Of one case's time left, before and after the edits."""
+        named = {"model": self.model.unedited}
+        if self.model.edited is not self.model.unedited:
+            named["what-if"] = self.model.edited
+        case = int(self.cases[row])
+        return {name: own.curve(self.standing, case, progress) for name, own in named.items()}
+
+
+def last_states(log: EventLog, cases: Ints, order: int) -> tuple[list[str], Ints]:
+    """The names of the states that these cases are in, and each case's place among them."""
+    points = log.offsets[cases + 1, None] + np.arange(-order, 0)
+    paths = np.where(points >= log.offsets[cases, None], log.codes[np.maximum(points, 0)], -1)
+    places = examples = np.zeros(len(cases), dtype=np.int64)
+    for column in paths.T:
+        keys = places * (len(log.steps) + 1) + column + 1
+        _, examples, places = np.unique(keys, return_index=True, return_inverse=True)
+    nothing = np.zeros(0, dtype=np.int64)
+    return list(States.of(log.steps, paths[examples], nothing, nothing).names[2:]), places

@@ -1,0 +1,55 @@
+"""Which model forecasts for a study: its own, or the one that forecasts its latest cases best."""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+from smp_tui.analysis.forecast.band_edges import band_finder
+from smp_tui.analysis.forecast.forecaster import Forecaster
+from smp_tui.analysis.forecast.tuning import Recipe, tune
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.editing import Edited
+from smp_tui.workspace.study import ModelResults, Study
+
+
+@dataclass(frozen=True, eq=False)
+class ForecastModel:
+    recipe: Recipe
+    is_tuned: bool
+    unedited: Forecaster
+    edited: Forecaster
+
+
+_UNEDITED: WeakKeyDictionary[ModelResults, dict[bool, ForecastModel | None]] = WeakKeyDictionary()
+"""For each discovered model, its own and the tuned one, so that an edit finds neither again."""
+
+
+def forecast_model(study: Study, progress: Progress = SILENT) -> ForecastModel:
+    """With open cases there is no tuning, since the latest cases have yet to show their times."""
+    settings, known = study.settings, _UNEDITED.setdefault(study.before, {})
+    if settings.tune_forecasts and not settings.open_cases:
+        if True not in known:
+            known[True] = _tuned(study, progress)
+        if tuned := known[True]:
+            edited = Edited(tuned.unedited.model, settings.hold_means).then_all(study.edited.applied)
+            # An edit of a long history has no meaning at a lower order.
+            if not any(edited.problems):
+                return _with_edits(tuned, edited)
+    if (own := known.get(False)) is None:
+        model = study.before.model
+        forecaster = Forecaster(model, model, band_finder(study.log, settings.spec))
+        own = known[False] = ForecastModel(Recipe(settings.spec), False, forecaster, forecaster)
+    return _with_edits(own, study.edited)
+
+
+def _tuned(study: Study, progress: Progress) -> ForecastModel | None:
+    if (recipe := tune(study.log, study.settings.method.seed, progress)) is None:
+        return None
+    forecaster = recipe.forecaster(study.log, progress.quietly())
+    return ForecastModel(recipe, True, forecaster, forecaster)
+
+
+def _with_edits(model: ForecastModel, edited: Edited) -> ForecastModel:
+    plain = model.unedited
+    if edited.model is plain.model:
+        return model
+    return replace(model, edited=Forecaster(plain.before, edited.model, plain.band_of))

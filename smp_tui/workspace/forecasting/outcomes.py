@@ -1,0 +1,78 @@
+"""How forecasts came out, where the file goes on past the time that they were made at.
+
+A range or a deadline is judged only if it had passed by the file's end. Judging whichever cases
+had finished by then would favour the quick ones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_tui.logs.filters.as_of import as_exported
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+
+_HAIR = 1e-3
+
+
+@dataclass(frozen=True)
+class DeadlineOutcome:
+    seconds: float
+    expected_late: float
+    late: int
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Of the forecasts without edits, since the edits never happened."""
+
+    expected_open: float
+    went_on: int
+    finished: int
+    """Of those that went on, by the end of the file."""
+    median_error_seconds: float | None
+    """Of the forecast's median, over those that finished."""
+    mean_error_seconds: float | None
+    ranges_judged: int
+    covered: float | None
+    """The share of those ranges that held the case's end."""
+    deadlines: list[DeadlineOutcome]
+    """Over the cases that were not yet late."""
+
+
+def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
+    running, cases = forecasts.running, forecasts.cases
+    if running.uncut is None or not len(cases):
+        return None
+    forecaster, standing = forecasts.model.unedited, forecasts.standing
+    later = as_exported(running.uncut).take(running.origin.cases[cases])
+    assert later.silences is not None
+    has_ended = forecaster.standing(later, later.silences).chance_open < 0.5
+    went_on = np.diff(later.offsets) > np.diff(running.log.offsets)[cases]
+    is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_over
+    seen_for = later.durations + later.silences - forecasts.ages
+    left = np.where(has_ended, later.durations - forecasts.ages, np.inf)
+
+    prospects = forecasts.unedited or forecasts.prospects
+    if forecasts.unedited is None and forecasts.model.edited is not forecaster:
+        prospects = forecaster.prospects(standing, cases)
+    low, median, high = prospects.remaining.T
+    errors = np.abs(left - median)[is_open & has_ended]
+    is_inside = ((left >= low - _HAIR) & (left <= high + _HAIR))[is_open & (high <= seen_for)]
+
+    deadlines = []
+    for deadline, in_time in zip(forecasts.deadlines, prospects.in_time.T, strict=True):
+        allowed = deadline - forecasts.ages
+        is_judged = (allowed >= 0) & (allowed <= seen_for)
+        expected = float((forecasts.weights * (1 - in_time))[is_judged].sum())
+        late = int((is_judged & is_open & (left > allowed + _HAIR)).sum())
+        deadlines.append(DeadlineOutcome(deadline, expected, late))
+    return Outcomes(
+        float(forecasts.weights.sum()),
+        int(is_open.sum()),
+        len(errors),
+        float(np.median(errors)) if len(errors) else None,
+        float(np.mean(errors)) if len(errors) else None,
+        len(is_inside),
+        float(is_inside.mean()) if len(is_inside) else None,
+        deadlines,
+    )

@@ -1,0 +1,96 @@
+"""The cases to forecast: the log's own at its export, or those of another file."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.errors import InputError
+from smp_tui.base.option_table import ReadOptions
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.dates.calendar import LATEST, SECOND_MICROS, micros_of
+from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.filters.as_of import as_exported
+from smp_tui.logs.origin import Origin
+from smp_tui.logs.reading import read_log
+from smp_tui.workspace.targets import is_saved_model
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    log: EventLog
+    silences: Floats
+    as_of: datetime | None
+    """None where each case is forecast from its last event."""
+    name: str = ""
+    """Of the other file, whose cases are all taken to be running."""
+    uncut: EventLog | None = None
+    """The whole file, where it goes on past `as_of`."""
+
+    @classmethod
+    def in_log(cls, log: EventLog, whole: EventLog) -> Self:
+        """`log` holds some of the cases of `whole`, as they stood at the export."""
+        assert log.silences is not None
+        return cls(log, log.silences, log.exported, uncut=_if_cut(log, whole))
+
+    @classmethod
+    def in_file(cls, whole: EventLog, name: str, as_of: str | None, zone: str | None) -> Self:
+        if as_of is None:
+            return cls(whole, np.zeros(whole.cases), None, name)
+        try:
+            return replace(cls.in_log(as_exported(whole, as_of, zone), whole), name=name)
+        except InputError as error:
+            raise InputError(f"Cannot forecast {name}. {error}") from error
+
+    @property
+    def origin(self) -> Origin:
+        assert self.log.origin is not None
+        return self.log.origin
+
+    @cached_property
+    def ages(self) -> Floats:
+        return self.log.durations + self.silences
+
+    def dates(self, cases: Ints, seconds: Floats) -> Ints:
+        """What the file's clock will show after so many more seconds: a row for each case."""
+        now, ahead = (column[cases, None] for column in self._now)
+        micros = np.rint(np.minimum(seconds * SECOND_MICROS, LATEST)).astype(np.int64)
+        return np.asarray(np.minimum(now + micros + ahead, LATEST))
+
+    @cached_property
+    def _now(self) -> tuple[Ints, Ints]:
+        """For each case, the instant of its forecast, and how far the file's clock is ahead."""
+        if self.as_of is None:
+            lasts = self.log.offsets[1:] - 1
+            now = self.origin.times()[lasts]
+            return now, self.origin.times(local=True)[lasts] - now
+        ahead = (self.as_of.utcoffset() or timedelta()) // timedelta(microseconds=1)
+        count = self.log.cases
+        return np.full(count, micros_of(self.as_of) - ahead), np.full(count, ahead)
+
+
+def read_running(
+    source: object, name: str, like: EventLog, reading: ReadOptions, progress: Progress = SILENT
+) -> EventLog:
+    """Another file's cases, read as the model's own log was."""
+    if isinstance(source, Path) and is_saved_model(source):
+        raise InputError(
+            f"{name} is a saved model, which has no cases to forecast. Name an event log."
+        )
+    if reading.lifecycle == "auto" and any(step.phase for step in like.steps):
+        # A few young cases may not show both phases, which the choice would otherwise go by.
+        reading = replace(reading, lifecycle="split")
+    try:
+        return read_log(source, reading, (), progress)
+    except InputError as error:
+        raise InputError(f"Cannot forecast {name}. {error}") from error
+
+
+def _if_cut(log: EventLog, whole: EventLog) -> EventLog | None:
+    assert log.origin is not None
+    assert whole.origin is not None
+    return whole if len(log.origin.file.times) < len(whole.origin.file.times) else None
