@@ -106,7 +106,10 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
         low, median, high = map(date, forecasts.finishes[row].tolist())
         dates = [median, "" if low == high else f"{low}–{high}"]
         if forecasts.stalled[row] or forecasts.is_over[row] or remaining[row, 2] == np.inf:
-            dates = [STALLED if forecasts.stalled[row] else DONE if forecasts.is_over[row] else "", ""]
+            dates = [
+                STALLED if forecasts.stalled[row] else DONE if forecasts.is_over[row] else "",
+                "",
+            ]
         return [
             *([UNSEEN if forecasts.has_unseen[row] else ""] if has_unseen else []),
             names[places[row]],

@@ -35,7 +35,9 @@ def late_words(forecasts: Forecasts, number: int = 0) -> str:
     words = f"{late:,} {'is' if late == 1 else 'are'} expected to miss {spell_duration(deadline)}"
     if forecasts.unedited:
         words += f" ({round(weights @ (1 - forecasts.unedited.in_time[:, number])):,} unedited)"
-    return f"{words}: {already:,} late already, {late - already:,} more." if already else f"{words}."
+    return (
+        f"{words}: {already:,} late already, {late - already:,} more." if already else f"{words}."
+    )
 
 
 def model_words(forecasts: Forecasts) -> str:

@@ -16,7 +16,11 @@ def forecast_sections(forecasts: Forecasts, most: int | None = None) -> list[Sec
     name, rows = forecasts.running.name, forecasts.by_urgency[: most or _MOST_ROWS]
     said = [words.open_words(forecasts)]
     said += [words.late_words(forecasts, number) for number in range(len(forecasts.deadlines))]
-    said = [" ".join(said), *filter(None, [words.model_words(forecasts)]), *words.caveats(forecasts)]
+    said = [
+        " ".join(said),
+        *filter(None, [words.model_words(forecasts)]),
+        *words.caveats(forecasts),
+    ]
     if forecasts.stalled.any():
         said.append("A stalled case has been silent for longer than any that went on.")
     if len(rows) < len(forecasts.cases):

@@ -30,7 +30,9 @@ def forecast_model(study: Study, progress: Progress = SILENT) -> ForecastModel:
         if True not in known:
             known[True] = _tuned(study, progress)
         if tuned := known[True]:
-            edited = Edited(tuned.unedited.model, settings.hold_means).then_all(study.edited.applied)
+            edited = Edited(tuned.unedited.model, settings.hold_means).then_all(
+                study.edited.applied
+            )
             # An edit of a long history has no meaning at a lower order.
             if not any(edited.problems):
                 return _with_edits(tuned, edited)

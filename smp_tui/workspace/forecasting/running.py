@@ -1,5 +1,7 @@
 """The cases to forecast: the log's own at its export, or those of another file."""
 
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -9,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import InputError
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
@@ -73,6 +76,24 @@ class Running:
         return np.full(count, micros_of(self.as_of) - ahead), np.full(count, ahead)
 
 
+def running_in(
+    path: Path,
+    as_of: str | None,
+    like: EventLog,
+    reading: ReadOptions,
+    read: BoundedCache[Hashable, EventLog],
+    progress: Progress = SILENT,
+) -> Running:
+    """`read` keeps the file while it is unchanged, so that no edit reads it again."""
+    stamp = None
+    with suppress(OSError):
+        stamp = path.stat().st_mtime_ns
+    whole = read.get_or_make(
+        (path, stamp, reading), lambda: read_running(path, path.name, like, reading, progress)
+    )
+    return Running.in_file(whole, path.name, as_of, reading.timezone)
+
+
 def read_running(
     source: object, name: str, like: EventLog, reading: ReadOptions, progress: Progress = SILENT
 ) -> EventLog:
@@ -88,6 +109,14 @@ def read_running(
         return read_log(source, reading, (), progress)
     except InputError as error:
         raise InputError(f"Cannot forecast {name}. {error}") from error
+
+
+def as_of_for_model(log: EventLog, as_of: str | None, zone: str | None) -> EventLog:
+    """The model's log beside another file. The date may cut it, but its export is no later."""
+    if log.origin is None:
+        return log
+    cut = as_exported(log, as_of, zone)
+    return cut if _if_cut(cut, log) else as_exported(log)
 
 
 def _if_cut(log: EventLog, whole: EventLog) -> EventLog | None:
