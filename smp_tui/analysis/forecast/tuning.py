@@ -50,7 +50,7 @@ class Recipe:
 
 
 def by_start(log: EventLog) -> Ints:
-    """The cases from the earliest on. A saved model has no dates, but its silences tell the order."""
+    """The earliest case first. A saved model has no dates, but its silences give an order."""
     if log.silences is not None and np.isfinite(log.silences).all():
         return np.argsort(-np.round(log.durations + log.silences, 3), kind="stable")
     return np.argsort(log.origin.starts(), kind="stable") if log.origin else np.arange(log.cases)

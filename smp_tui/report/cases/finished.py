@@ -28,12 +28,12 @@ class Finished:
         after, waits = log.codes[np.maximum(points - 1, log.offsets[:-1])], log.gaps[points]
         deadline, slowest = min(deadlines[:1], default=np.inf), float(took.max()) or 1
         columns = [
-            Column("began", 11, optional=2, is_aside=True),
-            Column("events", len(f"{log.case_events.max():,}"), optional=4, is_aside=True),
+            Column("began", width=11, optional=2, is_aside=True),
+            Column("events", width=len(f"{log.case_events.max():,}"), optional=4, is_aside=True),
             Column("longest wait after", is_name=True),
-            Column("waited", duration_width(waits), optional=1),
-            Column("took", duration_width(took)),
-            *([Column("", len(LATE), left=True, gap=1)] if deadlines else []),
+            Column("waited", width=duration_width(waits), optional=1),
+            Column("took", width=duration_width(took)),
+            *([Column("", width=len(LATE), left=True, gap=1)] if deadlines else []),
             Column("", width=4, optional=3, is_bar=True, gap=1),
         ]
 

@@ -68,7 +68,7 @@ class Listing:
         if not containing:
             return rows
         wanted = containing.casefold()
-        return rows[np.array([wanted in own for own in self._folded_ids], dtype=bool)[rows]]
+        return np.extract(np.take([wanted in own for own in self._folded_ids], rows), rows)
 
     def step_of(self, row: int) -> str | None:
         """The model's name for the step that the row shows, if it has one."""

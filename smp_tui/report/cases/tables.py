@@ -87,15 +87,17 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
     columns = [
         *([Column("", width=1, gap=1)] if has_unseen else []),
         Column("after", is_name=True, gap=1),
-        Column("age", duration_width(forecasts.ages), gap=1),
+        Column("age", width=duration_width(forecasts.ages), gap=1),
     ]
     if is_silent := forecasts.silences.any():
-        columns.append(Column("silent", duration_width(forecasts.silences), optional=2, gap=1))
+        columns.append(
+            Column("silent", width=duration_width(forecasts.silences), optional=2, gap=1)
+        )
     if is_unsure:
-        columns.append(Column("open", 4, optional=3, is_aside=True, gap=1))
+        columns.append(Column("open", width=4, optional=3, is_aside=True, gap=1))
     columns += [
-        Column("finishes", date_width, gap=1),
-        Column("80% range", 2 * date_width + 1, optional=1, left=True, is_aside=True),
+        Column("finishes", width=date_width, gap=1),
+        Column("80% range", width=2 * date_width + 1, optional=1, left=True, is_aside=True),
     ]
     for number, deadline in enumerate(forecasts.deadlines):
         title = f"{MISSES} {spell_duration(deadline)}"

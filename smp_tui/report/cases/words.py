@@ -34,7 +34,7 @@ def late_words(forecasts: Forecasts, number: int = 0) -> str:
     already = min(round(weights[forecasts.ages > deadline + 1e-4].sum()), late)
     words = f"{late:,} {'is' if late == 1 else 'are'} expected to miss {spell_duration(deadline)}"
     if forecasts.unedited:
-        words += f" ({round(weights @ (1 - forecasts.unedited.in_time[:, number])):,} unedited)"
+        words += f" ({weights @ (1 - forecasts.unedited.in_time[:, number]):,.0f} unedited)"
     return (
         f"{words}: {already:,} late already, {late - already:,} more." if already else f"{words}."
     )

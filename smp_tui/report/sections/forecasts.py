@@ -25,8 +25,8 @@ def forecast_sections(forecasts: Forecasts, most: int | None = None) -> list[Sec
         said.append("A stalled case has been silent for longer than any that went on.")
     if len(rows) < len(forecasts.cases):
         said.append(
-            f"The {len(rows):,} most urgent of {len(forecasts.cases):,} that may be open; the JSON and "
-            "the CSV have all."
+            f"The {len(rows):,} most urgent of {len(forecasts.cases):,} that may be open; "
+            "the JSON and the CSV have all."
         )
     title = f"Forecasts{f' for {name}' if name else ''}, {words.as_of_words(forecasts)}"
     table = open_list(forecasts, with_years=True).table(rows)

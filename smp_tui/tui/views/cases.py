@@ -1,4 +1,4 @@
-"""The Cases view: which open cases will be late, which were the slowest, and each one's timeline."""
+"""The Cases view: the open cases by risk, the finished by time taken, and a case's timeline."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -110,7 +110,7 @@ class CasesView(View):
 
     @property
     def listed(self) -> Callable[[], dict[str, list[Any]]] | None:
-        return self._listing and partial(self._listing.cases.values, self._rows)
+        return partial(self._listing.cases.values, self._rows) if self._listing else None
 
     def take_focus(self) -> None:
         self._arrange()

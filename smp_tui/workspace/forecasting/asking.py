@@ -14,7 +14,7 @@ def forecasts_for(study: Study, source: Source, progress: Progress = SILENT) -> 
     running = source.running(study.choice, progress.quietly())
     if running is None and study.settings.open_cases and study.log.origin:
         running = Running.in_log(study.log, source.whole)
-    return running and Forecasts.of(study, running, progress)
+    return Forecasts.of(study, running, progress) if running else None
 
 
 def forecasts_of_other(study: Study, source: Source, other: object, as_of: str | None) -> Forecasts:
