@@ -165,6 +165,18 @@ class Analysis:
         """
         return seek_goal(self._study.model, _argument("goal", goal, _goal)).factors
 
+    def forecasts(self, source: object = None, *, as_of: object = None) -> list[dict[str, Any]]:
+        """When each running case will finish, as in the JSON's `forecasts`.
+
+        Args:
+            source: A path or a DataFrame whose cases are all running. By default, those that
+                `load` was given by `forecast`, or else by `open_cases`.
+            as_of: The date to forecast `source` from. By default, each case's last event.
+        """
+        from smp_tui import api_forecasts
+
+        return api_forecasts.forecasts(self._study, self._workspace.source, source, as_of)
+
     def with_mean(self, state: str | State, change: Duration) -> Self:
         """With a state's mean wait changed.
 
@@ -263,6 +275,7 @@ class Analysis:
     def _report(self, goal: str | None, intervals: bool) -> Report:
         target = _argument("goal", goal, _goal) if goal else None
         report = Report.of(self._study, target, intervals=_switch("intervals", intervals))
+        report = report.with_forecasts(self._workspace.source)
         return replace(report, how_to_refit="Load it with auto=True (--auto).")
 
     def _total(self, state: str | State | None) -> TotalTime:

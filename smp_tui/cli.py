@@ -106,6 +106,7 @@ def _report(
         workspace = Workspace.open(request, progress.part(0, 0.7))
         study, rest = workspace.study, progress.part(0.7, 1)
         report = Report.of(study, request.goal, rest, intervals=startup_tasks.intervals)
+        report = report.with_forecasts(workspace.source, rest.quietly())
     if startup_tasks.save:
         with_consent(partial(workspace.write, study, startup_tasks.save), startup_tasks.force)
     for path in startup_tasks.exports:

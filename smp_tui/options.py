@@ -188,7 +188,7 @@ def completion_script(shell: str) -> str:
 
     parser = build_parser()
     for action in parser._actions:
-        if action.dest in ("words", "save", "export"):
+        if action.dest in ("words", "save", "export", "forecast"):
             action.complete = shtab.FILE  # type: ignore[attr-defined]
     return str(shtab.complete(parser, shell))
 

@@ -17,12 +17,14 @@ OPTIONS = """
 --has --lacks --where-first
 --shape --milestone --rows --created --duration --duration-unit --sort-by
 --export --force --ascii --completion --version --banding --open-cases --as-of
+--forecast --tune-forecasts
 """
 MEMBERS = {
     **dict.fromkeys(["mean_seconds", "std_seconds", "states", "transitions", "notes", "scenarios"]),
     "quantile": "probability state",
     "chance_within": "deadline state",
     "seek": "goal",
+    "forecasts": "source as_of",
     "with_mean": "state change",
     "with_probability": "source target probability",
     "with_wait": "source target wait",
@@ -35,15 +37,15 @@ MEMBERS = {
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
-where ends_with since until as_of has lacks where_first auto scenario settings"""
+where ends_with since until as_of forecast has lacks where_first auto scenario settings"""
 SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
-seed deadlines kl_range banding open_cases"""
+seed deadlines kl_range banding open_cases tune_forecasts"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds
 observations thin tail_seconds"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
-        baseline fit goal intervals auto notes replay levers plan""",
+        baseline fit goal intervals auto notes replay levers plan forecasting forecasts""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding open_cases states transitions",
     "edits": "edit problem",

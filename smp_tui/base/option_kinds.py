@@ -1,6 +1,7 @@
 """The kinds of value that options take: how each is typed, passed from Python, and spelled."""
 
 import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta, tzinfo
@@ -8,6 +9,7 @@ from typing import Any
 
 from smp_tui.base.durations import parse_duration, spell_duration
 from smp_tui.base.errors import InvalidValueError, suggest
+from smp_tui.base.files import typed_path
 from smp_tui.base.numbers import parse_probability, parse_whole
 
 
@@ -98,6 +100,12 @@ def _date_text(value: object) -> str:
     return str(value)
 
 
+def _path_text(value: object) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise InvalidValueError("Pass a path.")
+    return str(os.fspath(value))
+
+
 def _zone_text(value: object) -> str:
     return str(value) if isinstance(value, tzinfo) else text_of(value)
 
@@ -133,6 +141,8 @@ SWITCH = Kind("", convert=_switch)
 COLUMN = text("COL")
 WHOLE = Kind("N", parse_whole)
 DATE = Kind("DATE", text_of=_date_text)
+# The journal may be read from another folder.
+PATH = Kind("FILE", lambda typed: str(typed_path(typed).absolute()), text_of=_path_text)
 ZONE = replace(text("NAME"), text_of=_zone_text)
 CONDITION = Kind("COL=VALUE", _parse_condition, "=".join, convert=_condition, items=_conditions)
 # A comma between digits is a decimal comma.

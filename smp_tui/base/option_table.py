@@ -20,6 +20,7 @@ from smp_tui.base.option_kinds import (
     CONDITION,
     DATE,
     DURATION,
+    PATH,
     SWITCH,
     WHOLE,
     ZONE,
@@ -177,6 +178,9 @@ class CaseFilter(Checked):
         "the time of the export; later events are cut off",
         form=("cases", "The log as of"),
     )
+    forecast: str | None = option(
+        None, PATH, QUESTIONS, "when each case of this file will finish, if it is running"
+    )
     has: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases with this activity")
     lacks: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases without this activity")
     where_first: tuple[Condition, ...] = option(
@@ -306,6 +310,9 @@ class Settings(ModelSpec):
             "A deadline must be a duration of 0 or more, such as 14d.",
         ),
         form=("deadlines", "Finish within"),
+    )
+    tune_forecasts: bool = option(
+        False, SWITCH, QUESTIONS, "forecast by the model that forecasts best, as --auto does"
     )
     kl_range: float | None = option(
         None,

@@ -72,7 +72,16 @@ def document(report: Report) -> dict[str, Any]:
         + summary.method_notes(curves)
         + _opinion_notes(report),
     }
-    return dict(_plain(content))
+    return dict(_plain(content)) | _forecasts(report)
+
+
+def _forecasts(report: Report) -> dict[str, Any]:
+    if report.forecasts is None:
+        return {"forecasting": None, "forecasts": None}
+    from smp_tui.report.cases.records import forecast_records, forecasting_record
+
+    overall = _plain(forecasting_record(report.forecasts))
+    return {"forecasting": overall, "forecasts": forecast_records(report.forecasts)}
 
 
 def state_records(study: Study) -> list[dict[str, Any]]:

@@ -1,7 +1,8 @@
 """Everything that a report says, worked out once for whichever format then writes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from smp_tui.analysis.bootstrap import Intervals, bootstrap
 from smp_tui.analysis.goal import GoalAnswer, seek_goal
@@ -21,7 +22,11 @@ from smp_tui.report.sections.levers import levers_section
 from smp_tui.report.sections.scenarios import edits_section, scenarios_section
 from smp_tui.report.sections.selection import selection_section
 from smp_tui.workspace.comparison import compare_scenarios
+from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
+
+if TYPE_CHECKING:
+    from smp_tui.workspace.forecasting.forecasts import Forecasts
 
 _LEVERS = 12
 
@@ -33,6 +38,7 @@ class Report:
     goal: GoalAnswer | None = None
     intervals: Intervals | None = None
     how_to_refit: str = "Try --auto."
+    forecasts: "Forecasts | None" = None
 
     @classmethod
     def of(
@@ -51,6 +57,21 @@ class Report:
             seek_goal(study.model, goal, progress.part(first, second)) if goal else None,
             intervals_of(study, progress.part(second, 1)) if intervals else None,
         )
+
+    def with_forecasts(self, source: Source, progress: Progress = SILENT) -> "Report":
+        """Where any are asked for. A plain report imports none of that."""
+        if not (self.study.settings.open_cases or self.study.choice.forecast):
+            return self
+        from smp_tui.workspace.forecasting.asking import forecasts_for
+
+        return replace(self, forecasts=forecasts_for(self.study, source, progress))
+
+    def forecast_sections(self, most: int | None = None) -> list[Section]:
+        if self.forecasts is None:
+            return []
+        from smp_tui.report.sections.forecasts import forecast_sections
+
+        return forecast_sections(self.forecasts, most)
 
     @cached_property
     def opinion(self) -> SecondOpinion | None:

@@ -22,7 +22,8 @@ def text_report(
         blocks.insert(0, section_lines(Section("Warning", warnings), width, charset))
     if report.curves:
         blocks.append(plot_lines(report, min(width, 100), charset))
-    blocks += [section_lines(s, width, charset) for s in report.details(MOST_ROWS, progress)]
+    sections = report.forecast_sections(MOST_ROWS // 2) + report.details(MOST_ROWS, progress)
+    blocks += [section_lines(section, width, charset) for section in sections]
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 

@@ -44,7 +44,7 @@ class MainScreen(Page):
         super().__init__()
         self.controller = Controller(opened, self)
         self.startup_tasks, self.open_path = startup_tasks, open_path
-        self._views = [kind(self.controller) for kind in VIEWS]
+        self._views = [kind(self.controller) for kind in VIEWS.values()]
         self.view = self._views[0]
         """The one in front."""
         self.plotting = self._view_of(TimeView).plotting
@@ -149,7 +149,7 @@ class MainScreen(Page):
         self._summary.show(self.controller, self.plotting.curves, stale)
 
     def _show_tabs(self) -> None:
-        titles = [view.TITLE for view in self._views]
+        titles = [f"{key} {kind.TITLE}" for key, kind in VIEWS.items()]
         self._tabs.show(titles, self._views.index(self.view), self.view.caption)
 
     def _clear_messages(self) -> None:

@@ -37,6 +37,8 @@ class Request(OpeningOptions):
         if isinstance(source, list | tuple) and (paths := tuple(map(typed_path, paths_in(source)))):
             source = paths if paths[1:] else paths[0]
             name = paths[0].name + (f" and {len(paths) - 1:,} more" if paths[1:] else "")
+        if given.get("auto"):
+            given = {"tune_forecasts": True, **given}
         return cls(
             source,
             name,

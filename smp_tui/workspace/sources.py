@@ -1,9 +1,12 @@
 """A request → the log that it names, from a saved model or from a reader."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Self
 
+from smp_tui.base.caches import BoundedCache
 from smp_tui.base.conditions import Test
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
@@ -15,6 +18,7 @@ from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.filters.open_cases import OpenCases, open_cases
 from smp_tui.logs.reading import read_log
 from smp_tui.workspace import preferences
+from smp_tui.workspace.forecasting.running import Running, as_of_for_model, running_in
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.targets import is_saved_model
@@ -34,6 +38,9 @@ class Source:
     settings: Settings = Settings()
     scenarios: Scenarios = Scenarios()
     is_model: bool = False
+    _forecast_file: BoundedCache[Hashable, EventLog] = field(
+        default_factory=lambda: BoundedCache(1)
+    )
 
     @classmethod
     def read(cls, request: Request, progress: Progress = SILENT) -> Self:
@@ -44,7 +51,7 @@ class Source:
                 raise InputError(
                     f"{model.name} is a saved model, not a part of a log. Open it alone."
                 )
-            if request.reading != ReadOptions():
+            if request.reading != ReadOptions() and not request.cases.forecast:
                 raise InputError(
                     f"{request.name} is a saved model, so options for reading a log do not apply. "
                     "Leave them out, or open the log."
@@ -62,7 +69,7 @@ class Source:
         chosen = replace(self, request=replace(self.request, cases=cases))
         if origin := self.whole.origin:
             origin.file.attributes(cases.columns(origin.columns), progress)
-        _ = chosen.log
+        _ = chosen.log, chosen.running(cases, progress)
         return chosen
 
     def choosing_what_applies(
@@ -85,7 +92,16 @@ class Source:
     @cached_property
     def exported(self) -> EventLog:
         """All the cases as they stood at the export. `origin.cases` has their places in `whole`."""
-        return as_exported(self.whole, self.request.cases.as_of, self.request.reading.timezone)
+        cases = self.request.cases
+        cut = as_of_for_model if cases.forecast else as_exported
+        return cut(self.whole, cases.as_of, self.request.reading.timezone)
+
+    def running(self, cases: CaseFilter, progress: Progress = SILENT) -> Running | None:
+        """The cases of the file to forecast, if there is one."""
+        if cases.forecast is None:
+            return None
+        given = cases.as_of, self.whole, self.request.reading, self._forecast_file
+        return running_in(Path(cases.forecast), *given, progress)
 
     @cached_property
     def open_cases(self) -> OpenCases | None:

@@ -30,6 +30,7 @@ class Workspace:
     def of(cls, source: Source, progress: Progress = SILENT) -> Self:
         """Do what the source's request asks."""
         request, scenarios = source.request, source.scenarios
+        source.running(request.cases, progress.quietly())
         if request.scenario is not None:
             if request.scenario in scenarios.names or not request.edits:
                 scenarios = scenarios.switched(request.scenario)

@@ -61,6 +61,7 @@ class Briefing:
     """The edits, where they are too many for the findings to name."""
     plots: list[Plot]
     details: list[Section]
+    forecasts: list[Section]
 
     @classmethod
     def of(cls, report: Report, progress: Progress) -> "Briefing":
@@ -75,6 +76,7 @@ class Briefing:
             [f"What if {edit_words(e)}?" for e in edits] if len(edits) > EDITS_SPELLED else [],
             _plots(report),
             [opening, *report.details(progress=progress)],
+            report.forecast_sections(),
         )
 
 

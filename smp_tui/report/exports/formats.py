@@ -8,7 +8,7 @@ from smp_tui.workspace.targets import SUFFIX
 FORMATS = {
     ".html": "one page with the plot",
     ".md": "Markdown",
-    ".csv": "states, transitions and curve, as three files",
+    ".csv": "states, transitions, curve and any forecasts, a file each",
     ".json": "the JSON report",
     ".svg": "the map",
     ".dot": "a Graphviz graph",

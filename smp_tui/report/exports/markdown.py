@@ -39,6 +39,8 @@ def _body(page: Briefing) -> Iterator[str]:
     if page.changes:
         yield f"## {briefing.CHANGES}"
         yield "\n".join(f"- {_literal(change)}" for change in page.changes)
+    for section in page.forecasts:
+        yield from _blocks(section, "##")
     yield from _blocks(briefing.MAP, "##")
     yield _verbatim(map_lines(study, _WIDTH, Charset()))
     for shown in page.plots:

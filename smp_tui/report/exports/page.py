@@ -47,6 +47,8 @@ def _body(page: Briefing) -> Iterator[str]:
     yield _section(Section(briefing.FINDINGS), _list("ol", page.findings) + assumption)
     if page.changes:
         yield _section(Section(briefing.CHANGES), _list("ul", page.changes))
+    for section in page.forecasts:
+        yield _section(section, _folded(section.table) if section.table else "")
     yield _section(briefing.MAP, _map(svg_map(study)))
     for plot in page.plots:
         # Over a few weeks, bars of some hours would show little but nights and days.

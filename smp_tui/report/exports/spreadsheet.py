@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from smp_tui.base.text import visible
@@ -9,8 +10,14 @@ from smp_tui.report.chart import series_of
 from smp_tui.report.document import histogram_edges, state_records, transition_records
 from smp_tui.report.report import Report
 
-HEADERS = ("name,pi,visits,", "from,to,probability,", "from_seconds,to_seconds,")
-"""How the three files begin."""
+HEADERS = (
+    "name,pi,visits,",
+    "from,to,probability,",
+    "from_seconds,to_seconds,",
+    "case,state,age_seconds,",
+    "case,began,events,",
+)
+"""How the files begin."""
 
 
 def csv_tables(report: Report) -> dict[str, str]:
@@ -28,14 +35,23 @@ def csv_tables(report: Report) -> dict[str, str]:
             columns[f"{stem}_cumulative"] = curve.cdf(edges[1:])
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         tables[".curve"] = [dict(zip(columns, row, strict=True)) for row in rows]
-    return {part: _csv(records) for part, records in tables.items()}
+    texts = {part: _csv(rows[0], map(dict.values, rows)) for part, rows in tables.items()}
+    if forecasts := report.forecasts:
+        from smp_tui.report.cases.records import forecast_columns
+
+        texts[".forecasts"] = csv_of_columns(forecast_columns(forecasts, forecasts.by_urgency))
+    return texts
 
 
-def _csv(records: list[dict[str, Any]]) -> str:
+def csv_of_columns(columns: Mapping[str, Sequence[Any]]) -> str:
+    return _csv(columns, zip(*columns.values(), strict=True))
+
+
+def _csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(records[0])
-    writer.writerows([_inert(value) for value in record.values()] for record in records)
+    writer.writerow(header)
+    writer.writerows(map(_inert, row) for row in rows)
     # The mark tells Excel that the file is UTF-8; where all is ASCII, it would only be in the way.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 

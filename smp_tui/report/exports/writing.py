@@ -2,8 +2,9 @@
 
 import gzip
 import re
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 from smp_tui.analysis.simulation import simulate_log
 from smp_tui.base.files import atomic_writer
@@ -28,10 +29,12 @@ def export(
     *,
     replace: bool = False,
     refresh: bool = False,
+    listed: Callable[[], Mapping[str, Sequence[Any]]] | None = None,
 ) -> list[Path]:
     """Write the export, and say which files that made. No log is ever replaced.
 
-    `refresh` replaces an earlier export, and `replace` any other file too.
+    `refresh` replaces an earlier export, and `replace` any other file too. `listed` gives the
+    columns of a list of cases, for one more CSV.
     """
     kind, study = format_of(path), report.study
     if kind == ".xes":
@@ -40,6 +43,7 @@ def export(
         return [path]
     if kind == ".csv":
         tables = spreadsheet.csv_tables(report)
+        tables |= {".cases": spreadsheet.csv_of_columns(listed())} if listed else {}
         contents = {path.with_stem(path.stem + part): t.encode() for part, t in tables.items()}
     else:
         contents = {path: _content(kind, report, progress)}

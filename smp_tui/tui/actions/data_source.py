@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smp_tui.base.errors import InputError
-from smp_tui.base.option_table import CaseFilter, ReadOptions, values_of
+from smp_tui.base.option_table import ReadOptions, values_of
 from smp_tui.base.progress import Progress
 from smp_tui.tui.dialogs.importing import Import
 from smp_tui.tui.dialogs.option_form import Values, option_form
@@ -16,10 +16,10 @@ def choose_cases(main: MainScreen) -> None:
     now, whole = main.controller.wanted.cases, source.whole
 
     def count(values: Values, progress: Progress) -> str:
-        return source.choosing(CaseFilter(**values), progress).staying
+        return source.choosing(replace(now, **values), progress).staying
 
     def submit(values: Values) -> None:
-        main.controller.want(cases=CaseFilter(**values))
+        main.controller.want(cases=replace(now, **values))
 
     columns = whole.origin.columns if whole.origin else ()
     about = "Whole cases stay or go. Put ; between several values."

@@ -86,20 +86,25 @@ def export(main: MainScreen, path: Path | None = None, problem: str = "") -> Non
         main,
         "Export",
         about,
-        path or main.controller.workspace.suggested_path(".html"),
+        path or main.controller.workspace.suggested_path(".csv" if main.view.listed else ".html"),
         write,
         problem,
     )
 
 
 def _export_to(main: MainScreen, path: Path, replace: bool = False) -> None:
-    log = main.controller.workspace.log_path
+    workspace, listed = main.controller.workspace, main.view.listed
+    log = workspace.log_path
 
     def work(study: Study, progress: Progress) -> list[Path]:
         from smp_tui.report.exports import writing
 
         report = Report.of(study, progress=progress.part(0, 0.5))
-        return writing.export(report, path, log, progress.part(0.5, 1), replace=replace)
+        report, rest = (
+            report.with_forecasts(workspace.source, progress.quietly()),
+            progress.part(0.5, 1),
+        )
+        return writing.export(report, path, log, rest, replace=replace, listed=listed)
 
     def done(paths: list[Path]) -> None:
         main.say(f"Exported {', '.join(map(str, paths))}.")

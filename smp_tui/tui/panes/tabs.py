@@ -13,7 +13,7 @@ class TabsPane(Words):
         super().__init__(id="tabs", classes="line")
 
     def show(self, titles: Sequence[str], front: int, caption: str) -> None:
-        tabs = [f" {number} {title} " for number, title in enumerate(titles, start=1)]
+        tabs = [f" {title} " for title in titles]
         room = self.screen.size.width - sum(len(tab) + 1 for tab in tabs) - 2
         words = f" {charset_of(self)(caption)} " if caption else ""
         words = set_cell_size(words, min(cell_len(words), max(room, 0)))

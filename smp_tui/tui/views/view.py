@@ -1,7 +1,8 @@
 """What the main screen asks of a view."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.containers import Vertical
 from textual.geometry import Region
@@ -51,6 +52,11 @@ class View(Vertical):
 
     @property
     def cursor(self) -> Cursor | None:
+        return None
+
+    @property
+    def listed(self) -> Callable[[], dict[str, list[Any]]] | None:
+        """Gives the columns of the cases that it lists, for an export."""
         return None
 
     def value_region(self, *, wait: bool) -> Region:
