@@ -1,6 +1,7 @@
 """The Python API: what the command line does, as an immutable object.
 
-A duration is a text such as "2d 4h", a `timedelta`, or a number of seconds.
+A duration is a text such as "2d 4h", a `timedelta`, or a number of seconds. With `hours`, "1d" is
+one working day, while a `timedelta` and a number count working seconds.
 """
 
 import os
@@ -14,6 +15,7 @@ from smp_tui import api_keywords
 from smp_tui.analysis.goal import seek_goal
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
+from smp_tui.api_clock import on_own_clock
 from smp_tui.base.errors import InvalidValueError, SmpError
 from smp_tui.base.files import typed_path
 from smp_tui.base.numbers import parse_probability
@@ -97,6 +99,7 @@ def load(source: str | os.PathLike[str] | object, **settings: Any) -> "Analysis"
     return Analysis(workspace, workspace.study)
 
 
+@on_own_clock
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """A model and its answers, as `load` returns it. Each `with_…` returns a new one."""

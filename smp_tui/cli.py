@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
+from smp_tui.base.durations import counting_in
 from smp_tui.base.errors import InputError, explained
 from smp_tui.base.files import matching_paths
 from smp_tui.logs.bytes.spool import spooled
@@ -60,7 +61,7 @@ def _run(options: Namespace, charset: Charset) -> int:
             return run_app(request, blank, startup_tasks, charset, clean_up=stack.close)
         if request is None:
             build_parser().error("name a log or a saved model, or try --demo.")
-        print_out(_report(request, startup_tasks, charset, as_json=options.json))
+        print_out(_report(request, startup_tasks, charset, stack, as_json=options.json))
     return 0
 
 
@@ -95,7 +96,12 @@ def _copy_of_pipe(path: Path, stack: ExitStack) -> Path | None:
 
 
 def _report(
-    request: Request, startup_tasks: StartupTasks, charset: Charset, *, as_json: bool
+    request: Request,
+    startup_tasks: StartupTasks,
+    charset: Charset,
+    stack: ExitStack,
+    *,
+    as_json: bool,
 ) -> str:
     from smp_tui.report.document import json_report
     from smp_tui.report.report import Report
@@ -105,6 +111,7 @@ def _report(
     with progress_line(charset(request.name)) as progress:
         workspace = Workspace.open(request, progress.part(0, 0.7))
         study, rest = workspace.study, progress.part(0.7, 1)
+        stack.enter_context(counting_in(study.settings.units))
         report = Report.of(study, request.goal, rest, intervals=startup_tasks.intervals)
         report = report.with_forecasts(workspace.source, rest.quietly())
     if startup_tasks.save:

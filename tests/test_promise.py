@@ -16,6 +16,7 @@ OPTIONS = """
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
 --has --lacks --where-first
 --shape --milestone --rows --created --duration --duration-unit --sort-by
+--hours --holidays --clock-from --clock-to --clock-to-last --pause
 --export --force --ascii --completion --version --banding --open-cases --as-of
 --forecast --tune-forecasts
 """
@@ -38,7 +39,8 @@ MEMBERS = {
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
 where ends_with since until as_of forecast has lacks where_first auto scenario settings"""
-SETTINGS = """order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
+SETTINGS = """hours holidays clock_from clock_to clock_to_last pause
+order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
 seed deadlines kl_range banding open_cases tune_forecasts"""
 STATE = """name activities pi visits mean_seconds impact_seconds share remaining_seconds
 observations thin tail_seconds"""

@@ -1,10 +1,10 @@
 """What is asked of a distribution: the usual quantiles, and goals. It imports no numpy."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
-from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.durations import Units, in_units, parse_duration, spell_duration
 from smp_tui.base.errors import InvalidValueError
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
@@ -35,6 +35,9 @@ class Goal:
                 "A goal takes a percentile above 0 and up to 99.9, and a time above 0: p90=20d."
             )
         return cls(seconds, percent / 100)
+
+    def in_units(self, units: Units) -> Self:
+        return replace(self, seconds=in_units(self.seconds, units))
 
     def is_met_by(self, seconds: float) -> bool:
         return seconds <= self.seconds * (1 + TIE)

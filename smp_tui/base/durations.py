@@ -1,6 +1,18 @@
-"""Durations as people type and read them. Everywhere else, time is seconds."""
+"""Durations as people type and read them. Everywhere else, time is seconds.
+
+Under working hours a `d` is one working day and a `w` the working week. Those lengths are `Units`,
+and everything here goes by the units in force. They belong to the running thread or task, and are
+set where work on a study begins: by the command, each call of the API, the app and each job.
+
+A duration can be typed before its clock is known, or outlive it. So it remembers its days and
+weeks, and `in_units` gives its length on another clock.
+"""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from decimal import Decimal
 
 from smp_tui.base.errors import InvalidValueError
@@ -10,16 +22,15 @@ MINUTE_SECONDS, HOUR_SECONDS, DAY_SECONDS, WEEK_SECONDS = 60, 3600, 86_400, 604_
 LONGEST = 100_000 * 365 * DAY_SECONDS
 """No duration is longer, which keeps squares and sums far from overflowing."""
 
-UNITS = {"d": DAY_SECONDS, "h": HOUR_SECONDS, "m": MINUTE_SECONDS, "s": 1}
 _SPELLINGS = {
-    spelling: Decimal(seconds)
-    for spellings, seconds in {
-        "ms": "0.001",
-        "s sec secs second seconds": "1",
-        "m min mins minute minutes": str(MINUTE_SECONDS),
-        "h hr hrs hour hours": str(HOUR_SECONDS),
-        "d day days": str(DAY_SECONDS),
-        "w wk wks week weeks": str(WEEK_SECONDS),
+    spelling: tuple(Decimal(str(count)) for count in weeks_days_seconds)
+    for spellings, weeks_days_seconds in {
+        "ms": (0, 0, 0.001),
+        "s sec secs second seconds": (0, 0, 1),
+        "m min mins minute minutes": (0, 0, MINUTE_SECONDS),
+        "h hr hrs hour hours": (0, 0, HOUR_SECONDS),
+        "d day days": (0, 1, 0),
+        "w wk wks week weeks": (1, 0, 0),
     }.items()
     for spelling in spellings.split()
 }
@@ -27,38 +38,106 @@ _TERM = rf"({NUMBER})\s*([a-z]+)\s*"
 _CLOCK = r"([0-9]+):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)"
 
 
+@dataclass(frozen=True)
+class Units:
+    """The seconds in a `d` and in a `w`."""
+
+    day: int = DAY_SECONDS
+    week: int = WEEK_SECONDS
+
+    @property
+    def shown(self) -> dict[str, int]:
+        """The seconds in each unit that is shown, the largest first."""
+        smaller = {"h": HOUR_SECONDS, "m": MINUTE_SECONDS, "s": 1}
+        return {"d": self.day} | {unit: size for unit, size in smaller.items() if size < self.day}
+
+
+WALL_UNITS = Units()
+_in_force: ContextVar[Callable[[], Units]] = ContextVar("units", default=lambda: WALL_UNITS)
+
+
+def units_in_force() -> Units:
+    return _in_force.get()()
+
+
+@contextmanager
+def counting_in(units: Units) -> Iterator[None]:
+    """Read and show durations in these units. No other thread or task is affected."""
+    token = _in_force.set(lambda: units)
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
+def follow_units(current: Callable[[], Units]) -> None:
+    """From now on, this task and those that it starts ask `current` for the units."""
+    _in_force.set(current)
+
+
+class TypedDuration(float):
+    """Seconds that remember how many weeks and days were typed."""
+
+    parts: tuple[Decimal, ...]
+    """Weeks, days, and the seconds that were typed in any smaller unit."""
+
+    @classmethod
+    def of(cls, parts: tuple[Decimal, ...], units: Units) -> "TypedDuration":
+        weeks, days, seconds = parts
+        duration = cls(weeks * units.week + days * units.day + seconds)
+        duration.parts = parts
+        return duration
+
+    def __neg__(self) -> "TypedDuration":
+        negative = TypedDuration(-float(self))
+        negative.parts = tuple(-part for part in self.parts)
+        return negative
+
+
+def in_units(seconds: float, units: Units) -> float:
+    """What the same typed words mean in these units. A plain number stays so many seconds."""
+    return TypedDuration.of(seconds.parts, units) if isinstance(seconds, TypedDuration) else seconds
+
+
+def as_typed(seconds: float) -> float:
+    """The same seconds, as if they had been typed as they are shown."""
+    return parse_duration(spell_duration(seconds))
+
+
 def parse_duration(text: str) -> float:
     """Read `36h`, `1.5d`, `1,5d`, `2d 4h`, `90 min`, `1:30:00` or `0`."""
-    seconds = _seconds(text.strip().lower())
-    if seconds > LONGEST:
+    duration = TypedDuration.of(_parts(text.strip().lower()), units_in_force())
+    if duration > LONGEST:
         raise InvalidValueError(f"'{text}' is too long. A duration is at most 100,000 years.")
-    return float(seconds)
+    return duration
 
 
-def _seconds(text: str) -> Decimal:
+def _parts(text: str) -> tuple[Decimal, ...]:
+    zero = Decimal(0)
     if re.fullmatch(NUMBER, text):
         if parse_number(text) != 0:
             raise InvalidValueError(f"'{text}' needs a unit, such as {text}h or {text}d.")
-        return Decimal(0)
+        return zero, zero, zero
     if clock := re.fullmatch(_CLOCK, text):
         hours, minutes, seconds = (Decimal(part.replace(",", ".")) for part in clock.groups())
-        return hours * HOUR_SECONDS + minutes * MINUTE_SECONDS + seconds
+        return zero, zero, hours * HOUR_SECONDS + minutes * MINUTE_SECONDS + seconds
     if not text or re.sub(_TERM, "", text):
         raise InvalidValueError(
             f"'{text}' is not a duration. Write it like 36h, 1.5d, 2d 4h, 90 min or 1:30:00."
         )
-    total = Decimal(0)
+    totals = [zero, zero, zero]
     for number, unit in re.findall(_TERM, text):
         if unit not in _SPELLINGS:
             raise InvalidValueError(f"'{unit}' is not a unit of time. Use s, m, h, d or w.")
-        total += parse_number(number) * _SPELLINGS[unit]
-    return total
+        count = parse_number(number)
+        totals = [t + count * size for t, size in zip(totals, _SPELLINGS[unit], strict=True)]
+    return tuple(totals)
 
 
-def _terms(seconds: int) -> list[tuple[int, str]]:
+def _terms(seconds: int, sizes: dict[str, int]) -> list[tuple[int, str]]:
     """Days, hours, minutes and seconds, from the first that is not zero."""
     terms: list[tuple[int, str]] = []
-    for unit, size in UNITS.items():
+    for unit, size in sizes.items():
         count, seconds = divmod(seconds, size)
         if count or terms:
             terms.append((count, unit))
@@ -71,9 +150,15 @@ def format_duration(seconds: float, terms: int = 2) -> str:
         return "0"
     if seconds < 1:
         return "<1s"
-    last = _terms(round(seconds))[:terms][-1][1]
-    rounded = round(seconds / UNITS[last]) * UNITS[last]
-    return " ".join(f"{count}{unit}" for count, unit in _terms(rounded)[:terms])
+    sizes = units_in_force().shown
+    day, size = sizes["d"], sizes[_terms(round(seconds), sizes)[:terms][-1][1]]
+    if day % size == 0:
+        rounded = round(seconds / size) * size
+    else:
+        # A day of 7h 30m is no whole number of hours, so what is left of it is rounded apart.
+        days, rest = divmod(seconds, day)
+        rounded = int(days) * day + min(round(rest / size) * size, day, key=lambda r: abs(r - rest))
+    return " ".join(f"{count}{unit}" for count, unit in _terms(rounded, sizes)[:terms])
 
 
 def format_in_full(seconds: float) -> str:
@@ -95,4 +180,11 @@ def spell_duration(seconds: float) -> str:
     """The shortest spelling that `parse_duration` reads back as exactly this number."""
     if seconds != int(seconds):
         return f"{float(seconds)!r}s"
-    return " ".join(f"{count}{unit}" for count, unit in _terms(int(seconds)) if count) or "0"
+    terms = _terms(int(seconds), units_in_force().shown)
+    return " ".join(f"{count}{unit}" for count, unit in terms if count) or "0"
+
+
+def spell_in_hours(seconds: int) -> str:
+    """Such as `7h 30m` or `40h`, which mean the same on every clock."""
+    terms = _terms(seconds, {"h": HOUR_SECONDS, "m": MINUTE_SECONDS, "s": 1})
+    return " ".join(f"{count}{unit}" for count, unit in terms if count) or "0"

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta, tzinfo
 from typing import Any
 
+from smp_tui.base.days_off import Holidays
 from smp_tui.base.durations import parse_duration, spell_duration
 from smp_tui.base.errors import InvalidValueError, suggest
 from smp_tui.base.files import typed_path
+from smp_tui.base.hours import Hours
 from smp_tui.base.numbers import parse_probability, parse_whole
 
 
@@ -110,6 +112,10 @@ def _zone_text(value: object) -> str:
     return str(value) if isinstance(value, tzinfo) else text_of(value)
 
 
+def _holidays_text(value: object) -> str:
+    return os.fspath(value) if isinstance(value, os.PathLike) else text_of(value)
+
+
 def _parse_condition(typed: str) -> tuple[str, str]:
     column, equals, value = typed.partition("=")
     if not equals or not column.strip():
@@ -145,6 +151,8 @@ DATE = Kind("DATE", text_of=_date_text)
 PATH = Kind("FILE", lambda typed: str(typed_path(typed).absolute()), text_of=_path_text)
 ZONE = replace(text("NAME"), text_of=_zone_text)
 CONDITION = Kind("COL=VALUE", _parse_condition, "=".join, convert=_condition, items=_conditions)
+HOURS = Kind("HOURS", lambda typed: str(Hours.parse(typed)))
+HOLIDAYS = Kind("CODE|FILE", Holidays.parse, text_of=_holidays_text)
 # A comma between digits is a decimal comma.
 DURATION = Kind(
     "DURATION",

@@ -4,22 +4,28 @@ Each field below is an option: its default, its kind of value, its heading and l
 and where needed its rule and its place in a form. The command line, the keywords of the Python
 API, the app's forms, saved models and the journal are all made from these entries.
 
-The class says whether an option is saved. `Settings`, with its `ModelSpec` and `Method`, is in
-saved models. The journal also holds `ReadOptions` and `CaseFilter`. Durations are seconds.
+The class says whether an option is saved. `Settings`, with its `ClockSpec`, `ModelSpec` and
+`Method`, is in saved models. The journal also holds `ReadOptions` and `CaseFilter`.
+Durations are seconds.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, get_args
 
 from smp_tui.base.conditions import COMPARISON, VARIANT, Condition, Test
-from smp_tui.base.durations import LONGEST
+from smp_tui.base.days_off import Holidays
+from smp_tui.base.durations import LONGEST, Units, in_units
+from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.hours import units_of
 from smp_tui.base.option import Checked, Option, option, options_of
 from smp_tui.base.option_kinds import (
     COLUMN,
     CONDITION,
     DATE,
     DURATION,
+    HOLIDAYS,
+    HOURS,
     PATH,
     SWITCH,
     WHOLE,
@@ -31,11 +37,12 @@ from smp_tui.base.option_kinds import (
 
 READING = "reading (what is left out is detected)"
 CHOOSING = "choosing cases (whole cases stay or go)"
+CLOCK = "the clock (with --hours, 1d is one working day)"
 MODEL = "model"
 WHAT_IF = "what-if (applied in the order given)"
 DISTRIBUTION = "distribution"
 QUESTIONS = "questions"
-GROUPS = (READING, CHOOSING, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
+GROUPS = (READING, CHOOSING, CLOCK, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
 
 Lifecycle = Literal["auto", "split", "complete", "ignore"]
 TableShape = Literal["auto", "events", "milestones", "history", "intervals"]
@@ -194,6 +201,63 @@ class CaseFilter(Checked):
 
 
 @dataclass(frozen=True)
+class ClockSpec(Checked):
+    """Which time counts. By default all of it does, from a case's first event to its last."""
+
+    hours: str | None = option(
+        None,
+        HOURS,
+        CLOCK,
+        "count only these, such as 'Mon-Fri 9-17'",
+        form=("clock", "Working hours"),
+    )
+    holidays: tuple[Holidays, ...] = option(
+        (),
+        HOLIDAYS,
+        CLOCK,
+        "days off: NL, DE-BY, or a file of dates; repeatable",
+        form=("clock", "Holidays"),
+    )
+    clock_from: tuple[str, ...] = option(
+        (), text("ACTIVITY"), CLOCK, "start at its first occurrence", form=("clock", "Start at")
+    )
+    clock_to: tuple[str, ...] = option(
+        (), text("ACTIVITY"), CLOCK, "stop at its first after that", form=("clock", "Stop at first")
+    )
+    clock_to_last: tuple[str, ...] = option(
+        (), text("ACTIVITY"), CLOCK, "stop at its last", form=("clock", "or at last")
+    )
+    pause: tuple[str, ...] = option(
+        (),
+        text("ACTIVITY"),
+        CLOCK,
+        "count no time after it; repeatable",
+        form=("clock", "Pause after"),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        units_of(self.hours)
+        if self.clock_to and self.clock_to_last:
+            raise InvalidValueError(
+                "The clock stops at a first occurrence or at a last one. Leave one of the two out."
+            )
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        return self.clock_to or self.clock_to_last
+
+    @property
+    def has_calendar(self) -> bool:
+        return bool(self.hours or self.holidays)
+
+    @property
+    def without_marks(self) -> "ClockSpec":
+        """The hours and holidays alone."""
+        return ClockSpec(self.hours, self.holidays)
+
+
+@dataclass(frozen=True)
 class ModelSpec(Checked):
     """All that discovery needs besides the log. A change to any of it gives another model."""
 
@@ -298,6 +362,7 @@ class Settings(ModelSpec):
     """The model, the method, and the questions put to them."""
 
     hold_means: bool = option(False, SWITCH, WHAT_IF, "rerouting keeps a state's mean")
+    clock: ClockSpec = ClockSpec()
     method: Method = Method()
     deadlines: tuple[float, ...] = option(
         (),
@@ -335,10 +400,26 @@ class Settings(ModelSpec):
 
     def by_name(self) -> dict[str, Any]:
         """Every setting, as `changed` takes them."""
-        return values_of(self) | values_of(self.method)
+        return values_of(self) | values_of(self.clock) | values_of(self.method)
 
     def changed(self, **changes: Any) -> Self:
-        """With these settings replaced, those of the method among them."""
+        """With these settings replaced. A duration that was typed in days follows the clock."""
+        clock = replace(self.clock, **fields_for(ClockSpec, changes))
+        changed = replace(self, clock=clock)._replaced(changes)
+        return changed.with_durations(lambda seconds: in_units(seconds, changed.units))
+
+    @property
+    def units(self) -> Units:
+        return units_of(self.clock.hours)
+
+    def with_durations(self, convert: Callable[[float], float]) -> Self:
+        values, changes = self.by_name(), dict[str, Any]()
+        for own in SETTINGS:
+            if own.kind is DURATION and (value := values[own.name]) is not None:
+                changes[own.name] = tuple(map(convert, value)) if own.repeatable else convert(value)
+        return self._replaced(changes)
+
+    def _replaced(self, changes: Mapping[str, Any]) -> Self:
         method = replace(self.method, **fields_for(Method, changes))
         return replace(self, method=method, **fields_for(Settings, changes))
 
@@ -353,7 +434,7 @@ class OpeningOptions:
     )
 
 
-SETTINGS = options_of(Settings) + options_of(Method)
+SETTINGS = options_of(Settings) + options_of(Method) + options_of(ClockSpec)
 OPTIONS = options_of(ReadOptions) + options_of(CaseFilter) + SETTINGS + options_of(OpeningOptions)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints, gather_runs
 from smp_tui.logs.origin import Origin
+from smp_tui.logs.timing.clock import Clock
 
 
 class Step(NamedTuple):
@@ -57,6 +58,10 @@ class EventLog:
     """Seconds from each case's last point to the export; infinite if it is known to have ended."""
     exported: datetime | None = None
     """The time of the export. A saved model has none."""
+    zone: str | None = None
+    """The time zone that was named for reading it."""
+    clock: Clock | None = None
+    """What the gaps and the silences are measured by; None for the wall clock."""
 
     @property
     def cases(self) -> int:

@@ -1,10 +1,10 @@
 """Edits as plain values. They name states by activity, so they outlive a change of order."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias
 
-from smp_tui.base.durations import parse_duration, spell_duration
+from smp_tui.base.durations import Units, in_units, parse_duration, spell_duration
 from smp_tui.base.errors import InvalidValueError, suggest
 from smp_tui.base.numbers import NUMBER, parse_number
 
@@ -46,7 +46,7 @@ class Change:
                 raise InvalidValueError(f"'{text}' needs a sign: -{text} or +{text}.")
             return cls._factor(float(1 + sign * parse_number(rest[:-1]) / 100), text)
         if mark and mark in "+-":
-            return cls("add", sign * parse_duration(rest))
+            return cls("add", parse_duration(rest) if sign > 0 else -parse_duration(rest))
         if text[:1].isalpha() or not text:
             raise InvalidValueError(
                 f"'{text}' is not a duration or a change. Write it like 36h, x0.5, -20% or +2h."
@@ -60,6 +60,9 @@ class Change:
         if factor > _LARGEST_FACTOR:
             raise InvalidValueError(f"'{text}' is too large. The most is x{_LARGEST_FACTOR:g}.")
         return cls("scale", factor)
+
+    def in_units(self, units: Units) -> Self:
+        return replace(self, amount=in_units(self.amount, units))
 
     def __str__(self) -> str:
         if self.kind == "scale":
@@ -104,6 +107,11 @@ class Reshape:
     def amount(self) -> float:
         """The first duration: the cap, the mean, or the shortest wait."""
         return self.seconds[0]
+
+    def in_units(self, units: Units) -> Self:
+        """`uniform 20h 2d` has its ends the other way round where a day is 8 hours."""
+        seconds = [in_units(duration, units) for duration in self.seconds]
+        return replace(self, seconds=tuple(sorted(seconds) if self.shape == "uniform" else seconds))
 
     def __str__(self) -> str:
         return " ".join([self.shape, *(spell_duration(s).replace(" ", "") for s in self.seconds)])
@@ -163,3 +171,10 @@ class WaitEdit:
 
 
 Edit: TypeAlias = MeanEdit | ProbabilityEdit | WaitEdit
+
+
+def edit_in_units(edit: Edit, units: Units) -> Edit:
+    """What the edit means where a `d` has another length."""
+    if isinstance(edit, ProbabilityEdit):
+        return edit
+    return replace(edit, change=edit.change.in_units(units))

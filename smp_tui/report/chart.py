@@ -2,42 +2,48 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.base.arrays import Floats
 from smp_tui.base.durations import (
-    DAY_SECONDS,
     HOUR_SECONDS,
     MINUTE_SECONDS,
     format_duration,
     spell_duration,
+    units_in_force,
 )
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.study import Curves, Study
 
-ROUND_TIMES = np.array(
-    [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
-    + [unit * n for unit in (1, MINUTE_SECONDS) for n in (1, 2, 3, 5, 10, 15, 20, 30)]
-    + [HOUR_SECONDS * n for n in (1, 2, 3, 4, 6, 8, 12)]
-    + [DAY_SECONDS * n for n in (1, 2, 3, 4, 5, 7)]
-    + [DAY_SECONDS * n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5)]
-)
-_LOG_TICKS = np.array(
-    [0.001, 0.01, 0.1, 1, 10, MINUTE_SECONDS, 10 * MINUTE_SECONDS, HOUR_SECONDS, 6 * HOUR_SECONDS]
-    + [DAY_SECONDS * n for n in (1, 3, 10, 30, 100, 300)]
-    + [DAY_SECONDS * 10.0**power for power in range(3, 9)]
-)
 MARKED = {0.5: "median", 0.9: "P90"}
 """The quantiles that a plot points out."""
 
 
+@lru_cache(maxsize=8)
+def _round_times(day: int) -> Floats:
+    short = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
+    short += [unit * n for unit in (1, MINUTE_SECONDS) for n in (1, 2, 3, 5, 10, 15, 20, 30)]
+    short += [HOUR_SECONDS * n for n in (1, 2, 3, 4, 6, 8, 12)]
+    # Under working hours, parts of a day that do not divide it would give ticks such as 1d1h.
+    short = [time for time in short if time < day and (time < HOUR_SECONDS or day % time == 0)]
+    parts = [day / n for n in (2, 3, 6) if day % HOUR_SECONDS and day / n > max(short)]
+    days = [1, 2, 3, 4, 5, 7, *(n * 10**power for power in range(1, 16) for n in (1, 1.5, 2, 3, 5))]
+    return np.sort([*short, *parts, *(day * n for n in days)])
+
+
+def _log_ticks(day: int) -> Floats:
+    short = [0.001, 0.01, 0.1, 1, 10, *(MINUTE_SECONDS * n for n in (1, 10, 60, 360))]
+    days = [1, 3, 10, 30, 100, 300, *(10.0**power for power in range(3, 9))]
+    return np.array([*(time for time in short if 2 * time <= day), *(day * n for n in days)])
+
+
 def round_up(seconds: float) -> float:
-    index = int(np.searchsorted(ROUND_TIMES, seconds * (1 - 1e-9)))
-    return float(ROUND_TIMES[min(index, len(ROUND_TIMES) - 1)])
+    times = _round_times(units_in_force().day)
+    return float(times[min(int(np.searchsorted(times, seconds * (1 - 1e-9))), len(times) - 1)])
 
 
 @dataclass(frozen=True)
@@ -191,13 +197,14 @@ class Chart:
     def ticks(self, most: int) -> dict[float, str]:
         """Round times and their labels, by position."""
         low, high = self.edges[0], self.edges[-1]
-        times = _LOG_TICKS[(low <= _LOG_TICKS) & (high >= _LOG_TICKS)]
+        day = units_in_force().day
+        times, finer = (t[(low <= t) & (high >= t)] for t in (_log_ticks(day), _round_times(day)))
         if self.view.logarithmic and len(times) < 4:
-            times = ROUND_TIMES[(low <= ROUND_TIMES) & (high >= ROUND_TIMES)]
+            times = finer
         if not self.view.logarithmic or len(times) < 2:
             step = round_up((high - low) / max(most, 1))
-            if step < DAY_SECONDS < (high - low) / 4:
-                step = DAY_SECONDS
+            if step < day < (high - low) / 4:
+                step = day
             times = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
         ticks: dict[float, str] = {}
         for time in times.tolist():

@@ -7,7 +7,7 @@ import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Floats, Ints
-from smp_tui.base.durations import DAY_SECONDS, format_duration
+from smp_tui.base.durations import format_duration, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.states import START_STATE
 from smp_tui.report.layout import Column, Table
@@ -64,7 +64,7 @@ def _differs(before: float, after: float) -> bool:
 
 def _room(durations: Floats) -> int:
     """Cells for the longest of these, which is `23h 59m` unless some run to hundreds of days."""
-    return max(len(f"{durations.max() // DAY_SECONDS + 1:.0f}d 23h"), 7)
+    return max(len(f"{durations.max() // units_in_force().day + 1:.0f}d 23h"), 7)
 
 
 def _widest(cells: dict[int, str]) -> int:

@@ -1,22 +1,23 @@
 """Times, names and edits as one would say them to someone who has never seen the app."""
 
-from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
+from smp_tui.base.durations import WALL_UNITS, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import END, START, Change, Edit, MeanEdit, ProbabilityEdit, Reshape
 
-_UNITS = {"day": DAY_SECONDS, "hour": HOUR_SECONDS, "minute": MINUTE_SECONDS, "second": 1}
+_UNITS = {"d": "day", "h": "hour", "m": "minute", "s": "second"}
 
 
 def time_words(seconds: float) -> str:
-    """In one unit and to two digits or more: `41 days`, `3.7 days`, `30 hours`."""
+    """In one unit and to two digits or more: `41 days`, `3.7 days`, `30 working hours`."""
     if seconds < 1e-9:
         return "no time"
     if seconds < 0.1:
         return f"{seconds:.1g} seconds" if seconds >= 0.001 else "under a millisecond"
-    unit = next(
-        (u for u, size in _UNITS.items() if seconds >= 2 * size or seconds == size), "second"
-    )
-    count = seconds / _UNITS[unit]
+    units = units_in_force()
+    sizes = units.shown
+    letter = next((u for u, size in sizes.items() if seconds >= 2 * size or seconds == size), "s")
+    count = seconds / sizes[letter]
+    unit = _UNITS[letter] if units == WALL_UNITS else f"working {_UNITS[letter]}"
     number = f"{count:,.0f}" if count >= 20 else f"{count:.1f}".removesuffix(".0")
     return f"{number} {unit}{'' if number == '1' else 's'}"
 

@@ -49,6 +49,7 @@ class Report:
         *,
         intervals: bool = False,
     ) -> "Report":
+        goal = goal and goal.in_units(study.settings.units)
         first = 0.2 if goal or intervals else 1
         second = first if not goal else 0.6 if intervals else 1
         return cls(

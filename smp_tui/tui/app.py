@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from textual.binding import Binding, BindingType
 
+from smp_tui.base.durations import WALL_UNITS, follow_units
 from smp_tui.report.charset import Charset
 from smp_tui.tui.opening import Opening
 from smp_tui.tui.terminal import TerminalApp
@@ -39,6 +40,7 @@ class SmpApp(TerminalApp):
         self._blank = blank if request is None else None
 
     def on_mount(self) -> None:
+        follow_units(lambda: self.main.study.settings.units if self.main else WALL_UNITS)
         self.push_screen(Opening(self._request, self._request_for, self._show))
 
     def open_path(self, path: Path) -> None:

@@ -55,6 +55,10 @@ class PlotController:
         if request == self._request:
             return
         self._request = request
+        if self._curves_of and self._curves_of.settings.clock != study.settings.clock:
+            # The old curves would be labelled with the new clock's days.
+            self.curves = self._curves_of = None
+            self._plot.show(Picture("Total time"))
         self._plot.mark_stale()
 
         def done(result: tuple[Curves | None, Picture]) -> None:

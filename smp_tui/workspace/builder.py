@@ -57,9 +57,10 @@ class StudyBuilder:
         workspace, wanted = self._workspace, self._owner.wanted
         study = workspace.study
         settings = wanted.settings.with_spec(study.settings.spec)
-        if self.is_quick:
+        is_same_clock = settings.clock == study.settings.clock
+        if is_same_clock and self.is_quick:
             workspace.study = study.with_settings(settings).with_scenarios(wanted.scenarios)
-        elif settings.hold_means == study.settings.hold_means:
+        elif is_same_clock and settings.hold_means == study.settings.hold_means:
             workspace.study = study.with_settings(settings)
 
         if _gives(workspace.source, wanted):
@@ -72,7 +73,7 @@ class StudyBuilder:
             self._read(wanted.reading)
 
     def withdraw(self) -> None:
-        """Give up the change of file, cases or model that is under way. The edits stay."""
+        """Give up the change of file, cases, clock or model that is under way. The edits stay."""
         shown = choices_of(self._workspace)
         self._owner.amend(
             lambda choices: replace(
@@ -80,7 +81,7 @@ class StudyBuilder:
                 reading=shown.reading,
                 cases=shown.cases,
                 settings=choices.settings.with_spec(shown.settings.spec),
-            )
+            ).with_clock(shown.settings.clock)
         )
 
     def _read(self, reading: ReadOptions) -> None:
@@ -131,7 +132,8 @@ class StudyBuilder:
         if shown == wanted:
             self._runner.cancel()
             return
-        is_new_model = source is not workspace.source or wanted.settings.spec != old.settings.spec
+        basis = source, wanted.settings.clock, wanted.settings.spec
+        is_new_model = basis != (workspace.source, old.settings.clock, old.settings.spec)
 
         def work(progress: Progress) -> Study:
             if is_new_model:
@@ -152,7 +154,9 @@ class StudyBuilder:
             self._owner.refresh()
 
         def failed(error: SmpError) -> None:
-            if wanted.settings.spec != old.settings.spec:
+            if wanted.settings.clock != old.settings.clock:
+                self._refuse(error, lambda c: c.with_clock(old.settings.clock))
+            elif wanted.settings.spec != old.settings.spec:
                 spec = old.settings.spec
                 self._refuse(error, lambda c: replace(c, settings=c.settings.with_spec(spec)))
             elif is_new_model:
@@ -161,9 +165,9 @@ class StudyBuilder:
                 self._refuse(error, lambda _: shown)
 
         # A discovery is not restarted for an edit, which is made on its result instead.
-        key = (source, wanted.settings.spec) if is_new_model else wanted
+        key = basis if is_new_model else wanted
         label = "Discovering" if is_new_model else "Applying the edits"
-        self._runner.start(Job(label, work, done, failed, key))
+        self._runner.start(Job(label, work, done, failed, key, units=wanted.settings.units))
 
     def _refuse(self, error: SmpError, take_back: Callable[[Choices], Choices]) -> None:
         self._owner.tell(str(error), is_problem=True)

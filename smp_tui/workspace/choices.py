@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Self
 
-from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
+from smp_tui.base.option_table import CaseFilter, ClockSpec, ReadOptions, Settings, values_of
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.scenarios import Scenarios
 
@@ -21,6 +21,13 @@ class Choices:
 
     def with_edits(self, edits: tuple[Edit, ...]) -> Self:
         return replace(self, scenarios=self.scenarios.with_edits(edits))
+
+    def with_clock(self, clock: ClockSpec) -> Self:
+        return replace(self, settings=self.settings.changed(**values_of(clock))).in_own_units()
+
+    def in_own_units(self) -> Self:
+        """With the edits' days as long as those of the clock in the settings."""
+        return replace(self, scenarios=self.scenarios.in_units(self.settings.units))
 
     def differs_from(self, other: "Choices") -> bool:
         """Looking at another scenario changes nothing that could be lost."""

@@ -118,7 +118,7 @@ class Controller:
     def want(self, **changes: Any) -> None:
         """Change these fields of `wanted`, as one step that can be undone."""
         kept = replace(self.wanted, fits_itself=self.fits_itself)
-        self._history.push(without_bands(replace(kept, **changes)))
+        self._history.push(without_bands(replace(kept, **changes).in_own_units()))
         self.refresh()
 
     def want_settings(self, **changes: Any) -> None:

@@ -7,9 +7,10 @@ import asyncio
 import threading
 from collections.abc import Callable, Coroutine, Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
+from smp_tui.base.durations import Units, counting_in, units_in_force
 from smp_tui.base.errors import SmpError, explained
 from smp_tui.base.progress import Cancelled, Progress
 
@@ -38,6 +39,8 @@ class Job(Generic[T]):
     key: Hashable = None
     """Jobs with the same key do the same work."""
     share: float = 0.0
+    units: Units = field(default_factory=units_in_force)
+    """The work keeps the units in which it was asked for, even if the clock is changed."""
 
 
 class JobQueue:
@@ -95,7 +98,8 @@ class JobQueue:
 
         def run() -> None:
             try:
-                result = job.work(progress)
+                with counting_in(job.units):
+                    result = job.work(progress)
             except BaseException as error:
                 result = error
             with suppress(RuntimeError):  # The app has ended, and its loop with it.

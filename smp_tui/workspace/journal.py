@@ -17,7 +17,7 @@ import msgspec
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.files import atomic_writer, explained_failure, state_folder
 from smp_tui.base.option_table import CaseFilter, ReadOptions
-from smp_tui.model.edits import Edit
+from smp_tui.model.edits import Edit, edit_in_units
 from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.journal_locks import JournalLocks, is_running, this_process
 from smp_tui.workspace.records import (
@@ -108,13 +108,13 @@ class Journal:
 
     def write(self, entry: JournalEntry) -> None:
         """Raises `OutputError` where the disk refuses."""
-        choices = entry.choices
+        choices, units = entry.choices, entry.choices.settings.units
         record = _EntryRecord(
             VERSION,
             settings_record(choices.settings),
-            ScenariosRecord.of(choices.scenarios),
-            ScenariosRecord.of(entry.in_file),
-            list(map(record_of, entry.given)),
+            ScenariosRecord.of(choices.scenarios, units),
+            ScenariosRecord.of(entry.in_file.in_units(units), units),
+            [record_of(edit_in_units(edit, units), units) for edit in entry.given],
             choices.cases,
             choices.reading,
             this_process(),
@@ -151,10 +151,11 @@ class Journal:
             if stamp.version > 1 and unknown_field(error):
                 raise _NewerJournal from error
             raise
-        choices = Choices(
-            record.reading, record.cases, settings, record.scenarios.value(), record.fits_itself
-        )
-        return JournalEntry(choices, record.saved.value(), tuple(map(edit_of, record.given)))
+        units = settings.units
+        scenarios = record.scenarios.value(units)
+        choices = Choices(record.reading, record.cases, settings, scenarios, record.fits_itself)
+        given = tuple(edit_of(edit, units) for edit in record.given)
+        return JournalEntry(choices, record.saved.value(units), given)
 
     def _remove(self, paths: list[Path]) -> None:
         for path in paths:

@@ -44,7 +44,7 @@ def open_with_journal(request: Request, progress: Progress = SILENT) -> OpenedFi
     first = Choices(source.request.reading, request.cases, settings, source.scenarios, is_free)
     was_free = entries[0].choices.fits_itself if entries else True
     now = replace(choices_of(workspace), fits_itself=is_free and was_free)
-    first, now = without_bands(first), without_bands(now)
+    first, now = without_bands(first.in_own_units()), without_bands(now)
     unsaved = UnsavedWork(request, first, journal)
     return OpenedFile(workspace, ChoiceHistory(first, now), unsaved, [*messages, *said])
 

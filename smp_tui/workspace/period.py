@@ -4,7 +4,7 @@ from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
-from smp_tui.logs.dates.calendar import SECOND_MICROS, moment_of
+from smp_tui.logs.dates.calendar import moment_of
 from smp_tui.logs.event_log import EventLog
 
 
@@ -12,8 +12,8 @@ def period_of(log: EventLog) -> tuple[datetime, datetime] | None:
     """The first and the last timestamp, as the file's clock showed them."""
     if log.origin is None:
         return None
-    starts = log.origin.starts()
-    ends = starts + np.rint(log.durations * SECOND_MICROS).astype(np.int64)
+    file = log.origin.file
+    starts, ends = log.origin.starts(), file.times[file.offsets[log.origin.cases + 1] - 1]
 
     def moment(case: int, point: int) -> datetime:
         assert log.origin is not None

@@ -1,6 +1,7 @@
 """Scenarios as JSON holds them, in saved models and journals alike.
 
 These classes are the format. They stand apart from the program's own so that those may change.
+A `d` in an edit is a day of the clock that the file's settings name.
 """
 
 import re
@@ -8,6 +9,7 @@ from typing import Annotated, Self, TypeAlias
 
 from msgspec import Meta, Struct, field
 
+from smp_tui.base.durations import WALL_UNITS, Units, counting_in
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.workspace.scenarios import Scenario, Scenarios
 
@@ -36,24 +38,26 @@ class WaitRecord(Record, tag_field="edit", tag="wait", frozen=True):
 EditRecord: TypeAlias = MeanRecord | ProbabilityRecord | WaitRecord
 
 
-def record_of(edit: Edit) -> EditRecord:
-    match edit:
-        case MeanEdit(state, change):
-            return MeanRecord(state, str(change))
-        case ProbabilityEdit(source, target, probability):
-            return ProbabilityRecord(source, target, float(probability))
-        case WaitEdit(source, target, wait):
-            return WaitRecord(source, target, str(wait))
+def record_of(edit: Edit, units: Units = WALL_UNITS) -> EditRecord:
+    with counting_in(units):
+        match edit:
+            case MeanEdit(state, change):
+                return MeanRecord(state, str(change))
+            case ProbabilityEdit(source, target, probability):
+                return ProbabilityRecord(source, target, float(probability))
+            case WaitEdit(source, target, wait):
+                return WaitRecord(source, target, str(wait))
 
 
-def edit_of(record: EditRecord) -> Edit:
-    match record:
-        case MeanRecord():
-            return MeanEdit(record.state, parse_wait(record.change))
-        case ProbabilityRecord():
-            return ProbabilityEdit(record.source, record.target, record.probability)
-        case WaitRecord():
-            return WaitEdit(record.source, record.target, parse_wait(record.wait))
+def edit_of(record: EditRecord, units: Units = WALL_UNITS) -> Edit:
+    with counting_in(units):
+        match record:
+            case MeanRecord():
+                return MeanEdit(record.state, parse_wait(record.change))
+            case ProbabilityRecord():
+                return ProbabilityEdit(record.source, record.target, record.probability)
+            case WaitRecord():
+                return WaitEdit(record.source, record.target, parse_wait(record.wait))
 
 
 class ScenarioRecord(Record, frozen=True):
@@ -66,12 +70,17 @@ class ScenariosRecord(Record, frozen=True):
     all: list[ScenarioRecord]
 
     @classmethod
-    def of(cls, scenarios: Scenarios) -> Self:
-        records = [ScenarioRecord(s.name, list(map(record_of, s.edits))) for s in scenarios.all]
+    def of(cls, scenarios: Scenarios, units: Units) -> Self:
+        records = [
+            ScenarioRecord(s.name, [record_of(edit, units) for edit in s.edits])
+            for s in scenarios.all
+        ]
         return cls(scenarios.current, records)
 
-    def value(self) -> Scenarios:
-        scenarios = (Scenario(s.name, tuple(map(edit_of, s.edits))) for s in self.all)
+    def value(self, units: Units) -> Scenarios:
+        scenarios = (
+            Scenario(s.name, tuple(edit_of(edit, units) for edit in s.edits)) for s in self.all
+        )
         return Scenarios(tuple(scenarios), self.current)
 
 

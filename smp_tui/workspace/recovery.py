@@ -6,6 +6,7 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.base.progress import Progress
+from smp_tui.model.edits import edit_in_units
 from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.journal import JournalEntry
 from smp_tui.workspace.scenarios import Scenario, Scenarios
@@ -21,19 +22,21 @@ def recover(
     """
     newest, *older = entries
     then, scenarios = newest.choices, newest.choices.scenarios
+    units = then.settings.units
+    in_file = source.scenarios.in_units(units)
     for entry in older:
-        scenarios = scenarios.joined(entry.choices.scenarios)
+        scenarios = scenarios.joined(entry.choices.scenarios.in_units(units))
     messages = [_restored(scenarios, newest.in_file)]
     if older:
         messages.append("They come from several windows, and the settings from the last one used.")
-    if newest.in_file != source.scenarios:
-        others = [own for own in source.scenarios.all if not _is_continued(own, scenarios)]
+    if newest.in_file != in_file:
+        others = [own for own in in_file.all if not _is_continued(own, scenarios)]
         if others:
             scenarios = scenarios.joined(Scenarios(tuple(others), others[0].name))
 
     source = _with_cases(_with_reading(source, then, messages, progress), then, messages, progress)
     request = source.request
-    if newest.given == request.edits:
+    if newest.given == tuple(edit_in_units(edit, units) for edit in request.edits):
         request = replace(request, edits=())
     scenarios = scenarios.switched(then.scenarios.current)
     return replace(source, request=request, settings=then.settings, scenarios=scenarios), messages

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,6 +18,7 @@ from smp_tui.base.files import atomic_writer
 from smp_tui.base.option_table import Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note, Step
+from smp_tui.workspace.clock_record import CalendarRecord, clock_of
 from smp_tui.workspace.records import Record, ScenariosRecord, unknown_field
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.settings import settings_of, settings_record
@@ -58,11 +59,12 @@ class _Trace(Record, frozen=True, omit_defaults=True, gc=False):
     silence: Annotated[float, Meta(ge=0)] | Literal["ended"] | None = None
 
 
-class _Document(Record, frozen=True):
+class _Document(Record, frozen=True, omit_defaults=True, kw_only=True):
     format: str
     version: int
     settings: dict[str, Any]
     scenarios: ScenariosRecord
+    calendar: CalendarRecord | None = None
     notes: list[_Note]
     steps: list[_Step]
     traces: list[_Trace]
@@ -72,12 +74,13 @@ def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> N
     """What people read and diff is indented, and comes first. Then each case takes one line."""
     log = saved.log
     document = _Document(
-        FORMAT,
-        VERSION,
-        settings_record(saved.settings),
-        ScenariosRecord.of(saved.scenarios),
-        [_Note(note.text, note.warning) for note in log.notes],
-        [_Step(*step) for step in log.steps],
+        format=FORMAT,
+        version=VERSION,
+        settings=settings_record(saved.settings),
+        scenarios=ScenariosRecord.of(saved.scenarios, saved.settings.units),
+        calendar=CalendarRecord.of(log),
+        notes=[_Note(note.text, note.warning) for note in log.notes],
+        steps=[_Step(*step) for step in log.steps],
         traces=[],
     )
     head, _, tail = msgspec.json.format(msgspec.json.encode(document)).rpartition(b"[]")
@@ -120,7 +123,8 @@ def read_model(path: Path) -> SavedModel:
         version = _version_of(path, msgspec.json.decode(text, type=_Stamp))
         document = msgspec.json.decode(text, type=_Document)
         settings = settings_of(document.settings, version)
-        return SavedModel(_log_of(document), settings, document.scenarios.value())
+        log = replace(_log_of(document), clock=clock_of(settings.clock, document.calendar))
+        return SavedModel(log, settings, document.scenarios.value(settings.units))
     except (msgspec.DecodeError, InvalidValueError, UnicodeError, RecursionError) as error:
         # Version 2 gains fields without a new number, and version 1 never does.
         if version > 1 and (name := unknown_field(error)):

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Self
 
+from smp_tui.base.durations import Units
 from smp_tui.base.errors import InvalidValueError, suggest
 from smp_tui.base.text import visible
-from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit
+from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, edit_in_units
 
 DEFAULT_NAME = "what-if"
 
@@ -43,6 +44,14 @@ class Scenarios:
 
     def with_edits(self, edits: Iterable[Edit]) -> Self:
         return self._with_current(Scenario(self.current, tuple(edits)))
+
+    def in_units(self, units: Units) -> Self:
+        """On another clock, where an edit's `2d` is still two days."""
+        moved = (
+            Scenario(own.name, tuple(edit_in_units(edit, units) for edit in own.edits))
+            for own in self.all
+        )
+        return replace(self, all=tuple(moved))
 
     def renamed(self, name: str) -> Self:
         return self._with_current(Scenario(name, self.edits))

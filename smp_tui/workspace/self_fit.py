@@ -76,7 +76,7 @@ def without_bands(choices: Choices) -> Choices:
 
 
 def _key(choices: Choices) -> Hashable:
-    return choices.reading, choices.cases, choices.settings.plain
+    return choices.reading, choices.cases, choices.settings.clock, choices.settings.plain
 
 
 def _fitted(study: Study, progress: Progress) -> Study | None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from smp_tui.base.durations import as_typed, counting_in
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.option_table import SETTINGS, Settings
 
@@ -17,7 +18,7 @@ _VERSION_1 = {
 
 def settings_record(settings: Settings) -> dict[str, Any]:
     """A later setting is left out while it has its default, so that older releases can read on."""
-    values = settings.by_name()
+    values = settings.with_durations(float).by_name()
     return {
         option.saved_name: values[option.name]
         for option in SETTINGS
@@ -35,7 +36,10 @@ def settings_of(record: dict[str, Any], version: int) -> Settings:
     checked = msgspec.convert(
         record, msgspec.defstruct("settings", fields, forbid_unknown_fields=True)
     )
-    return Settings().changed(**{own.name: getattr(checked, own.saved_name) for own in SETTINGS})
+    values = {own.name: getattr(checked, own.saved_name) for own in SETTINGS}
+    settings = Settings().changed(**values)
+    with counting_in(settings.units):
+        return settings.with_durations(as_typed)
 
 
 def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:

@@ -59,7 +59,7 @@ class Source:
             saved = read_model(model)
             return cls(request, saved.log, saved.settings, saved.scenarios, is_model=True)
         reading = recalled_options(request)
-        log = _read_for(request, reading, progress)
+        log = replace(_read_for(request, reading, progress), zone=reading.timezone)
         if reading != request.reading:
             log = replace(log, notes=(*log.notes, _RECALLED))
         return cls(replace(request, reading=reading), log)

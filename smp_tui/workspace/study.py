@@ -22,13 +22,15 @@ from smp_tui.analysis.tail import tail_times
 from smp_tui.analysis.total_time import Distribution, TotalTime
 from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.caches import BoundedCache
+from smp_tui.base.durations import counting_in
 from smp_tui.base.errors import LimitError
 from smp_tui.base.option_table import Banding, CaseFilter, Method, Settings
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.timing.applying import on_clock
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
-from smp_tui.model.edits import Edit
+from smp_tui.model.edits import Edit, edit_in_units
 from smp_tui.model.model import Model
 from smp_tui.workspace.period import period_of
 from smp_tui.workspace.scenarios import Scenarios, appended
@@ -105,6 +107,8 @@ class SecondOpinion:
 class Study:
     name: str
     log: EventLog
+    unclocked: EventLog
+    """The chosen cases, before the clock of the settings was applied."""
     log_curve: Curve
     period: tuple[datetime, datetime] | None
     """The first and the last timestamp. A saved model has none."""
@@ -134,12 +138,14 @@ class Study:
         progress: Progress = SILENT,
         choice: CaseFilter = CaseFilter(),
     ) -> Self:
+        unclocked, log = log, on_clock(log, settings.clock, open_cases=settings.open_cases)
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
         log_curve = Curve.of_sample(log.durations)
         study = cls(
             name,
             log,
+            unclocked,
             log_curve,
             period_of(log),
             settings,
@@ -173,12 +179,15 @@ class Study:
 
     def with_scenarios(self, scenarios: Scenarios, progress: Progress = SILENT) -> Self:
         """Edits that do not apply stay on the list, and `edited.problems` says why."""
-        if scenarios == self.scenarios:
+        if (scenarios := scenarios.in_units(self.settings.units)) == self.scenarios:
             return self
-        return replace(self, scenarios=scenarios, trail=self.trail.to(scenarios.edits, progress))
+        with counting_in(self.settings.units):
+            trail = self.trail.to(scenarios.edits, progress)
+        return replace(self, scenarios=scenarios, trail=trail)
 
     def with_edit(self, edit: Edit, *, merge: bool = False) -> Self:
         """With one more edit. Raises `EditError` where it does not apply."""
+        edit = edit_in_units(edit, self.settings.units)
         edits = (*self.scenarios.edits, edit)
         if merge and not any(self.edited.problems[-1:]):
             edits = appended(self.scenarios.edits, edit)
@@ -188,8 +197,9 @@ class Study:
     def with_settings(self, settings: Settings, progress: Progress = SILENT) -> Self:
         if settings == self.settings:
             return self
-        if settings.spec != self.settings.spec:
-            return self.of(self.name, self.log, settings, self.scenarios, progress, self.choice)
+        if (settings.spec, settings.clock) != (self.settings.spec, self.settings.clock):
+            log = self.unclocked
+            return self.of(self.name, log, settings, self.scenarios, progress, self.choice)
         if settings.hold_means == self.settings.hold_means:
             return replace(self, settings=settings)
         trail = Trail.of(Edited(self.before.model, settings.hold_means))

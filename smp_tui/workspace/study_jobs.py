@@ -1,7 +1,7 @@
 """Jobs that wait until the study is as the user wants it: questions, and the writing of files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -26,7 +26,8 @@ class StudyJob(Generic[T]):
 
     def on(self, study: Study) -> Job[T]:
         self.begin()
-        return Job(self.label, lambda progress: self.work(study, progress), self.done, self.failed)
+        work = partial(self.work, study)
+        return Job(self.label, work, self.done, self.failed, units=study.settings.units)
 
 
 class Questions:
@@ -134,7 +135,7 @@ class Writes:
             self._afterwards = None
             job.failed(error)
 
-        return Job(job.label, job.work, done, failed)
+        return replace(job, done=done, failed=failed)
 
     def _call_if_idle(self) -> None:
         if self._afterwards and not self.busy:

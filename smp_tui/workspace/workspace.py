@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
+from smp_tui.base.durations import counting_in
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sources import Source
@@ -40,12 +41,12 @@ class Workspace:
         study = Study.of(
             request.name, source.log, settings, scenarios, progress.part(0, 0.1), request.cases
         )
-        if request.auto:
-            study = study.fitted(
-                progress.part(0.1, 1), banding=request.settings.get("banding", "adaptive")
-            )
-        for edit in request.edits:
-            study = study.with_edit(edit)
+        with counting_in(settings.units):
+            if request.auto:
+                banding = request.settings.get("banding", "adaptive")
+                study = study.fitted(progress.part(0.1, 1), banding=banding)
+            for edit in request.edits:
+                study = study.with_edit(edit)
         return cls(source, study)
 
     def suggested_path(self, suffix: str = SUFFIX) -> Path:

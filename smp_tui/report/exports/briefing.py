@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.base.durations import DAY_SECONDS
+from smp_tui.base.durations import units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import Progress
 from smp_tui.report import summary
@@ -46,7 +46,7 @@ class Plot:
 
     @property
     def days(self) -> float:
-        return self.view.span(self.series, self.deadlines)[1] / DAY_SECONDS
+        return self.view.span(self.series, self.deadlines)[1] / units_in_force().day
 
 
 @dataclass(frozen=True, eq=False)

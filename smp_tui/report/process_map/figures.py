@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from smp_tui.base.durations import format_duration
+from smp_tui.base.durations import format_duration, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.report.charset import Charset
 from smp_tui.report.process_map import labels
@@ -61,7 +61,8 @@ def figures(graph: ProcessMap, step: MapStep, room: Room, charset: Charset) -> I
 
 def duration_within(seconds: float, width: int) -> str:
     """To two units, or one, or in days with an exponent."""
-    spellings = format_duration(seconds), format_duration(seconds, 1), f"{seconds / 86_400:.0e}d"
+    days = seconds / units_in_force().day
+    spellings = format_duration(seconds), format_duration(seconds, 1), f"{days:.0e}d"
     return next((text for text in spellings if len(text) <= width), spellings[-1])
 
 

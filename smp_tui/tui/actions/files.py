@@ -159,7 +159,7 @@ def run_startup_tasks(main: MainScreen) -> None:
         if tasks.intervals:
             questions.how_sure(main)
         if goal := main.controller.workspace.source.request.goal:
-            questions.seek(main, goal)
+            questions.seek(main, goal.in_units(main.study.settings.units))
 
     if tasks.intervals or main.controller.workspace.source.request.goal:
         main.controller.after_writes(ask)

@@ -1,0 +1,124 @@
+"""Holidays: those of a country or region by its code, or a company's own from a file."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Self
+
+from smp_tui.base.errors import InvalidValueError
+from smp_tui.base.files import typed_path
+
+_MOST_BYTES = 2**20
+_CODE = r"[A-Za-z]{2,3}(?:-[^./\\]+)?"
+_ISO_DATE = r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?![0-9])"
+_DOTTED_DATE = r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})(?![0-9])"
+
+
+@dataclass(frozen=True)
+class Holidays:
+    name: str
+    """A code such as DE-BY, or a file's name."""
+    dates: tuple[date, ...] = ()
+    """Those of a file. They are kept, so that the file need not be at hand again."""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        path = typed_path(text.strip())
+        if _is_file(path):
+            return cls(path.name, _dates_in(path))
+        if re.search(r"[./\\]", text) and not re.fullmatch(_CODE, text):
+            raise InvalidValueError(
+                f"There is no file '{text}'. Holidays are a file with a date on each line, "
+                "or a code such as NL or DE-BY."
+            )
+        return cls(_known_code(text.strip()))
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def public_holidays(code: str, years: Iterable[int]) -> list[date]:
+    """With the days that are taken off in place of a holiday on a weekend."""
+    import holidays
+
+    country, _, region = code.partition("-")
+    try:
+        return sorted(holidays.country_holidays(country, subdiv=region or None, years=years))
+    except NotImplementedError:
+        raise InvalidValueError(
+            f"No holidays are known for '{code}'. Name others, or upgrade smp-tui."
+        ) from None
+
+
+def _known_code(text: str) -> str:
+    import holidays
+    from holidays.registry import COUNTRIES
+
+    names = {code: entry[0] for entry in COUNTRIES.values() for code in entry[1:]}
+    country, _, region = text.upper().replace("_", "-").partition("-")
+    if country not in names:
+        by_name = {name.upper(): code for code, name in reversed(names.items())}
+        near = [by_name[n] for n in get_close_matches(text.upper(), by_name, n=2, cutoff=0.7)]
+        near += _nearest(country, [code for code in names if len(code) == 2])
+        offers = ", ".join(f"{code} ({names[code]})" for code in list(dict.fromkeys(near))[:5])
+        hint = f"The nearest codes are {offers}." if offers else "Give a code such as NL or DE-BY."
+        raise InvalidValueError(f"'{text}' is neither a country's code nor a file. {hint}")
+    if not region:
+        return country
+    regions = {own.upper(): own for own in holidays.country_holidays(country).subdivisions}
+    if region not in regions:
+        offers = ", ".join(f"{country}-{regions[own]}" for own in _nearest(region, list(regions)))
+        hint = f"The nearest codes are {offers}." if offers else f"Give {country} alone."
+        raise InvalidValueError(f"{names[country]} has no region '{region}'. {hint}")
+    return f"{country}-{regions[region]}"
+
+
+def _nearest(typed: str, codes: list[str]) -> list[str]:
+    """Of codes that are equally like it, those that begin alike come first."""
+    alike = get_close_matches(typed, codes, n=max(len(codes), 1), cutoff=0)
+    return sorted(alike, key=lambda code: code[:1] != typed[:1])[:5]
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _dates_in(path: Path) -> tuple[date, ...]:
+    """What follows a date on its line is its name. A first line without digits is a heading."""
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise InvalidValueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    advice = "Put one date on each line, like 2024-12-24."
+    if len(content) > _MOST_BYTES:
+        raise InvalidValueError(f"{path.name} is too large for a list of holidays. {advice}")
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    dates = set()
+    for number, line in enumerate(content.decode(encoding, "replace").splitlines(), start=1):
+        text = line.partition("#")[0].strip(" \t\"',;")
+        if not text or (number == 1 and not re.search("[0-9]", text)):
+            continue
+        if (day := _date_at_start(text)) is None:
+            raise InvalidValueError(
+                f"Line {number} of {path.name}, '{text[:40]}', does not begin with a date. {advice}"
+            )
+        dates.add(day)
+    if not dates:
+        raise InvalidValueError(f"{path.name} holds no dates. {advice}")
+    return tuple(sorted(dates))
+
+
+def _date_at_start(text: str) -> date | None:
+    iso, dotted = re.match(_ISO_DATE, text), re.match(_DOTTED_DATE, text)
+    parts = iso.groups() if iso else dotted.groups()[::-1] if dotted else ()
+    try:
+        return date(*map(int, parts)) if parts else None
+    except ValueError:
+        return None

@@ -1,0 +1,178 @@
+"""Puts a log on a clock: trims its cases, stops the time in pauses, and counts working hours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.errors import InputError
+from smp_tui.base.hours import ALWAYS, Hours
+from smp_tui.base.numbers import counted, format_percent
+from smp_tui.base.option_table import ClockSpec
+from smp_tui.logs.dates.calendar import DAY_MICROS, SECOND_MICROS
+from smp_tui.logs.event_log import EventLog, Note
+from smp_tui.logs.message_parts import quoted
+from smp_tui.logs.origin import Origin
+from smp_tui.logs.timing.calendar import Calendar
+from smp_tui.logs.timing.clock import WALL_CLOCK, Clock
+from smp_tui.logs.timing.marks import NEVER, starts_and_stops, steps_named
+from smp_tui.logs.timing.trimming import trimmed
+
+_MANY_LEFT_OUT = 0.05
+_MANY_OUTSIDE = 0.25
+"""From these shares of the cases and of the events, a note is a warning."""
+
+
+def on_clock(log: EventLog, spec: ClockSpec, *, open_cases: bool = False) -> EventLog:
+    """With `open_cases`, the cases that may yet reach the stop stay, as silent but not ended."""
+    now = log.clock or WALL_CLOCK
+    if spec == now.spec:
+        return log if open_cases or not spec.stops else _only_stopped(log, spec)
+    is_same_calendar = spec.without_marks == now.spec
+    if (log.clock or (spec.has_calendar and not log.origin)) and not is_same_calendar:
+        raise InputError(
+            "A saved model holds no dates, and no time that its clock left out, so its clock "
+            "cannot be changed in this way. Open the log."
+        )
+    steps_named(log.steps, spec.pause, strict=True)
+    log = _with_pauses(_between_marks(log, spec, open_cases), spec)
+    if is_same_calendar:
+        return replace(log, clock=replace(now, spec=spec, time_outside=None))
+    assert log.origin is not None
+    hours = Hours.parse(spec.hours or ALWAYS)
+    calendar = Calendar(hours, spec.holidays, log.zone, has_dates_only(log.origin))
+    return _on_calendar(log, Clock(spec, calendar))
+
+
+def running_on(log: EventLog, clock: Clock) -> EventLog | None:
+    """Another file's cases on a model's clock; None where none has started.
+
+    Those that have reached the stop are known to have ended, and all others stay however silent.
+    """
+    starts, stops = starts_and_stops(log, clock.spec, strict=False)
+    if not len(cases := np.flatnonzero(starts != NEVER)):
+        return None
+    if clock.spec.clock_from or clock.spec.stops:
+        log = _cut(log, clock.spec, cases, starts, stops)
+    paused = _is_paused(log, clock.spec)
+    silences = log.silences
+    if silences is not None:
+        silences = np.where(paused[log.offsets[1:] - 1] & np.isfinite(silences), 0, silences)
+    log = replace(log, gaps=np.where(np.roll(paused, 1), 0, log.gaps), silences=silences)
+    return _on_calendar(log, clock) if clock.calendar else replace(log, clock=clock)
+
+
+def has_dates_only(origin: Origin) -> bool:
+    times = origin.file.times if origin.file.utc_offsets is None else origin.times(local=True)
+    return not (times % DAY_MICROS).any()
+
+
+def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog:
+    if not (spec.clock_from or spec.stops):
+        return log
+    starts, stops = starts_and_stops(log, spec, strict=True)
+    started, stopped = starts != NEVER, stops != NEVER
+    start, stop = _either(spec.clock_from), _either(spec.stops)
+    if not stopped.any():
+        raise InputError(f"No case reaches {stop} after {start}. Swap them, or choose others.")
+    is_open = np.zeros(log.cases, bool)
+    if open_cases:
+        on_the_way = np.zeros(len(log.codes) + 1, np.int64)
+        on_the_way[starts[stopped]] += 1
+        on_the_way[stops[stopped]] -= 1
+        is_open = started & ~stopped & _may_go_on(log, np.cumsum(on_the_way[:-1]) > 0)
+    notes = list(log.notes)
+    for lacking, what in (
+        (~started, f"{start}, where the clock starts"),
+        (started & ~stopped & ~is_open, f"{stop}, where the clock stops"),
+    ):
+        if lacking.any():
+            text = f"Left out {lacking.sum():,} of {counted(log.cases, 'case')} for never reaching"
+            notes.append(Note(f"{text} {what}.", warning=bool(lacking.mean() >= _MANY_LEFT_OUT)))
+    if is_open.any():
+        notes.append(Note(f"Open: {counted(is_open.sum(), 'case')} that may yet reach {stop}."))
+    cut = _cut(log, spec, np.flatnonzero(stopped | is_open), starts, stops)
+    return replace(cut, notes=tuple(notes))
+
+
+def _cut(log: EventLog, spec: ClockSpec, cases: Ints, starts: Ints, stops: Ints) -> EventLog:
+    lasts = np.where(stops == NEVER, log.offsets[1:] - 1, stops)
+    if spec.stops and log.silences is not None:
+        log = replace(log, silences=np.where(stops == NEVER, log.silences, np.inf))
+    return trimmed(log, cases, starts[cases], lasts[cases])
+
+
+def _only_stopped(log: EventLog, spec: ClockSpec) -> EventLog:
+    """A model that was saved with its open cases, for use without them."""
+    if log.silences is None or (ended := np.isinf(log.silences)).all() or not ended.any():
+        return log
+    count = counted(np.count_nonzero(~ended), "open case")
+    note = Note(f"Left out {count}, which had yet to reach {_either(spec.stops)}.")
+    return replace(log.take(np.flatnonzero(ended)), notes=(*log.notes, note))
+
+
+def _may_go_on(log: EventLog, went_on: Bools) -> Bools:
+    """The cases that are silent for no longer than one of these points waited after that step."""
+    if log.silences is None:
+        return np.zeros(log.cases, bool)
+    points, longest = np.flatnonzero(went_on), np.full(len(log.steps), -1.0)
+    np.maximum.at(longest, log.codes[points], log.gaps[points + 1])
+    may: Bools = log.silences <= longest[log.codes[log.offsets[1:] - 1]]
+    return may
+
+
+def _is_paused(log: EventLog, spec: ClockSpec) -> Bools:
+    return steps_named(log.steps, spec.pause, strict=False)[log.codes]
+
+
+def _with_pauses(log: EventLog, spec: ClockSpec) -> EventLog:
+    if not spec.pause:
+        return log
+    paused, lasts = _is_paused(log, spec), log.offsets[1:] - 1
+    silences = log.silences
+    if silences is not None:
+        # A paused silence takes no time, and so could no longer tell that its case has ended.
+        has_next = np.ones(len(paused), bool)
+        has_next[lasts] = False
+        is_open = _may_go_on(log, has_next) & np.isfinite(silences)
+        silences = np.where(paused[lasts], np.where(is_open, 0, np.inf), silences)
+    return replace(log, gaps=np.where(np.roll(paused, 1), 0, log.gaps), silences=silences)
+
+
+def _on_calendar(log: EventLog, clock: Clock) -> EventLog:
+    calendar, origin = clock.calendar, log.origin
+    assert calendar is not None and origin is not None
+    times = origin.times()
+    ahead = origin.times(local=True) - times
+    moved, gaps = np.flatnonzero(log.gaps), np.zeros(len(times))
+    gaps[moved] = calendar.between(times[moved - 1], times[moved], ahead[moved - 1], ahead[moved])
+    lasts = log.offsets[1:] - 1
+    silences = log.silences
+    if silences is not None:
+        silences = _working_silences(calendar, silences, times[lasts], ahead[lasts])
+    wall, outside = log.gaps.sum(), 1 - float(calendar.holds(times, ahead).mean())
+    time_outside = max(1 - float(gaps.sum() / wall), 0) if wall else 0.0
+    clock = replace(clock, events_outside=outside, time_outside=time_outside)
+    notes = (*log.notes, _calendar_note(calendar, outside))
+    return replace(log, gaps=gaps, silences=silences, notes=notes, clock=clock)
+
+
+def _working_silences(calendar: Calendar, silences: Floats, lasts: Ints, ahead: Ints) -> Floats:
+    running, working = np.isfinite(silences), silences.copy()
+    exports = lasts[running] + np.rint(silences[running] * SECOND_MICROS).astype(np.int64)
+    working[running] = calendar.between(lasts[running], exports, ahead[running])
+    return working
+
+
+def _calendar_note(calendar: Calendar, outside: float) -> Note:
+    share, is_many = format_percent(outside), outside >= _MANY_OUTSIDE
+    if calendar.whole_days:
+        text = f"{share} of the events fall on days off. The log has dates without times, so "
+        return Note(text + "whole working days are counted.", warning=is_many)
+    where = f"in {calendar.zone}" if calendar.zone else "by the file's own clock"
+    text = f"{share} of the events fall outside the working hours, {where}."
+    return Note(text + (" Check the hours and the time zone." if is_many else ""), warning=is_many)
+
+
+def _either(names: tuple[str, ...]) -> str:
+    return " or ".join(map(quoted, names))

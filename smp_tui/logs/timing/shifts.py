@@ -1,0 +1,129 @@
+"""Shifts laid out in time, and the working time up to any instant. All times are microseconds."""
+
+from dataclasses import dataclass
+from datetime import UTC, timedelta, tzinfo
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Ints, offsets_of
+from smp_tui.base.hours import Hours
+from smp_tui.logs.dates.calendar import (
+    DAY_MICROS,
+    EARLIEST,
+    LATEST,
+    MINUTE_MICROS,
+    SECOND_MICROS,
+    moment_of,
+)
+
+_ASKED_EVERY = 6 * DAY_MICROS
+"""No zone has changed its clocks and changed them back within this time."""
+
+
+def weekdays_of(days: Ints) -> Ints:
+    """Monday is 0. Days are counted from 1 January 1970, which was a Thursday."""
+    return (days + 3) % 7
+
+
+@dataclass(frozen=True, eq=False)
+class Shifts:
+    """In order, and none overlaps another. The first is empty, and before every instant."""
+
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, starts: Ints, ends: Ints) -> Self:
+        order = np.argsort(starts, kind="stable")
+        starts = np.append(2 * EARLIEST, starts[order])
+        ends = np.maximum.accumulate(np.append(starts[0], ends[order]))
+        starts[1:] = np.maximum(starts[1:], ends[:-1])
+        return cls(starts, ends)
+
+    @classmethod
+    def on_days(cls, hours: Hours, days: Ints) -> Self:
+        """In local time. A shift belongs to the day on which it begins."""
+        weekdays = weekdays_of(days)
+        bounds = np.concatenate(
+            [
+                days[weekdays == weekday, None] * DAY_MICROS + np.array(shift) * MINUTE_MICROS
+                for weekday, shifts in enumerate(hours.shifts)
+                for shift in shifts
+            ]
+        )
+        return cls.of(bounds[:, 0], bounds[:, 1])
+
+    def in_utc(self, zone: tzinfo) -> Self:
+        """An hour that the zone's clocks skip is not worked, and one that they repeat is twice."""
+        if len(self.starts) == 1:
+            return self
+        first, last = int(self.starts[1]) - DAY_MICROS, int(self.ends[-1]) + DAY_MICROS
+        starts, ends = [], []
+        for since, until in pairwise([first, *_changes(zone, first, last), last]):
+            ahead = ahead_of_utc(zone, since)
+            within = slice(
+                np.searchsorted(self.ends, since + ahead),
+                np.searchsorted(self.starts, until + ahead),
+            )
+            starts.append(np.maximum(self.starts[within] - ahead, since))
+            ends.append(np.minimum(self.ends[within] - ahead, until))
+        return self.of(np.concatenate(starts), np.concatenate(ends))
+
+    @cached_property
+    def _worked_before(self) -> Ints:
+        return offsets_of(self.ends - self.starts)
+
+    @property
+    def total(self) -> int:
+        return int(self._worked_before[-1])
+
+    def worked(self, times: Ints) -> Ints:
+        """The working time from the first shift up to each time."""
+        shift = np.searchsorted(self.starts, times, side="right") - 1
+        worked: Ints = np.minimum(times, self.ends[shift])
+        worked += (self._worked_before[:-1] - self.starts)[shift]
+        return worked
+
+    def time_of(self, worked: Ints, *, last: bool = False) -> Ints:
+        """The first time at which so much has been worked, or the last. At most `total`."""
+        after = np.searchsorted(self._worked_before[1:], worked, "right" if last else "left")
+        shift = np.minimum(after, len(self.starts) - 1)
+        times: Ints = self.starts[shift] + worked - self._worked_before[shift]
+        return times
+
+    def holds(self, times: Ints) -> Bools:
+        within: Bools = times < self.ends[np.searchsorted(self.starts, times, side="right") - 1]
+        return within
+
+
+def ahead_of_utc(zone: tzinfo, instant: int) -> int:
+    instant = min(max(instant, EARLIEST + 2 * DAY_MICROS), LATEST - 2 * DAY_MICROS)
+    offset = moment_of(instant).replace(tzinfo=UTC).astimezone(zone).utcoffset() or timedelta()
+    return offset // timedelta(microseconds=1)
+
+
+def local_times(zone: tzinfo, instants: Ints) -> Ints:
+    """What the zone's clocks showed at these instants."""
+    first = int(instants.min()) // DAY_MICROS * DAY_MICROS
+    since = [first, *_changes(zone, first, int(instants.max()))]
+    ahead = np.array([ahead_of_utc(zone, instant) for instant in since])
+    times: Ints = instants + ahead[np.searchsorted(since, instants, side="right") - 1]
+    return times
+
+
+def _changes(zone: tzinfo, first: int, last: int) -> list[int]:
+    """The instants at which the zone's clocks change. `first` is a whole second."""
+    asked = [(t, ahead_of_utc(zone, t)) for t in range(first, last + _ASKED_EVERY, _ASKED_EVERY)]
+    changes = []
+    for (low, before), (high, after) in pairwise(asked):
+        if before != after:
+            while high - low > SECOND_MICROS:
+                middle = low + (high - low) // (2 * SECOND_MICROS) * SECOND_MICROS
+                low, high = (
+                    (middle, high) if ahead_of_utc(zone, middle) == before else (low, middle)
+                )
+            changes.append(high)
+    return [change for change in changes if change < last + 1]
