@@ -11,7 +11,7 @@ from smp_tui.workspace.request import Request
 from smp_tui.workspace.sample import sample_log
 
 EDIT = ["e", *"x0.5", "enter"]
-PICTURES = {"screen.svg": (EDIT, 28), "map.svg": ([*EDIT, "2"], 37)}
+PICTURES = {"screen.svg": (EDIT, 28), "map.svg": ([*EDIT, "2"], 39)}
 """The keys that lead to each picture, and its lines."""
 
 

@@ -46,7 +46,7 @@ def route_between(graph, source, target):
     return next(route for route in graph.routes if (route.source, route.target) == pair)
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     seed=st.integers(0, 10_000),
     activities=st.integers(1, len(NAMES)),

@@ -15,6 +15,7 @@ from textual.widget import Widget
 from smp_tui.report.process_map.canvas import MapItem, Role, Span
 from smp_tui.report.process_map.drawing import Drawing
 from smp_tui.report.process_map.graph import MapRoute, MapStep
+from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.workspace.places import Place
 
 MARGIN = 1
@@ -41,12 +42,7 @@ _CONTEXT = 3
 
 class MapPane(Widget, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up,k", "move(-1)"),
-        Binding("down,j", "move(1)"),
-        Binding("pageup", "page(-1)"),
-        Binding("pagedown", "page(1)"),
-        Binding("home", "move(-10_000_000)"),
-        Binding("end", "move(10_000_000)"),
+        *TableView.BINDINGS,
         Binding("left", "turn(-1)"),
         Binding("right", "turn(1)"),
     ]
