@@ -47,6 +47,7 @@ observations thin tail_seconds"""
 AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
+        clock work
         baseline fit goal intervals auto notes replay levers plan forecasting forecasts""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding open_cases states transitions",

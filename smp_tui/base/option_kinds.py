@@ -112,10 +112,6 @@ def _zone_text(value: object) -> str:
     return str(value) if isinstance(value, tzinfo) else text_of(value)
 
 
-def _holidays_text(value: object) -> str:
-    return os.fspath(value) if isinstance(value, os.PathLike) else text_of(value)
-
-
 def _parse_condition(typed: str) -> tuple[str, str]:
     column, equals, value = typed.partition("=")
     if not equals or not column.strip():
@@ -152,7 +148,7 @@ PATH = Kind("FILE", lambda typed: str(typed_path(typed).absolute()), text_of=_pa
 ZONE = replace(text("NAME"), text_of=_zone_text)
 CONDITION = Kind("COL=VALUE", _parse_condition, "=".join, convert=_condition, items=_conditions)
 HOURS = Kind("HOURS", lambda typed: str(Hours.parse(typed)))
-HOLIDAYS = Kind("CODE|FILE", Holidays.parse, text_of=_holidays_text)
+HOLIDAYS = Kind("CODE|FILE", Holidays.parse, text_of=_path_text)
 # A comma between digits is a decimal comma.
 DURATION = Kind(
     "DURATION",

@@ -10,6 +10,7 @@ import numpy as np
 from smp_tui.base.arrays import Floats, Ints, gather_runs
 from smp_tui.logs.origin import Origin
 from smp_tui.logs.timing.clock import Clock
+from smp_tui.logs.timing.work import worked_gaps
 
 
 class Step(NamedTuple):
@@ -79,6 +80,12 @@ class EventLog:
     def durations(self) -> Floats:
         """Seconds from each case's first timestamp to its last."""
         return np.add.reduceat(self.gaps, self.offsets[:-1])
+
+    @cached_property
+    def worked_seconds(self) -> float | None:
+        """Of all cases together, between starts and completions; None for a log without starts."""
+        worked = worked_gaps(self.steps, self.codes, self.offsets)
+        return None if worked is None else float(self.gaps[worked].sum())
 
     def take(self, cases: Ints) -> Self:
         """A log of these cases, in this order. A case may be taken twice."""

@@ -19,6 +19,7 @@ from smp_tui.base.arrays import Floats
 from smp_tui.model.edits import END, START
 from smp_tui.report import summary
 from smp_tui.report.chart import round_up
+from smp_tui.report.clock_words import clock_record, work_record
 from smp_tui.report.report import Report
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
 from smp_tui.workspace.study import Curves, Study
@@ -50,6 +51,8 @@ def document(report: Report) -> dict[str, Any]:
             "states": len(model.states),
             "transitions": np.count_nonzero(model.routes.probability) + 1,
         },
+        "clock": clock_record(log),
+        "work": work_record(log),
         "mean_seconds": study.after.mean,
         "std_seconds": study.after.deviation,
         "scenario": study.scenarios.current,

@@ -14,6 +14,7 @@ from smp_tui.analysis.bootstrap import THIN
 from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.logs.event_log import EventLog
+from smp_tui.report.clock_words import work_share
 from smp_tui.report.outlook import lever_sentence, what_if_sentence
 from smp_tui.report.plain_words import quoted, time_words, within_words
 from smp_tui.report.report import Report
@@ -54,7 +55,13 @@ class _Events:
 def findings(report: Report) -> list[str]:
     study, events = report.study, _Events(report.study.log)
     first = [_typical(study), _deadlines(study), _where(events)]
-    others = [_slowest(events), _repeats(events), lever_sentence(report), _paths(events)]
+    others = [
+        _work(study.log),
+        _slowest(events),
+        _repeats(events),
+        lever_sentence(report),
+        _paths(events),
+    ]
     last = [what_if_sentence(report)] if study.is_edited else []
     return [*filter(None, first + others)][: MOST - len(last)] + last
 
@@ -114,6 +121,13 @@ def _where(events: _Events) -> str:
             f"; next is the wait after {events.name(others[0])}, with {format_percent(second)}"
         )
     return sentence + "."
+
+
+def _work(log: EventLog) -> str:
+    if (share := work_share(log)) is None:
+        return ""
+    work = time_words(share * float(log.durations.mean()))
+    return f"Work is under way for {format_percent(share)} of the time, or {work} a case."
 
 
 def _slowest(events: _Events) -> str:

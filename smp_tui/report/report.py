@@ -12,6 +12,7 @@ from smp_tui.base.durations import format_duration, format_in_full
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import summary
 from smp_tui.report.chart import curves_for
+from smp_tui.report.clock_words import clock_sentences
 from smp_tui.report.model_tables import EXPLANATION, sorted_states, state_table
 from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
@@ -100,6 +101,7 @@ class Report:
             ),
             f"Mean case time  {summary.mean_of(study)}",
             f"Deviation  {format_duration(study.after.deviation)}",
+            *clock_sentences(study.log),
         ]
         if curves:
             said = "Poor fit to the log." if summary.is_poor(curves.fit) else self.verdict

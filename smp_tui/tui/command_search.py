@@ -24,6 +24,8 @@ OTHER_WORDS = {
     "p": "chart graph",
     "v": "cdf chart",
     "P": "paper markov bands",
+    "W": "business office calendar weekend night shift sla clock days time",
+    "T": "sla timer hold customer exclude measure from until",
     "A": "refit accuracy",
     "o": "load file",
     "w": "write keep",

@@ -67,6 +67,8 @@ COMMANDS = {
         Command("m", "modelling.next_method", "Next method"),
         Command("M", "modelling.method_settings", "Settings of the methods"),
         Command("H", "modelling.toggle_hold_means", "Hold means when rerouting"),
+        Command("W", "clock.working_hours", "Working hours and holidays"),
+        Command("T", "clock.mark_state", "Start, stop or pause the clock"),
     ],
     "File": [
         Command("o", "files.open_other", "Open"),

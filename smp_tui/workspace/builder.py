@@ -14,6 +14,7 @@ from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.workspace.choices import Choices
+from smp_tui.workspace.clock_change import clock_arrival
 from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.opening import choices_of
 from smp_tui.workspace.sources import Source
@@ -147,6 +148,8 @@ class StudyBuilder:
         def done(study: Study) -> None:
             if source is not workspace.source:
                 self._owner.tell(_arrival(source, shown))
+            if study.settings.clock != old.settings.clock:
+                self._owner.tell(clock_arrival(old, study))
             if is_new_model and study.failed_edits:
                 edits = counted(study.failed_edits, "edit")
                 self._owner.tell(f"{edits} cannot apply to this model; E says why.")

@@ -197,9 +197,12 @@ class Study:
     def with_settings(self, settings: Settings, progress: Progress = SILENT) -> Self:
         if settings == self.settings:
             return self
-        if (settings.spec, settings.clock) != (self.settings.spec, self.settings.clock):
-            log = self.unclocked
-            return self.of(self.name, log, settings, self.scenarios, progress, self.choice)
+        now = self.settings
+        if (settings.spec, settings.clock) != (now.spec, now.clock):
+            is_on_clock = (settings.clock, settings.open_cases) == (now.clock, now.open_cases)
+            log = self.log if is_on_clock else self.unclocked
+            study = self.of(self.name, log, settings, self.scenarios, progress, self.choice)
+            return replace(study, unclocked=self.unclocked)
         if settings.hold_means == self.settings.hold_means:
             return replace(self, settings=settings)
         trail = Trail.of(Edited(self.before.model, settings.hold_means))
@@ -208,7 +211,7 @@ class Study:
     def prepared(self) -> Self:
         """With its tables worked out. A worker calls this, so that the screen need not wait."""
         _ = self.before.states, self.before.transitions, self.after.states, self.after.transitions
-        _ = self.model.states.names
+        _ = self.model.states.names, self.log.worked_seconds
         return self
 
     def fitted(

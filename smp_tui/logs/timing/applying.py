@@ -28,15 +28,9 @@ def on_clock(log: EventLog, spec: ClockSpec, *, open_cases: bool = False) -> Eve
     now = log.clock or WALL_CLOCK
     if spec == now.spec:
         return log if open_cases or not spec.stops else _only_stopped(log, spec)
-    is_same_calendar = spec.without_marks == now.spec
-    if (log.clock or (spec.has_calendar and not log.origin)) and not is_same_calendar:
-        raise InputError(
-            "A saved model holds no dates, and no time that its clock left out, so its clock "
-            "cannot be changed in this way. Open the log."
-        )
-    steps_named(log.steps, spec.pause, strict=True)
+    check_clock(log, spec)
     log = _with_pauses(_between_marks(log, spec, open_cases), spec)
-    if is_same_calendar:
+    if spec.without_marks == now.spec:
         return replace(log, clock=replace(now, spec=spec, time_outside=None))
     assert log.origin is not None
     hours = Hours.parse(spec.hours or ALWAYS)
@@ -44,12 +38,25 @@ def on_clock(log: EventLog, spec: ClockSpec, *, open_cases: bool = False) -> Eve
     return _on_calendar(log, Clock(spec, calendar))
 
 
+def check_clock(log: EventLog, spec: ClockSpec) -> None:
+    """Raises `InputError` where it is plain at once that the log cannot be put on this clock."""
+    now = (log.clock or WALL_CLOCK).spec
+    if spec == now:
+        return
+    if (log.clock or not log.origin) and spec.without_marks != now:
+        raise InputError(
+            "A saved model holds no dates, and none of the time that its clock left out, so its "
+            "clock cannot be changed in this way. Open the log."
+        )
+    steps_named(log.steps, (*spec.clock_from, *spec.stops, *spec.pause), strict=True)
+
+
 def running_on(log: EventLog, clock: Clock) -> EventLog | None:
     """Another file's cases on a model's clock; None where none has started.
 
     Those that have reached the stop are known to have ended, and all others stay however silent.
     """
-    starts, stops = starts_and_stops(log, clock.spec, strict=False)
+    starts, stops = starts_and_stops(log, clock.spec)
     if not len(cases := np.flatnonzero(starts != NEVER)):
         return None
     if clock.spec.clock_from or clock.spec.stops:
@@ -70,7 +77,7 @@ def has_dates_only(origin: Origin) -> bool:
 def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog:
     if not (spec.clock_from or spec.stops):
         return log
-    starts, stops = starts_and_stops(log, spec, strict=True)
+    starts, stops = starts_and_stops(log, spec)
     started, stopped = starts != NEVER, stops != NEVER
     start, stop = _either(spec.clock_from), _either(spec.stops)
     if not stopped.any():
@@ -122,7 +129,7 @@ def _may_go_on(log: EventLog, went_on: Bools) -> Bools:
 
 
 def _is_paused(log: EventLog, spec: ClockSpec) -> Bools:
-    return steps_named(log.steps, spec.pause, strict=False)[log.codes]
+    return steps_named(log.steps, spec.pause)[log.codes]
 
 
 def _with_pauses(log: EventLog, spec: ClockSpec) -> EventLog:

@@ -15,7 +15,7 @@ NEVER = -1
 
 
 def steps_named(
-    steps: Sequence[Step], names: Sequence[str], *, strict: bool, phase: str = ""
+    steps: Sequence[Step], names: Sequence[str], *, strict: bool = False, phase: str = ""
 ) -> Bools:
     """An activity stands for all its steps, or for the one in `phase` where it has that.
 
@@ -38,14 +38,14 @@ def steps_named(
     return named
 
 
-def starts_and_stops(log: EventLog, spec: ClockSpec, *, strict: bool) -> tuple[Ints, Ints]:
+def starts_and_stops(log: EventLog, spec: ClockSpec) -> tuple[Ints, Ints]:
     """The points at which each case's clock starts and stops, or NEVER."""
     starts, stops = log.offsets[:-1], log.offsets[1:] - 1
     if spec.clock_from:
-        is_start = steps_named(log.steps, spec.clock_from, strict=strict, phase="start")
+        is_start = steps_named(log.steps, spec.clock_from, phase="start")
         starts = _first(np.flatnonzero(is_start[log.codes]), starts, stops)
     if spec.stops:
-        is_stop = steps_named(log.steps, spec.stops, strict=strict, phase="complete")
+        is_stop = steps_named(log.steps, spec.stops, phase="complete")
         find = _last if spec.clock_to_last else _first
         # One activity may do both, and the clock then runs from one occurrence to another.
         earliest = starts + 1 if spec.clock_from else starts

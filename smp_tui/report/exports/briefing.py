@@ -9,6 +9,7 @@ from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import Progress
 from smp_tui.report import summary
 from smp_tui.report.chart import Chart, PlotView, series_of
+from smp_tui.report.clock_words import clock_sentence
 from smp_tui.report.findings import findings
 from smp_tui.report.outlook import EDITS_SPELLED, expected_curve, replayed_instead
 from smp_tui.report.plain_words import edit_words, time_words
@@ -53,7 +54,7 @@ class Plot:
 class Briefing:
     study: Study
     scope: str
-    """The period, and the cases chosen."""
+    """The period, the cases chosen, and the clock."""
     warnings: list[str]
     figures: list[KeyFigure]
     findings: list[str]
@@ -82,7 +83,8 @@ class Briefing:
 
 def _scope(study: Study) -> str:
     chosen = summary.cases_words(study)
-    return " · ".join(filter(None, [summary.period(study), chosen]))
+    scope = " · ".join(filter(None, [summary.period(study), chosen]))
+    return ". ".join(filter(None, [scope, clock_sentence(study.log)]))
 
 
 def _warnings(report: Report) -> list[str]:

@@ -10,6 +10,7 @@ from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.text import visible
 from smp_tui.model.states import END_STATE, START_STATE
+from smp_tui.report.clock_words import clock_sentence
 from smp_tui.workspace.study import Study
 
 SIGNATURE = "// Exported by smp-tui"
@@ -29,6 +30,7 @@ def graphviz(study: Study) -> str:
         "digraph model {",
         '  node [shape=box, style="rounded,filled", fontname="sans-serif", fillcolor=white];',
         '  edge [fontname="sans-serif", fontsize=10];',
+        *(f"  label={_label(words)};" for words in [clock_sentence(study.log)] if words),
         *(f"  s{h} [label={_label(names[h])}, shape=oval];" for h in (START_STATE, END_STATE)),
     ]
     for h in states.ranked[:-2]:

@@ -1,6 +1,7 @@
 """The first map of a study, for exports."""
 
 from smp_tui.report.charset import Charset
+from smp_tui.report.clock_words import clock_sentence
 from smp_tui.report.process_map.drawing import draw
 from smp_tui.report.process_map.graph import process_map
 from smp_tui.report.process_map.svg import svg_of
@@ -9,7 +10,7 @@ from smp_tui.workspace.study import Study
 
 def svg_map(study: Study, level: int = 0) -> str:
     """One `<svg>` element, fit to be a file or a part of a page."""
-    return svg_of(process_map(study, level))
+    return svg_of(process_map(study, level), clock_sentence(study.log))
 
 
 def map_lines(study: Study, width: int, charset: Charset, level: int = 0) -> list[str]:

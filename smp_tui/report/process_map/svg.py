@@ -1,5 +1,6 @@
 """The map as one SVG element, which loads nothing and takes no style from a page around it."""
 
+import textwrap
 import unicodedata
 from collections.abc import Iterator
 from html import escape
@@ -18,7 +19,7 @@ SIGNATURE = '<svg xmlns="http://www.w3.org/2000/svg" class="smp-tui-map"'
 _INK, _FAINT, _FORWARD, _REWORK = "#1c2430", "#5d6877", "#66758a", "#c06a1c"
 _CHANGED, _SAVED, _ADDED, _BAR = "#8a2bb8", "#1d7f4a", "#c0392b", "#0b6bb5"
 _COLD, _HOT = (240, 246, 252), (11, 92, 160)
-_MARGIN, _TOP, _LEGEND = 16, 44, 48
+_MARGIN, _TOP, _LEGEND, _LEGEND_LINE = 16, 44, 48, 17
 _BOX_HEIGHT, _END_HEIGHT, _END_WIDTH, _ROW_HEIGHT, _TIP = 40, 24, 72, 26, 8
 _LANE, _CORNER, _BAR_WIDTH, _FIGURES = 16, 9, 100, 190
 _BOLD = 1.08
@@ -27,8 +28,9 @@ _PAGE_HEIGHT = 900
 _LEAST_WIDTH, _MOST_LANES, _LONGEST_NAME = 640, 14, 52
 
 
-def svg_of(graph: ProcessMap) -> str:
-    return "\n".join(_Picture(lay_out(graph, _MOST_LANES)).elements())
+def svg_of(graph: ProcessMap, clock: str = "") -> str:
+    """`clock` says which time counts, where not all does."""
+    return "\n".join(_Picture(lay_out(graph, _MOST_LANES), clock).elements())
 
 
 def _text_width(text: str, size: float) -> float:
@@ -82,7 +84,7 @@ def _colour(route: MapRoute) -> str:
 
 
 class _Picture:
-    def __init__(self, layout: MapLayout) -> None:
+    def __init__(self, layout: MapLayout, clock: str) -> None:
         self._layout, self._graph = layout, layout.graph
         steps = layout.graph.steps
         shorten = Shortener(map(visible, layout.graph.all_names))
@@ -103,7 +105,9 @@ class _Picture:
             heights[row] = _BOX_HEIGHT if step.is_activity else _END_HEIGHT
         self._heights = heights
         self._ys = [_TOP + end - h / 2 for end, h in zip(accumulate(heights), heights, strict=True)]
-        self._height = _TOP + sum(heights) + _LEGEND + _MARGIN
+        self._clock = textwrap.wrap(visible(clock), int((self._width - 2 * _MARGIN) / 6))
+        self._legend_height = _LEGEND + _LEGEND_LINE * len(self._clock)
+        self._height = _TOP + sum(heights) + self._legend_height + _MARGIN
 
     def _run(self, side: Side) -> float:
         """The room for labels between the boxes and the lanes."""
@@ -137,7 +141,7 @@ class _Picture:
             yield from self._spine(route)
         for place, step in enumerate(self._graph.steps):
             yield from self._step(place, step) if step.is_activity else self._end(place, step)
-        yield from self._legend(height - _LEGEND + 8)
+        yield from self._legend(height - self._legend_height + 8)
         yield "</svg>"
 
     def _line(self, path: str, route: MapRoute) -> str:
@@ -236,5 +240,5 @@ class _Picture:
             second += " Dashes pass through steps not shown."
         if self._graph.is_edited:
             first += " Purple marks the what-if."
-        yield _text(_MARGIN, y, first, _FAINT)
-        yield _text(_MARGIN, y + 17, second, _FAINT)
+        for number, line in enumerate([first, second, *self._clock]):
+            yield _text(_MARGIN, y + _LEGEND_LINE * number, line, _FAINT)

@@ -10,6 +10,7 @@ from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report import summary
+from smp_tui.report.clock_words import clock_sentences
 from smp_tui.report.report import intervals_of
 from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
@@ -96,6 +97,7 @@ def notes(main: MainScreen) -> None:
     found = summary.warnings(study, curves, opinion, refit)
     if opinion and not opinion.gap:
         found.append(replay_sentence(opinion.replayed, None))
+    found += clock_sentences(study.log)
     found += summary.notes(study, curves) or ["The log was read whole, with nothing to remark."]
     found.append(f"The model: {', '.join(summary.model_words(study))}.")
     if curves:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 from smp_tui.analysis.fit import JUDGED
 from smp_tui.base.numbers import counted
 from smp_tui.report import summary
+from smp_tui.report.clock_words import clock_parts, work_words
 from smp_tui.report.layout import Column, Table, table_lines
 from smp_tui.report.names import Shortener
 from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
@@ -66,6 +67,9 @@ class SummaryPane(Words):
                 self._mean(shown, width, _status(controller)),
             ]
             lines += self._quantiles(shown, width)
+        if clock := " · ".join(clock_parts(shown.study.settings.clock)):
+            line = [("Clock  ", ""), (self._cut(clock, width - len("Clock  ")), "cyan")]
+            lines.insert(len(lines) if width >= _SIDE_BY_SIDE else 1, line)
         if self.screen.size.height >= _LOW_HEIGHT and (warning := warning_line(shown.opinion)):
             lines.append([(warning, "yellow")])
         self.say(*[piece for line in lines for piece in (("\n", ""), *line)][1:])
@@ -77,9 +81,15 @@ class SummaryPane(Words):
         charset = charset_of(self)
         return Shortener([charset(text)], charset("…"))(charset(text), max(width, 12))
 
+    def _cut(self, text: str, width: int) -> str:
+        """At its end, since what comes first matters most."""
+        text, mark = charset_of(self)(text), charset_of(self)("…")
+        return text if cell_len(text) <= width else set_cell_size(text, width - 1) + mark
+
     def _facts(self, shown: _Shown) -> list[Line]:
         study, room = shown.study, _LEFT - 3
         about = [counted(study.log.events, "event"), *summary.model_words(study)]
+        about += filter(None, [work_words(study.log)])
         period = summary.period(study)
         return [
             [
@@ -98,8 +108,8 @@ class SummaryPane(Words):
         cases, period = summary.cases_words(study), summary.period(study)
         model = [f"order {settings.order}"] if settings.order > 1 else []
         model += ["means held"] if settings.hold_means else []
-        events = counted(study.log.events, "event")
-        tail = "".join(f" · {part}" for part in (events, period, *model) if part)
+        events, work = counted(study.log.events, "event"), work_words(study.log)
+        tail = "".join(f" · {part}" for part in (events, period, work, *model) if part)
         if self._length([(f"{study.name} · {cases}{tail}", "")]) > width:
             rest = (period, *model) if width >= _WIDTH_FOR_PERIOD else model
             tail = "".join(f" · {part}" for part in rest if part)

@@ -1,0 +1,55 @@
+"""Changing which time counts: the hours, and where the clock starts, stops and pauses."""
+
+from functools import partial
+
+from smp_tui.base.errors import EditError
+from smp_tui.base.option_table import ClockSpec, values_of
+from smp_tui.logs.timing.marks import steps_named
+from smp_tui.tui.actions.editing import cursor_of
+from smp_tui.tui.dialogs.choice import Answers, Choice
+from smp_tui.tui.dialogs.clock import ClockForm
+from smp_tui.tui.main import MainScreen
+
+_MARKS = {
+    "s": ("clock_from", "start"),
+    "t": ("clock_to", "stop"),
+    "l": ("clock_to_last", "stop at last"),
+    "p": ("pause", "pause"),
+}
+
+
+def working_hours(main: MainScreen) -> None:
+    controller = main.controller
+
+    def accept(spec: ClockSpec) -> None:
+        controller.want_settings(**values_of(spec))
+
+    main.app.push_screen(ClockForm(main.study.unclocked, controller.wanted, accept))
+
+
+def mark_state(main: MainScreen) -> None:
+    """A key that would set a mark which is already there takes it away."""
+    states = main.study.model.states
+    codes = states.find_last_step(cursor_of(main).place.state)
+    if codes[0] < 0:
+        raise EditError("The clock starts, stops and pauses at activities. Select one.")
+    step = states.steps[codes[0]]
+    name = step.activity if codes[1:] else str(step)
+    now = values_of(main.controller.wanted.settings.clock)
+    answers: Answers = {}
+    for key, (option, does) in _MARKS.items():
+        others = tuple(own for own in now[option] if not steps_named([step], [own]).any())
+        if others != now[option]:
+            does, changes = f"no {does}", {option: others}
+        elif option == "pause":
+            changes = {option: (*others, name)}
+        elif option == "clock_from":
+            changes = {option: (name,)}
+        else:
+            changes = {"clock_to": (), "clock_to_last": (), option: (name,)}
+        answers[key] = does, partial(main.controller.want_settings, **changes)
+    question = (
+        "Start or stop the clock where a case first reaches this step, stop it where a case "
+        "last does, or pause it until the case's next event?"
+    )
+    main.app.push_screen(Choice(f"The clock at {name}", question, answers, "cancel"))

@@ -1,0 +1,37 @@
+"""What a change of clock does to the deadlines and edits that were typed before it."""
+
+from smp_tui.base.durations import counting_in, in_units, spell_duration, spell_in_hours
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import ClockSpec, Settings
+from smp_tui.model.edits import edit_in_units
+from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.study import Study
+
+
+def clock_arrival(old: Study, new: Study) -> str:
+    """What to say once a study on another clock is shown."""
+    notes = [note.text for note in new.log.notes if note not in old.log.notes]
+    effect = effect_of_change(old.settings, old.scenarios, new.settings.clock)
+    opening = "The clock is changed." if new.log.clock else "All time counts again."
+    return " ".join(filter(None, [*(notes or [opening]), effect]))
+
+
+def effect_of_change(before: Settings, scenarios: Scenarios, clock: ClockSpec) -> str:
+    """Nothing where none was typed."""
+    old, new = before.units, Settings(clock=clock).units
+    edits = [edit for scenario in scenarios.in_units(old).all for edit in scenario.edits]
+    moved = [deadline for deadline in before.deadlines if in_units(deadline, new) != deadline]
+    changed = sum(edit_in_units(edit, new) != edit for edit in edits)
+    if clock == before.clock or not (edits or before.deadlines):
+        return ""
+    if not (moved or changed):
+        return "Deadlines and edits keep their lengths, and now count on this clock."
+    with counting_in(old):
+        parts = [
+            f"the deadline {spell_duration(own)} is now "
+            f"{spell_in_hours(round(in_units(own, new)))}, not {spell_in_hours(round(own))}"
+            for own in moved
+        ]
+    if changed:
+        parts.append(f"{counted(changed, 'edit')} now count{'s' if changed == 1 else ''} such days")
+    return f"1d is now {spell_in_hours(new.day)}, so {', and '.join(parts)}. Typed hours stay."
