@@ -1,0 +1,54 @@
+"""100,000 forecasts with a deadline, against reading their log."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.holdout import write_prefixes
+from benchmarks.measure import Row, best_time, public_log
+from smp_tui.base.durations import DAY_SECONDS
+from smp_tui.base.option_table import Settings
+from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.reading import read_log
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.running import Running
+from smp_tui.workspace.study import ModelResults, Study
+
+CASES = 100_000
+MODELS = {"order 1": Settings(), "order 2, 16 bands": Settings(2, 16, "adaptive")}
+
+
+def run() -> Iterator[Row]:
+    for name in ("helpdesk", "bpi2012", "road_fines"):
+        log = read_log(public_log(name))
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "running.csv")
+            running = _running(log, path)
+            reading = best_time(partial(read_log, path), 3)
+        for words, settings in MODELS.items():
+            study = Study.of(name, log, replace(settings, deadlines=(30.0 * DAY_SECONDS,)))
+            ours = best_time(partial(_forecast, study, running), 3)
+            yield Row(f"{name}, {words}", ours, reading, 2)
+
+
+def _running(log: EventLog, path: Path) -> Running:
+    """Cases that stop inside a random wait of the log, each with a silence of its own."""
+    rng = np.random.default_rng(0)
+    points = rng.choice(np.flatnonzero(log.gaps > 0), CASES)
+    cases = np.searchsorted(log.offsets, points, side="right") - 1
+    write_prefixes(path, log, cases, points - log.offsets[cases])
+    written = read_log(path)
+    assert written.origin is not None
+    waits = log.gaps[points][np.array(written.origin.ids, dtype=int)]
+    return Running(written, waits * rng.random(CASES), None, path.name)
+
+
+def _forecast(study: Study, running: Running) -> None:
+    """With nothing kept from the call before: the solving of the model counts too."""
+    results = ModelResults(study.before.model)
+    forecasts = Forecasts.of(replace(study, before=results), replace(running))
+    _ = forecasts.ids, forecasts.states, forecasts.finishes, forecasts.by_urgency
