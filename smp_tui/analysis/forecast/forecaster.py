@@ -128,7 +128,7 @@ class Forecaster:
             return TimeLeft.of(moves, onward, waited, self._unit, cells)
 
         for pool, members in progress.part(0.5, 1).over(groups):
-            moves, unhurried = self._edited_moves(pool)
+            moves, bound, is_shorter = self._edited_moves(pool)
             waited = silences[members]
             is_due = (moves.count_longer(waited) == 0) | standing.stalled[members]
             if is_due.any():
@@ -136,23 +136,30 @@ class Forecaster:
                 yield pool, members[is_due], at_once
             if len(waited := waited[~is_due]):
                 left = time_left(moves, waited)
-                if unhurried and unhurried.count_longer(waited).all() and waited.any():
-                    yield pool, members[~is_due], _Bounded(left, time_left(unhurried, waited))
+                if bound and bound.count_longer(waited).all() and waited.any():
+                    yield (
+                        pool,
+                        members[~is_due],
+                        _Bounded(left, time_left(bound, waited), is_shorter),
+                    )
                 else:
                     yield pool, members[~is_due], left
 
-    def _edited_moves(self, pool: Pool) -> tuple[NextMoves, NextMoves | None]:
-        """The pool's moves; and where edits only shortened its waits, those with the log's."""
+    def _edited_moves(self, pool: Pool) -> tuple[NextMoves, NextMoves | None, bool]:
+        """The pool's moves; those with the log's waits, if edits moved these only one way; and
+        whether that was down."""
         before, model = self.before, self.model
         if model is before:
-            return pool.logged, None
+            return pool.logged, None, False
         logged, known = pool.transitions, len(before.routes.source)
         added = known + np.flatnonzero(np.isin(model.routes.source[known:], pool.states))
         moves = NextMoves.of(model, np.append(logged, added), before.departures)
         change = model.waits.means[logged] - before.waits.means[logged]
-        if len(added) or (change > 0).any() or not change.any():
-            return moves, None
-        return moves, NextMoves.of(replace(model, waits=before.waits), logged, before.departures)
+        is_shorter = bool((change < 0).any())
+        if len(added) or is_shorter == (change > 0).any():
+            return moves, None, False
+        bound = NextMoves.of(replace(model, waits=before.waits), logged, before.departures)
+        return moves, bound, is_shorter
 
     @cached_property
     def _unit(self) -> float:
@@ -169,17 +176,20 @@ class Forecaster:
 
 @dataclass(frozen=True, eq=False)
 class _Bounded:
-    """A shortened wait never makes a case later.
+    """A shortened wait never makes a case later, nor a lengthened one earlier.
 
-    Among the shortened waits, a long silence leaves only the rare longest ones, whose rest can be
-    more than that of the log's waits.
+    Among shortened waits, a long silence leaves only the rare longest ones, whose rest can be more
+    than that of the log's waits.
     """
 
-    shortened: TimeLeft
+    edited: TimeLeft
     logged: TimeLeft
+    is_shorter: bool
 
     def quantile(self, probability: float) -> Floats:
-        return np.minimum(self.shortened.quantile(probability), self.logged.quantile(probability))
+        both = self.edited.quantile(probability), self.logged.quantile(probability)
+        return np.minimum(*both) if self.is_shorter else np.maximum(*both)
 
     def cdf(self, seconds: Floats) -> Floats:
-        return np.maximum(self.shortened.cdf(seconds), self.logged.cdf(seconds))
+        both = self.edited.cdf(seconds), self.logged.cdf(seconds)
+        return np.maximum(*both) if self.is_shorter else np.minimum(*both)

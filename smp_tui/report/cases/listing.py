@@ -8,7 +8,7 @@ import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.base.arrays import Ints
-from smp_tui.base.durations import format_duration
+from smp_tui.base.durations import format_duration, parse_duration
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.base.progress import Progress
 from smp_tui.logs.dates.calendar import spelled
@@ -39,10 +39,7 @@ class Listing:
 
     @classmethod
     def of_open(cls, study: Study, forecasts: Forecasts) -> Self:
-        headline = words.open_words(forecasts)
-        if forecasts.deadlines:
-            headline += f" {words.late_words(forecasts)}"
-        outcomes = outcomes_of(forecasts)
+        headline, outcomes = words.headline(forecasts), outcomes_of(forecasts)
         remarks = [words.outcome_line(outcomes)] if outcomes else []
         remarks += [*words.caveats(forecasts), *filter(None, [words.model_words(forecasts)])]
         log, cases = forecasts.running.log, open_list(forecasts)
@@ -94,8 +91,7 @@ class Listing:
         facts = [
             f"{format_duration(median)} left ({format_duration(low)} to {format_duration(high)})"
         ]
-        for deadline in forecasts.deadlines[:1]:
-            allowed = deadline - forecasts.ages[row]
+        for allowed in forecasts.time_allowed[:1, row]:
             if allowed >= 0:
                 due = forecasts.running.dates(forecasts.cases[[row]], np.array([[allowed]]))
                 facts.append(f"due {spelled(due[0, 0])[:-3]}")
@@ -116,8 +112,12 @@ class Listing:
         if forecasts is None or not is_open:
             series: dict[str, Curve] = {"log": study.log_curve}
             return stays, Picture("Total time of all cases", series, marks=study.settings.deadlines)
-        age = float(forecasts.ages[row])
-        marks = tuple(deadline - age for deadline in forecasts.deadlines if deadline > age)
+        # A mark is labelled in full, so it goes where its rounded time is.
+        marks = tuple(
+            parse_duration(format_duration(left))
+            for left in forecasts.time_allowed[:, row]
+            if left >= 1
+        )
         title = "Time left, if it moves now" if forecasts.stalled[row] else "Time left"
         return stays, Picture(title, forecasts.curves(row, progress), PlotView(), marks)
 

@@ -21,6 +21,8 @@ from smp_tui.workspace.forecasting.timeline import Stay
 LATE, MAYBE_LATE, STALLED, DONE = "late", "late?", "stalled", "done"
 MISSES, USUAL, RANK = "misses", "usual wait", "longer than"
 
+_SURE = 0.95
+"""A chance of being open that goes without saying."""
 _NEAR_DAYS = 180
 """A date this near to the forecast's own needs no year."""
 _HOURLY_DAYS = 2
@@ -83,7 +85,8 @@ def duration_width(seconds: Floats) -> int:
 def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
     (names, places), remaining = forecasts.states, forecasts.prospects.remaining
     date, date_width = _date_style(forecasts, with_years)
-    has_unseen, is_unsure = forecasts.has_unseen.any(), (forecasts.chance_open < 0.95).any()
+    has_unseen = forecasts.has_unseen.any()
+    is_unsure = (forecasts.chance_open[forecasts.weights > 0] < _SURE).any()
     columns = [
         *([Column("", width=1, gap=1)] if has_unseen else []),
         Column("after", is_name=True, gap=1),
@@ -106,7 +109,7 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
 
     def cells(row: int) -> list[str]:
         low, median, high = map(date, forecasts.finishes[row].tolist())
-        dates = [median, "" if low == high else f"{low}–{high}"]
+        dates = [median, low if low == high else f"{low}–{high}"]
         if forecasts.stalled[row] or forecasts.is_over[row] or remaining[row, 2] == np.inf:
             dates = [
                 STALLED if forecasts.stalled[row] else DONE if forecasts.is_over[row] else "",
@@ -136,16 +139,19 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
 
 
 def _chance_open(forecasts: Forecasts, row: int) -> str:
-    return "" if forecasts.stalled[row] else format_percent(forecasts.chance_open[row])
+    chance = forecasts.chance_open[row]
+    return "" if forecasts.stalled[row] or chance >= _SURE else format_percent(chance)
 
 
 def _risk_cells(forecasts: Forecasts, row: int) -> list[str]:
     cells: list[str] = []
-    for deadline, risk in zip(forecasts.deadlines, forecasts.risks[row].tolist(), strict=True):
+    for allowed, risk in zip(
+        forecasts.time_allowed[:, row], forecasts.risks[row].tolist(), strict=True
+    ):
         if forecasts.is_over[row]:
             text = ""
-        elif forecasts.ages[row] > deadline + 1e-4:
-            text = LATE if risk >= 0.5 else MAYBE_LATE
+        elif allowed < 0:
+            text = LATE if risk >= 0.5 or forecasts.stalled[row] else MAYBE_LATE
         else:
             text = "" if forecasts.stalled[row] else format_percent(round(risk, 6))
         cells += [text] if cells else [text, f"{risk:.3f}"]

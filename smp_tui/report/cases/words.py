@@ -27,17 +27,30 @@ def open_words(forecasts: Forecasts) -> str:
     return f"{words}."
 
 
-def late_words(forecasts: Forecasts, number: int = 0) -> str:
-    """Such as `131 are expected to miss 30d: 71 are late already, and 60 more will be.`"""
+def late_words(forecasts: Forecasts, number: int) -> str:
+    """Such as `84 are expected to miss 45d (5 late already).`"""
+    late, rest = _late(forecasts, number)
+    return f"{late:,} {'is' if late == 1 else 'are'} {rest}."
+
+
+def headline(forecasts: Forecasts) -> str:
+    """Such as `241 open · 84 expected to miss 45d (5 late already) · 2 stalled`."""
+    parts = [f"{forecasts.weights.sum():,.0f} open"]
+    if forecasts.deadlines:
+        parts.append("{:,} {}".format(*_late(forecasts, 0)))
+    counts = {"stalled": forecasts.stalled.sum(), "done": forecasts.is_over.sum()}
+    return " · ".join(parts + [f"{count:,} {kind}" for kind, count in counts.items() if count])
+
+
+def _late(forecasts: Forecasts, number: int) -> tuple[int, str]:
     deadline, weights = forecasts.deadlines[number], forecasts.weights
-    late = round(forecasts.risks[:, number].sum())
-    already = min(round(weights[forecasts.ages > deadline + 1e-4].sum()), late)
-    words = f"{late:,} {'is' if late == 1 else 'are'} expected to miss {spell_duration(deadline)}"
+    already = round(weights[forecasts.time_allowed[number] < 0].sum())
+    asides = [f"{already:,} late already"] if already else []
     if forecasts.unedited:
-        words += f" ({weights @ (1 - forecasts.unedited.in_time[:, number]):,.0f} unedited)"
-    return (
-        f"{words}: {already:,} late already, {late - already:,} more." if already else f"{words}."
-    )
+        asides.insert(0, f"{weights @ (1 - forecasts.unedited.in_time[:, number]):,.0f} unedited")
+    words = f"expected to miss {spell_duration(deadline)}"
+    late = round(forecasts.risks[:, number].sum())
+    return late, f"{words} ({', '.join(asides)})" if asides else words
 
 
 def model_words(forecasts: Forecasts) -> str:
@@ -89,13 +102,13 @@ def outcome_words(outcomes: Outcomes) -> list[str]:
 
 def outcome_line(outcomes: Outcomes) -> str:
     """The same for a line of the screen."""
-    parts = [f"{outcomes.went_on:,} were open"]
+    parts = [f"{outcomes.went_on:,} open"]
     parts += [
-        f"{own.late:,} more missed it ({own.expected_late:,.0f} forecast)"
+        f"{own.late:,} fell late ({own.expected_late:,.0f} forecast)"
         for own in outcomes.deadlines[:1]
     ]
     if outcomes.covered is not None:
         parts.append(f"{format_percent(outcomes.covered)} in range")
     if outcomes.median_error_seconds is not None:
-        parts.append(f"half within {format_duration(outcomes.median_error_seconds)}")
-    return f"Came out: {' · '.join(parts)}"
+        parts.append(f"{format_duration(outcomes.median_error_seconds, 1)} off")
+    return f"In fact: {' · '.join(parts)}"

@@ -226,7 +226,7 @@ class CasesView(View):
 
     def _advice(self, listing: Listing) -> list[tuple[str, str]]:
         if listing.forecasts and not listing.forecasts.deadlines:
-            return [(" Press D for a deadline, to see which will be late.", "")]
+            return [(" · press D for a deadline, to see which will be late", "")]
         return []
 
     def _show_line(self) -> None:
@@ -244,6 +244,8 @@ class CasesView(View):
             self._detail, is_new = (listing, row, *found), not self._timeline.table.length
             table = timeline_table(found[0], is_open=listing.forecasts is not None)
             self._timeline.show(table, table.length if is_new else None)
+            # It scrolls by its height, which follows its rows only after the next layout.
+            self.call_after_refresh(self._timeline.on_resize)
             self._show_case()
 
         def failed(error: SmpError) -> None:

@@ -44,8 +44,7 @@ class Forecasts:
         standing = model.unedited.standing(running.log, running.silences)
         is_listed = (standing.chance_open >= LEAST_CHANCE) | standing.stalled | bool(running.name)
         cases = np.flatnonzero(is_listed & np.isfinite(running.silences))
-        # A sum of gaps carries rounding errors, which must not make a case late.
-        allowed = [np.round(limit - running.ages[cases], 4) for limit in settings.deadlines]
+        allowed = list(_time_allowed(settings.deadlines, running.ages[cases]))
 
         def prospects(forecaster: Forecaster, part: Progress) -> Prospects:
             return forecaster.prospects(standing, cases, allowed, part)
@@ -106,9 +105,9 @@ class Forecasts:
         return is_going * (np.ones(len(self.cases)) if self.running.name else self.chance_open)
 
     @cached_property
-    def is_late(self) -> Bools:
-        """Already past the first deadline."""
-        return (self.ages > min(self.deadlines[:1], default=np.inf) + 1e-4) & ~self.is_over
+    def time_allowed(self) -> Floats:
+        """For each deadline, what each case has left of it; below 0 for one that is late."""
+        return _time_allowed(self.deadlines, self.ages)
 
     @cached_property
     def risks(self) -> Floats:
@@ -126,7 +125,8 @@ class Forecasts:
 
         Without a deadline, those that will take longest come first.
         """
-        kinds = np.select([self.is_over, self.stalled, self.is_late], [3, 2, 1])
+        is_late = (self.time_allowed[:1] < 0).any(axis=0)
+        kinds = np.select([self.is_over, self.stalled, is_late], [3, 2, 1])
         if self.deadlines:
             return np.lexsort((-self.ages, -np.round(self.risks[:, 0], 2), kinds))
         totals = self.ages + self.prospects.remaining[:, 1]
@@ -139,6 +139,11 @@ class Forecasts:
             named["what-if"] = self.model.edited
         case = int(self.cases[row])
         return {name: own.curve(self.standing, case, progress) for name, own in named.items()}
+
+
+def _time_allowed(deadlines: tuple[float, ...], ages: Floats) -> Floats:
+    # A sum of gaps carries rounding errors, which must not make a case late.
+    return np.asarray(np.round(np.subtract.outer(np.array(deadlines, dtype=float), ages), 4))
 
 
 def last_states(log: EventLog, cases: Ints, order: int) -> tuple[list[str], Ints]:
