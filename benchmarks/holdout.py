@@ -28,7 +28,7 @@ PUBLISHED = {
     "receipt": (1.55, 3.29, 1.59, 1.46),
     "road_fines": (176.09, 207.00, 173.92, 144.28),
 }
-"""Days for DALSTM, ProcessTransformer, GGNN and PGTNet: `holdout_results` of keyvan-amiri/PGTNet."""
+"""DALSTM, ProcessTransformer, GGNN and PGTNet, from `holdout_results` in keyvan-amiri/PGTNet."""
 
 
 def run() -> Iterator[Row]:

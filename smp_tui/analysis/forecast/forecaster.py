@@ -11,11 +11,12 @@ from smp_tui.analysis.forecast.next_moves import NextMoves
 from smp_tui.analysis.forecast.onward import Onward
 from smp_tui.analysis.forecast.pools import Pool, Pools, Positions
 from smp_tui.analysis.forecast.time_left import TimeLeft
-from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample
+from smp_tui.model.states import END_STATE
 
 RANGE = (0.1, 0.5, 0.9)
 """The quantiles of every forecast: an 80% range and its median."""
@@ -65,14 +66,13 @@ class Forecaster:
 
     def standing(self, cases: EventLog, silences: Floats) -> Standing:
         positions = Positions.of(cases, self.before.states, self.band_of(cases.durations))
-        pools, everyone = Pools(self.before, positions), np.arange(cases.cases)
-        chance_open = np.empty(cases.cases)
-        for pool, members in pools.settle(everyone, silences, counting_ends=True):
+        pools, chance_open = Pools(self.before, positions), np.empty(cases.cases)
+        for pool, members in pools.settle(np.arange(cases.cases), silences, counting_ends=True):
             chance_open[members] = pool.logged.chance_open(silences[members])
-        stalled, is_over = np.zeros((2, cases.cases), dtype=bool)
-        for pool, members in pools.by_last_step(everyone):
-            outlasted = members[pool.logged.count_longer(silences[members]) == 0]
-            (stalled if pool.logged.share_ending <= FEW_END else is_over)[outlasted] = True
+        longest, share_ending = (own[positions.paths[:, -1]] for own in self._after_each_step)
+        has_outlasted = np.where(silences > 0, silences >= longest, longest < 0)
+        stalled = has_outlasted & (share_ending <= FEW_END)
+        is_over = has_outlasted & ~stalled
         has_ended = np.isinf(silences)
         chance_open[has_ended], stalled[has_ended], is_over[has_ended] = 0, False, True
         return Standing(silences, chance_open, stalled, is_over, positions.has_unseen, pools)
@@ -92,15 +92,15 @@ class Forecaster:
         is_pooled = np.zeros(len(chosen), dtype=bool)
         for pool, members, left in self._times_left(standing, chosen, progress):
             own = rows[members]
-            remaining[own] = np.column_stack([left.quantile(p) for p in RANGE])
+            remaining[own] = left.quantiles(RANGE).T
             in_time[own], is_pooled[own] = left.cdf(allowed[:, own]).T, not pool.is_own
         return Prospects(remaining, in_time, is_pooled)
 
     def curve(self, standing: Standing, case: int, progress: Progress = SILENT) -> Curve:
         """The whole distribution of one case's time left."""
         for _, _, left in self._times_left(standing, np.array([case]), progress):
-            far = min(float(left.quantile(0.999)[0]), float(self.onward().times[-1]))
-            near = min(2 * float(left.quantile(0.9)[0]), far)
+            most, far = np.minimum(left.quantiles((0.9, 0.999))[:, 0], self.onward().times[-1])
+            near = min(2 * most, far)
             if far > 0:
                 times = np.union1d(
                     np.linspace(0, near, _CURVE_POINTS), np.geomspace(far / 1e5, far, _CURVE_POINTS)
@@ -162,6 +162,22 @@ class Forecaster:
         return moves, bound, is_shorter
 
     @cached_property
+    def _after_each_step(self) -> tuple[Floats, Floats]:
+        """The longest wait that led on, or −1; and the share of the cases that end.
+
+        A last entry serves the cases without any known step, which outlast nothing.
+        """
+        model, count = self.before, len(self.before.states.steps)
+        routes, observed = model.routes, model.waits.observed
+        step, ends = model.states.last_step[routes.source], routes.target == END_STATE
+        flows, is_step = routes.probability * model.departures[routes.source], step >= 0
+        longest, goes_on = np.full(count, -1.0), is_step & ~ends
+        waits = np.maximum.reduceat(observed.values, observed.offsets[:-1])
+        np.maximum.at(longest, step[goes_on], waits[goes_on])
+        ending, leaving = (sum_by(step[own], flows[own], count) for own in (ends, is_step))
+        return np.append(longest, np.inf), np.append(ratio(ending, leaving), 0)
+
+    @cached_property
     def _unit(self) -> float:
         """The whole minutes that divide every wait, in seconds; or 0."""
         waits = self.model.waits
@@ -186,8 +202,8 @@ class _Bounded:
     logged: TimeLeft
     is_shorter: bool
 
-    def quantile(self, probability: float) -> Floats:
-        both = self.edited.quantile(probability), self.logged.quantile(probability)
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        both = self.edited.quantiles(probabilities), self.logged.quantiles(probabilities)
         return np.minimum(*both) if self.is_shorter else np.maximum(*both)
 
     def cdf(self, seconds: Floats) -> Floats:

@@ -68,10 +68,6 @@ class NextMoves:
         longer = self.survival[self.first_longer(silences)]
         return longer / (longer + self.ending) if self.ending else np.ones(len(silences))
 
-    @property
-    def share_ending(self) -> float:
-        return self.ending / (self.ending + float(self.survival[0])) if self.ending else 0.0
-
     def at_once(self) -> Self:
         """The same moves without their waits; or the end, if there are none."""
         if len(self.waits):

@@ -79,6 +79,8 @@ class Pools:
 
         With `counting_ends`, cases that ended there are evidence too.
         """
+        # Searching a pool's waits is several times quicker for silences in order.
+        cases = cases[np.argsort(silences[cases])]
         for level in (*self._levels, (0, False)):
             is_left = np.ones(len(silences), dtype=bool)
             is_last = level == self._levels[-1] or not level[0]
@@ -91,15 +93,11 @@ class Pools:
             if not len(cases := cases[is_left[cases]]):
                 return
 
-    def by_last_step(self, cases: Ints) -> Iterator[tuple[Pool, Ints]]:
-        """The widest pools, of the cases that have a step which the model knows."""
-        return self._split(cases, *self._levels[-1])
-
     def _split(self, cases: Ints, steps: int, banded: bool) -> Iterator[tuple[Pool, Ints]]:
         before, count = self._before, len(self._before.states) - _FIRST_STATE
         keys = self._keys_of(steps, banded)
         of_states, of_cases = keys[:count], keys[count:][cases]
-        order = np.argsort(of_cases, kind="stable")
+        order = np.argsort(of_cases.astype(np.min_scalar_type(keys.max())), kind="stable")
         begins = np.flatnonzero(np.diff(of_cases[order], prepend=-1))
         is_known = sum_by(of_states, np.ones(count), int(keys.max()) + 1) > 0
         for members, key in zip(

@@ -6,6 +6,7 @@ each knot, the chances of finishing by then through the waits from the k-th knot
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -64,16 +65,15 @@ class TimeLeft:
         parts = (survival - by_row[own_rows + 1]) / sum_by(row, weights)[own_rows]
         return cls(knots, np.ascontiguousarray(table), silences, own_rows, parts, survival, unit)
 
-    def quantile(self, probability: float) -> Floats:
-        """For each case, the seconds left; infinite where the model never gets that far."""
-        last, cases = len(self.knots) - 1, len(self.rows)
-        below, above = np.full(cases, -1), np.full(cases, last)
-        for _ in range(math.ceil(math.log2(last + 1))):
-            middle = (below + above + 1) // 2
-            is_reached = self._at(middle) >= probability * _JUST
-            below, above = np.where(is_reached, below, middle), np.where(is_reached, middle, above)
-        (left, right), (low, high) = self._stretch(above)
-        share = np.clip((probability - low) / np.maximum(high - low, 1e-300), 0, 1)
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        """The seconds left, a row for each probability; infinite if the model never gets there."""
+        last, wanted = len(self.knots) - 1, np.array(probabilities)[:, None]
+        below = np.full((len(wanted), len(self.rows)), -1)
+        for power in reversed(range(len(self.knots).bit_length())):
+            further = np.minimum(below + 2**power, last)
+            below = np.where(self._at(further) < wanted * _JUST, further, below)
+        (left, right), (low, high) = self._stretch(np.minimum(below + 1, last))
+        share = np.clip((wanted - low) / np.maximum(high - low, 1e-300), 0, 1)
         times = left + share * (right - left)
         if self.unit:
             times = np.round(times / self.unit) * self.unit
@@ -109,13 +109,18 @@ def _knots(moves: NextMoves, onward: Onward, least: int, silence: float, cells: 
     count = int(max(cells / len(waits), math.sqrt(cells / kinds)))
     count = min(max(count, _FEWEST_KNOTS), _MOST_KNOTS)
 
-    bulk = 3 * max(np.average(waits + onward.means[targets], weights=moves.weights[least:]), 1)
+    bulk = 3 * max(float((waits + onward.means[targets]) @ moves.weights[least:] / survival[0]), 1)
     top = max(waits[-1] + 32 * onward.means[targets].max(), bulk)
-    ratios = np.geomspace(max(silence, bulk * 1e-4), top, count // 2)
-    steps = np.linspace(silence, bulk, count // 4)
-    levels = np.geomspace(survival[0], survival[-1], count // 4)
+    ratios = _equal_ratios(max(silence, bulk * 1e-4), top, count // 2)
+    steps = silence + (bulk - silence) / (count // 4) * np.arange(count // 4 + 1)
+    levels = _equal_ratios(survival[0], survival[-1], count // 4)
     own = waits[np.searchsorted(-survival, -levels * _JUST, side="right") - 1]
     # A wait that many cases share makes a jump, which takes a knot on either side.
     shared = own[np.searchsorted(waits, own, side="right") - np.searchsorted(waits, own) > 1]
     jumps = own if len(waits) <= count // 4 else shared
     return np.unique(np.concatenate([[0], ratios, steps, own, jumps * _JUST]))
+
+
+def _equal_ratios(first: float, last: float, count: int) -> Floats:
+    """Numpy's `geomspace` takes ten times as long, and this is called for every pool."""
+    return np.asarray(first * (last / first) ** (np.arange(count) / (count - 1)))

@@ -73,6 +73,8 @@ def caveats(forecasts: Forecasts) -> list[str]:
             f"{', '.join(steps[:3])}{' and others' if steps[3:] else ''}. Their other steps, or "
             "else all the model's cases, stand in."
         )
+    if running.log.clock and running.log.clock.spec.pause:
+        found.append("The dates leave out any time that a case will spend paused.")
     if running.name:
         found += [f"{running.name}: {note}" for note in running.log.notes if note.warning]
     return found

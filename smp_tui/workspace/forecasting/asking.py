@@ -11,14 +11,17 @@ from smp_tui.workspace.study import Study
 
 def forecasts_for(study: Study, source: Source, progress: Progress = SILENT) -> Forecasts | None:
     """Those of another file if one is named, or else of the log's own open cases."""
-    running = source.running(study.choice, progress.quietly())
-    if running is None and study.settings.open_cases and study.log.origin:
-        running = Running.in_log(study.log, source.whole)
-    return Forecasts.of(study, running, progress) if running else None
+    if running := source.running(study.choice, progress.quietly()):
+        return Forecasts.of(study, running.on(study.log.clock), progress)
+    if study.settings.open_cases and study.log.origin:
+        return Forecasts.of(study, Running.in_log(study.log, source.whole), progress)
+    return None
 
 
 def forecasts_of_other(study: Study, source: Source, other: object, as_of: str | None) -> Forecasts:
     """Of a file or a table in memory."""
     name, reading = other.name if isinstance(other, Path) else "the table", source.request.reading
     whole = read_running(other, name, source.whole, reading)
-    return Forecasts.of(study, Running.in_file(whole, name, as_of, reading.timezone))
+    return Forecasts.of(
+        study, Running.in_file(whole, name, as_of, reading.timezone).on(study.log.clock)
+    )

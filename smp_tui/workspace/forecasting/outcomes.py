@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.workspace.forecasting.forecasts import Forecasts
 
 _HAIR = 1e-3
@@ -44,12 +43,12 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
     if running.uncut is None or not len(cases):
         return None
     forecaster, standing = forecasts.model.unedited, forecasts.standing
-    later = as_exported(running.uncut).take(running.origin.cases[cases])
+    later, until_end = running.later(cases)
     assert later.silences is not None
     has_ended = forecaster.standing(later, later.silences).chance_open < 0.5
     went_on = np.diff(later.offsets) > np.diff(running.log.offsets)[cases]
     is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_over
-    seen_for = later.durations + later.silences - forecasts.ages
+    seen_for = np.minimum(later.durations + later.silences - forecasts.ages, until_end)
     left = np.where(has_ended, later.durations - forecasts.ages, np.inf)
 
     prospects = forecasts.unedited or forecasts.prospects

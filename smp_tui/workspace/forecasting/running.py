@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -13,13 +13,17 @@ import numpy as np
 from smp_tui.base.arrays import Floats, Ints
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import InputError
+from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.dates.calendar import LATEST, SECOND_MICROS, micros_of
-from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.dates.calendar import LATEST, micros_of
+from smp_tui.logs.dates.zones import offsets_in, zone_named
+from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.origin import Origin
 from smp_tui.logs.reading import read_log
+from smp_tui.logs.timing.applying import running_on
+from smp_tui.logs.timing.clock import WALL_CLOCK, Clock
 from smp_tui.workspace.targets import is_saved_model
 
 
@@ -49,6 +53,22 @@ class Running:
         except InputError as error:
             raise InputError(f"Cannot forecast {name}. {error}") from error
 
+    def on(self, clock: Clock | None) -> Self:
+        """Another file's cases on a model's clock."""
+        if clock is None:
+            return self
+        log = running_on(replace(self.log, silences=self.silences), clock)
+        if log is None or log.silences is None:
+            raise InputError(
+                f"No case of {self.name} has reached the step at which the clock starts, so there "
+                "is nothing to forecast. Start the clock earlier."
+            )
+        notes = []
+        if left_out := self.log.cases - np.count_nonzero(np.isfinite(log.silences)):
+            text = f"Left out {counted(left_out, 'case')} whose clock has not started, or stopped."
+            notes.append(Note(text, warning=True))
+        return replace(self, log=replace(log, notes=(*log.notes, *notes)), silences=log.silences)
+
     @property
     def origin(self) -> Origin:
         assert self.log.origin is not None
@@ -60,9 +80,27 @@ class Running:
 
     def dates(self, cases: Ints, seconds: Floats) -> Ints:
         """What the file's clock will show after so many more seconds: a row for each case."""
-        now, ahead = (column[cases, None] for column in self._now)
-        micros = np.rint(np.minimum(seconds * SECOND_MICROS, LATEST)).astype(np.int64)
-        return np.asarray(np.minimum(now + micros + ahead, LATEST))
+        now, ahead = (np.repeat(column[cases], seconds.shape[1]) for column in self._now)
+        finite = np.where(np.isfinite(seconds), seconds, 0).ravel()
+        instants = self._clock.after(now, finite, ahead)
+        if self.log.zone:
+            ahead = offsets_in(zone_named(self.log.zone), instants + ahead, SILENT).before
+        return np.asarray(np.minimum(instants + ahead, LATEST)).reshape(seconds.shape)
+
+    def later(self, cases: Ints) -> tuple[EventLog, Floats]:
+        """These cases at the end of the uncut file, and the seconds until then."""
+        assert self.uncut is not None and self.uncut.origin is not None
+        log = as_exported(self.uncut)
+        log = (running_on(log, self.log.clock) if self.log.clock else None) or log
+        assert log.origin is not None
+        now, ahead = (column[cases] for column in self._now)
+        end = np.full(len(cases), self.uncut.origin.file.times.max())
+        places = np.searchsorted(log.origin.cases, self.origin.cases[cases])
+        return log.take(places), self._clock.between(now, end, ahead)
+
+    @property
+    def _clock(self) -> Clock:
+        return self.log.clock or WALL_CLOCK
 
     @cached_property
     def _now(self) -> tuple[Ints, Ints]:
@@ -106,7 +144,7 @@ def read_running(
         # A few young cases may not show both phases, which the choice would otherwise go by.
         reading = replace(reading, lifecycle="split")
     try:
-        return read_log(source, reading, (), progress)
+        return replace(read_log(source, reading, (), progress), zone=reading.timezone)
     except InputError as error:
         raise InputError(f"Cannot forecast {name}. {error}") from error
 
@@ -120,6 +158,7 @@ def as_of_for_model(log: EventLog, as_of: str | None, zone: str | None) -> Event
 
 
 def _if_cut(log: EventLog, whole: EventLog) -> EventLog | None:
-    assert log.origin is not None
-    assert whole.origin is not None
-    return whole if len(log.origin.file.times) < len(whole.origin.file.times) else None
+    assert log.exported is not None and whole.origin is not None
+    return (
+        whole if micros_of(log.exported.astimezone(UTC)) < whole.origin.file.times.max() else None
+    )
