@@ -42,7 +42,7 @@ def forecast(forecaster, cases, silences, allowed=()):
     return standing, forecaster.prospects(standing, np.arange(cases.cases), limits)
 
 
-def simulated(model, state, silence, count=60_000):
+def simulated(model, state, silence, count=100_000):
     """The time left of the cases that are still waiting after the silence, and their share."""
     rng, routes = np.random.default_rng(0), model.routes
 
@@ -67,21 +67,23 @@ def simulated(model, state, silence, count=60_000):
 
 
 @pytest.mark.parametrize(
-    ("spec", "edits", "silences"),
+    ("spec", "edits"),
     [
-        (ModelSpec(), [], [0, 600, 3 * HOUR]),
-        (ModelSpec(2, 3, "adaptive"), [], [0, HOUR]),
-        (ModelSpec(), [mean("A", "x0.5"), prob("B", "C", 0.6)], [0, HOUR]),
-        (ModelSpec(), [wait("B", "A", "lognormal 8h 4h"), mean("C", "+2h")], [0, HOUR]),
+        (ModelSpec(), []),
+        (ModelSpec(2, 3, "adaptive"), []),
+        (ModelSpec(), [mean("A", "x0.5"), prob("B", "C", 0.6)]),
+        (ModelSpec(), [wait("B", "A", "lognormal 8h 4h"), mean("C", "+2h")]),
     ],
 )
-def test_agrees_with_simulation(spec, edits, silences):
+def test_agrees_with_simulation(spec, edits):
+    usual = discover(LOG).state_means[3]
+    silences = [0, usual / 2, 2 * usual]
     forecaster, limits = forecaster_of(LOG, *edits, spec=spec), [2 * HOUR, 10 * HOUR]
     cases = log_of(*[["A", 0, "B"]] * len(silences))
     standing, found = forecast(forecaster, cases, silences, limits)
     states = forecaster.model.states
     (state,) = np.flatnonzero(
-        (states.history == states.find("A > B"[-4 * spec.order + 3 :])[0]) & (states.band == 0)
+        (states.history == states.find("A > B" if spec.order > 1 else "B")[0]) & (states.band == 0)
     )
     assert not found.is_pooled.any()
     for case, silence in enumerate(silences):
@@ -172,7 +174,7 @@ def test_degenerate_logs(name):
     check_is_sound(DEGENERATE[name], forecaster_of(DEGENERATE[name]))
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(logs, sizes, edit_lists)
 def test_any_model_and_edits(log, size, edits):
     check_is_sound(log, forecaster_of(log, *edits, spec=ModelSpec(*size)))

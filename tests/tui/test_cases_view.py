@@ -39,10 +39,10 @@ async def test_finished_cases_are_sorted_found_and_exported(tmp_path):
         await app.sees("11 with 'E-3', by id")
         await app.keys("x", "enter")
         await app.sees("Exported")
-        with (tmp_path / "live.cases.csv").open() as file:
+        with (tmp_path / "live-report.cases.csv").open() as file:
             rows = list(csv.DictReader(file))
         assert [row["case"] for row in rows] == ["done-3", *(f"done-3{n}" for n in range(10))]
-        assert (tmp_path / "live.forecasts.csv").exists()
+        assert (tmp_path / "live-report.forecasts.csv").exists()
         await app.keys("/", "none", "enter", "enter")
         await app.sees("No id matches")
 

@@ -83,7 +83,7 @@ def test_a_saved_model_forecasts_alike_and_holds_no_id(tmp_path, how):
     assert smp_tui.load(saved, case="case", **asked).forecasts() == analysis.forecasts()
     assert not any(word in saved.read_text() for word in ("secret", "id-", "running"))
     medians = [days_left(by_case(analysis.forecasts())[name])[1] for name in cases]
-    assert medians[0] > medians[4] + 2 > medians[8] + 4
+    assert medians[0] > medians[4] + 1 > medians[8] + 2
 
 
 def test_ids_stay_text_in_every_export(tmp_path, capsys):

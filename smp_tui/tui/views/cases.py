@@ -245,7 +245,7 @@ class CasesView(View):
             table = timeline_table(found[0], is_open=listing.forecasts is not None)
             self._timeline.show(table, table.length if is_new else None)
             # It scrolls by its height, which follows its rows only after the next layout.
-            self.call_after_refresh(self._timeline.on_resize)
+            self.call_after_refresh(lambda: self._timeline.show(self._timeline.table))
             self._show_case()
 
         def failed(error: SmpError) -> None:
