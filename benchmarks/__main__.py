@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import Skipped
 
-BENCHMARKS = ("reading", "curves", "edits", "questions", "startup")
+BENCHMARKS = ("reading", "curves", "edits", "questions", "startup", "forecasts", "holdout")
 
 
 def main(names: list[str]) -> None:

@@ -86,7 +86,8 @@ def export(main: MainScreen, path: Path | None = None, problem: str = "") -> Non
         main,
         "Export",
         about,
-        path or main.controller.workspace.suggested_path(".csv" if main.view.listed else ".html"),
+        path
+        or main.controller.workspace.suggested_path("-report.csv" if main.view.listed else ".html"),
         write,
         problem,
     )
