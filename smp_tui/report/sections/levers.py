@@ -7,13 +7,13 @@ from smp_tui.analysis.levers import FASTER, POINTS, Lever
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import MeanEdit
-from smp_tui.report.layout import Column, Table
+from smp_tui.report.layout import LUXURY, Column, Table
 from smp_tui.report.model_tables import FEW
 from smp_tui.report.names import Shortener
 from smp_tui.report.section import Section
 
 _APART = "!"
-_ENDING_WIDTH = 20
+_ENDING_WIDTH = 30
 
 
 def levers_section(levers: Sequence[Lever]) -> Section:
@@ -34,7 +34,7 @@ def levers_section(levers: Sequence[Lever]) -> Section:
         )
         # As a column of names, this would take half of the room from the routes.
         short = Shortener(name for lever in levers for name in _steps(lever))
-        columns.append(Column("more end in", left=True))
+        columns.append(Column("more end in", left=True, optional=LUXURY + 1))
         for row, lever in zip(rows, levers, strict=True):
             row.append(short(lever.outcome.more, _ENDING_WIDTH) if lever.outcome else "")
     if any(lever.is_thin for lever in levers):

@@ -97,11 +97,16 @@ class Panel(Dialog, Generic[T]):
         self.call_after_refresh(self.on_table_view_moved)
 
     def on_table_view_moved(self) -> None:
-        """Spell the selected row's name out, where the table has had to shorten it."""
-        table = self._table.table
-        row = table.row(self._table.cursor) if table.length else ()
-        names = [cell for cell, column in zip(row, table.columns, strict=False) if column.is_name]
-        self._whole_name.say(*(visible(name) for name in names if self._table.is_shortened(name)))
+        """Spell out the selected row's name and words, where the table had no room for them."""
+        table, view = self._table.table, self._table
+        row = table.row(view.cursor) if table.length else ()
+        said = []
+        for index, (cell, column) in enumerate(zip(row, table.columns, strict=False)):
+            if column.is_name and view.is_shortened(cell):
+                said.append(cell)
+            elif column.left and column.title and cell and index not in view.fitted.widths:
+                said.append(f"{column.title} {cell}")
+        self._whole_name.say(visible(" · ".join(said)))
 
     def select(self, row: int) -> None:
         self._table.cursor = row

@@ -43,7 +43,10 @@ class TransitionsPane(TableView):
         cursor = self._targets.index(was[1]) if was and stays else 0
         self.show(transition_table(study, self._rows), cursor)
         self.action_select_wait(self.on_wait)
-        entitle(self, f"From {self._source}")
+        # A title is cut at its end, which is the step that matters most.
+        states = study.model.states
+        last = "" if history is None else states.labels[int(states.paths[history, -1])]
+        entitle(self, f"From {last}" if last == self._source else f"From … > {last}")
 
     def action_select_wait(self, on_wait: bool) -> None:
         self.on_wait = on_wait
