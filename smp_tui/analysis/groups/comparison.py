@@ -1,0 +1,160 @@
+"""Each group against all other cases, or each period against the one before."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.groups.partition import FEW_CASES, Partition
+from smp_tui.analysis.groups.periods import shortfalls
+from smp_tui.analysis.groups.steps import Stays, StepDifference, Totals
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.dates.calendar import SECOND_MICROS
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import chances_open
+from smp_tui.model.states import States
+
+MANY_OPEN = 0.05
+"""The open cases are the slow ones, so even this share of them pulls a mean down."""
+_MOST_SHORTFALL = 0.1
+_RESAMPLES = 1000
+_MOST_RESAMPLED = 300
+"""The mean of more cases than this is drawn from the normal distribution that it tends to."""
+_NORMAL_95 = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    name: str
+    members: Ints
+    mean: float
+    curve: Curve
+    time_share: float
+    """Of the time of all cases together."""
+    difference: float | None
+    """Of the means. None for the first period, and for a group that has all the cases."""
+    interval: tuple[float, float] | None
+    """95%, of the difference."""
+    could_be_chance: bool
+    open_share: float
+    """The expected share of its cases that had not ended by the export."""
+    is_unfinished: bool
+    """Many cases are open, or the period is too recent for slow ones: its times are too low."""
+
+    @property
+    def cases(self) -> int:
+        return len(self.members)
+
+    @property
+    def is_comparable(self) -> bool:
+        """An unfinished group may be known to be slower, but never to be faster."""
+        return self.difference is not None and (self.difference > 0 or not self.is_unfinished)
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    partition: Partition
+    rows: tuple[Group, ...]
+    stays: Stays
+
+    @classmethod
+    def of(
+        cls, log: EventLog, states: States, partition: Partition, progress: Progress = SILENT
+    ) -> Self:
+        """`states` are those of a model of this log."""
+        counts, means = partition.counts, partition.means(log.durations)
+        members = np.split(np.argsort(partition.group_of, kind="stable"), np.cumsum(counts)[:-1])
+        samples = [log.durations[own] for own in members]
+        rng, total = np.random.default_rng(0), log.durations.sum()
+        drawn = np.array([_resampled_means(own, rng) for own in progress.over(samples)])
+        drawn_total, deviation = counts @ drawn, float(log.durations.std())
+        opens, unfinished = _open_shares(log, partition)
+        rows = []
+        for row, (part, own) in enumerate(zip(partition.parts, samples, strict=True)):
+            difference, interval, is_chance = None, None, False
+            if partition.kind == "periods" and row:
+                others, other_mean, other_drawn = counts[row - 1], means[row - 1], drawn[row - 1]
+                deviation = float(np.append(own, samples[row - 1]).std())
+            elif partition.kind != "periods" and (others := log.cases - len(own)):
+                other_mean = (total - own.sum()) / others
+                other_drawn = (drawn_total - len(own) * drawn[row]) / others
+            else:
+                others = 0
+            if others:
+                difference = float(means[row] - other_mean)
+                low, high = np.quantile(drawn[row] - other_drawn, [0.025, 0.975]).tolist()
+                interval = low, high
+                # A small group seldom holds a rare slow case, so resampling it alone is too sure.
+                noise = _NORMAL_95 * deviation * np.sqrt(1 / len(own) + 1 / others)
+                is_chance = low <= 0 <= high or abs(difference) <= noise
+                is_chance = is_chance or min(len(own), others) < FEW_CASES
+            rows.append(
+                Group(
+                    part.name,
+                    members[row],
+                    float(means[row]),
+                    Curve.of_sample(own),
+                    float(own.sum() / total) if total else 0.0,
+                    difference,
+                    interval,
+                    bool(is_chance),
+                    float(opens[row]),
+                    unfinished[row],
+                )
+            )
+        return cls(partition, tuple(rows), Stays.of(log, states))
+
+    @property
+    def are_periods(self) -> bool:
+        return self.partition.kind == "periods"
+
+    @property
+    def most_telling(self) -> int:
+        """The latest period that can be judged, or the group that adds the most time."""
+
+        def weight(row: int) -> tuple[bool, float]:
+            group = self.rows[row]
+            if self.are_periods:
+                return not group.is_unfinished and group.cases >= FEW_CASES, row
+            return not group.could_be_chance, group.cases * (group.difference or 0)
+
+        return max(range(len(self.rows)), key=weight)
+
+    def others(self, row: int) -> Ints:
+        """The cases that a group is compared with."""
+        if self.are_periods:
+            return self.rows[row - 1].members
+        return np.flatnonzero(self.partition.group_of != row)
+
+    def steps(self, row: int) -> list[StepDifference]:
+        """Their parts add up to the group's difference."""
+        if self.rows[row].difference is None:
+            return []
+        own = self.stays.totals(self.rows[row].members)
+        other = self.stays.totals(self.others(row)) if self.are_periods else self.whole - own
+        return self.stays.differences(own, other)
+
+    @cached_property
+    def whole(self) -> Totals:
+        return self.stays.totals(np.arange(self.stays.log.cases))
+
+
+def _resampled_means(sample: Floats, rng: np.random.Generator) -> Floats:
+    if len(sample) > _MOST_RESAMPLED:
+        return rng.normal(sample.mean(), sample.std() / np.sqrt(len(sample)), _RESAMPLES)
+    means: Floats = sample[rng.integers(len(sample), size=(_RESAMPLES, len(sample)))].mean(axis=1)
+    return means
+
+
+def _open_shares(log: EventLog, partition: Partition) -> tuple[Floats, list[bool]]:
+    shares = np.zeros(len(partition.parts))
+    if log.silences is not None:
+        shares = partition.means(chances_open(log))
+    unfinished = (shares >= MANY_OPEN) & (shares * partition.counts >= 0.5)
+    if partition.kind == "periods" and log.origin and log.exported:
+        exported = round(log.exported.timestamp() * SECOND_MICROS)
+        unfinished |= partition.means(shortfalls(log.origin, exported)) >= _MOST_SHORTFALL
+    return shares, list(unfinished.tolist())

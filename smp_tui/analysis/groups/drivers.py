@@ -1,0 +1,187 @@
+"""The columns that tell slow cases from quick ones.
+
+A column's `explained` is the share of the variance of the durations' ranks that its groups predict
+for a case that is left out, so a column with a value for each case explains nothing.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from smp_tui.analysis.groups.partition import FEW_CASES, FirstValues, Partition, by_column
+from smp_tui.base.arrays import Bools, Floats, sum_by
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.cells.xes.collector import TRACE_PREFIX
+from smp_tui.logs.cells.xes.keys import NAME, START, TIME, TRANSITION
+from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.filters.values import are_dates
+from smp_tui.logs.filters.variants import origin_of
+from smp_tui.logs.origin import Attribute, Origin
+
+LEAST = 0.01
+_CHANCE = 0.01
+"""That any one of a log's columns of noise is taken for a driver."""
+_PRIOR_CASES = 3
+"""A group's prediction is drawn towards the average, as if it had so many more average cases."""
+_MOST_GROUPS = 2000
+_EARLY = 0.9
+"""The share of its values that a column must have at the first event, to be known at the start."""
+_SAME_ORDER = 0.98
+_NEIGHBOURS = 8
+_CELLS_PER_PASS = 40_000_000
+
+_OF_THE_FORMAT = {NAME, TRACE_PREFIX + NAME, TIME, START, TRANSITION}
+_PATH_NAME = re.compile(r"(case:)?variant([ _-]?(index|id))?", re.IGNORECASE)
+_DURATION_NAME = re.compile(
+    r"duration|elapsed|breach|overdue|made.?sla|sla.?(met|missed)|days.?open"
+    r"|(lead|cycle|throughput|resolution|resolve|turnaround).?time",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A column that helps to predict how long a case takes."""
+
+    column: str
+    explained: float
+    """The share of the variance of the durations' ranks that it predicts on cases left out."""
+    known_at_start: bool
+    """False for a column that is filled later, which may be an effect and not a cause."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drivers:
+    ranked: tuple[Driver, ...]
+    """The strongest first."""
+    extremes: dict[str, tuple[tuple[str, float], tuple[str, float]]]
+    """For each, the name and the median of its slowest group and of its quickest."""
+    restating: tuple[str, ...]
+    """The columns that are left out because they only say how long a case took."""
+
+
+def rank_drivers(log: EventLog, progress: Progress = SILENT) -> Drivers:
+    origin = origin_of(log, "--drivers")
+    names = worth_reading(origin)
+    durations = np.round(log.durations, 6)
+    ranks, found, extremes, restating = _centred_ranks(durations), [], {}, []
+    for name, attribute in read_columns(origin, names, progress):
+        progress.check()
+        first = FirstValues.of(name, attribute, log.cases)
+        if _PATH_NAME.fullmatch(name) or _is_no_property(log, origin, first):
+            continue
+        partition = by_column(log, first, _MOST_GROUPS)
+        explained, chance = explained_by(partition, ranks)
+        if explained < LEAST or chance > _CHANCE / len(names):
+            continue
+        if _restates(first, partition, durations, explained):
+            restating.append(name)
+            continue
+        is_early = np.mean(attribute.firsts().positions == 0) >= _EARLY
+        found.append(Driver(name, explained, bool(is_early)))
+        extremes[name] = _extremes(partition, durations)
+    return Drivers(tuple(sorted(found, key=lambda d: -d.explained)), extremes, tuple(restating))
+
+
+def worth_reading(origin: Origin) -> list[str]:
+    """The columns that say more than the events themselves."""
+    chosen = set(origin.reading.activity)
+    is_free = {NAME} if chosen and NAME not in chosen else set()
+    return [name for name in origin.columns if name not in _OF_THE_FORMAT - is_free]
+
+
+def read_columns(
+    origin: Origin, names: Sequence[str], progress: Progress
+) -> Iterator[tuple[str, Attribute]]:
+    """In one pass over the file, or in several where all at once would take too much memory."""
+    size = max(_CELLS_PER_PASS // len(origin.file.times), 1)
+    starts = range(0, len(names), size)
+    for number, start in enumerate(starts):
+        part = progress.part(number / len(starts), (number + 1) / len(starts))
+        yield from origin.attributes(names[start : start + size], part).items()
+
+
+def explained_by(partition: Partition, ranks: Floats) -> tuple[float, float]:
+    """Leaving out each case in turn; and the chance of so large a spread (Kruskal–Wallis)."""
+    variation, counts, own = ranks @ ranks, partition.counts, partition.group_of
+    if not variation or len(counts) < 2:
+        return 0.0, 1.0
+    sums = sum_by(own, ranks)
+    errors = ranks - (sums[own] - ranks) / (counts[own] - 1 + _PRIOR_CASES)
+    spread = (len(ranks) - 1) * (sums**2 / counts).sum() / variation
+    return float(1 - errors @ errors / variation), float(chdtrc(len(counts) - 1, spread))
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """Ties share their mean rank."""
+    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: Floats = (np.cumsum(counts) - counts / 2 - len(values) / 2)[position]
+    return ranks
+
+
+def _in_same_order(one: Floats, other: Floats) -> bool:
+    """Or in the opposite one, by Spearman's correlation."""
+    a, b = _centred_ranks(one), _centred_ranks(other)
+    return bool(abs(a @ b) > _SAME_ORDER * np.sqrt((a @ a) * (b @ b)))
+
+
+def _is_no_property(log: EventLog, origin: Origin, first: FirstValues) -> bool:
+    """The activities, dates, and serial numbers, whose bins would only stand for periods."""
+    if len(first.values) <= 2 * len(log.steps) and set(log.activities) <= set(first.values):
+        return True
+    if (numbers := first.numbers()) is None:
+        return are_dates(first.values)
+    own = np.append(numbers, np.nan)[first.codes]
+    filled = ~np.isnan(own)
+    if first.counts.max() > 1 or not filled.any() or (own[filled] % 1).any():
+        return False
+    is_dense = np.ptp(own[filled]) < 2 * len(numbers)
+    return bool(is_dense or _in_same_order(own[filled], origin.starts()[filled].astype(float)))
+
+
+def _restates(first: FirstValues, groups: Partition, durations: Floats, explained: float) -> bool:
+    if _DURATION_NAME.search(first.column) and explained > 0.2:
+        return True
+    filled = first.codes < len(first.values)
+    if groups.kind == "bins" and (numbers := first.numbers()) is not None:
+        own = np.append(numbers, np.nan)[first.codes]
+        filled = ~np.isnan(own)
+        if _in_same_order(own[filled], durations[filled]):
+            return True
+    return _are_cuts(groups, durations, filled)
+
+
+def _are_cuts(groups: Partition, durations: Floats, filled: Bools) -> bool:
+    """Whether the groups are ranges of the duration, as for a flag that says "over 5 days".
+
+    The groups of a true cause may not overlap either, but then there is a gap between them.
+    """
+    is_blank_apart = len(np.unique(groups.group_of[filled])) > 1
+    own, times = (a[filled] if is_blank_apart else a for a in (groups.group_of, durations))
+    lowest, highest = np.full(len(groups.parts), np.inf), np.full(len(groups.parts), -np.inf)
+    np.minimum.at(lowest, own, times)
+    np.maximum.at(highest, own, times)
+    order = np.argsort(lowest)[: len(np.unique(own))]
+    if (lowest[order[1:]] <= highest[order[:-1]]).any():
+        return False
+    distinct = np.unique(times)
+    above = np.searchsorted(distinct, lowest[order[1:]])
+    gaps = distinct[above] - distinct[above - 1]
+    before = distinct[above - 1] - distinct[np.maximum(above - 1 - _NEIGHBOURS, 0)]
+    after = distinct[np.minimum(above + _NEIGHBOURS, len(distinct) - 1)] - distinct[above]
+    return bool(np.mean(gaps <= before + after) > 0.5)
+
+
+def _extremes(groups: Partition, durations: Floats) -> tuple[tuple[str, float], tuple[str, float]]:
+    counts = groups.counts
+    least = min(max(FEW_CASES, LEAST * len(durations)), np.sort(counts)[-2])
+    medians = [
+        (groups.parts[row].name, float(np.quantile(own, 0.5, method="inverted_cdf")))
+        for row in np.flatnonzero(counts >= least).tolist()
+        for own in [durations[groups.group_of == row]]
+    ]
+    medians.sort(key=lambda group: group[1])
+    return medians[-1], medians[0]

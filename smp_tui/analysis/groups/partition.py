@@ -1,0 +1,184 @@
+"""A log's cases, parted into groups by a column or by their paths."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
+from smp_tui.base.conditions import VARIANT, Test
+from smp_tui.base.option_table import CaseFilter
+from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.filters.values import numbers_in
+from smp_tui.logs.origin import Attribute
+
+NONE, REST, NO_NUMBER = "[none]", "[the rest]", "[no number]"
+MOST_GROUPS = 24
+FEW_CASES = 5
+_RARE_SHARE = 0.01
+_MOST_UNBINNED, _BINS, _CASES_PER_BIN = 8, 6, 20
+_EDGE_SLACK = 0.02
+"""The share of the cases by which a bin's edge may move, to be a round number."""
+_CODE_NAME = re.compile(r"(?i:resource|\b(?:id|code|zip|postcode)\b|_id$|_code$)|[a-z]I[Dd]$")
+
+Narrowing = Callable[[CaseFilter], CaseFilter]
+
+
+class Part(NamedTuple):
+    name: str
+    narrow: Narrowing
+    """From the filter that chose the log's cases to one that chooses just this group's."""
+    place: int = 0
+    """For a period, its number in the calendar."""
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    by: str
+    kind: Literal["values", "bins", "periods", "variants"]
+    parts: tuple[Part, ...]
+    """None is empty."""
+    group_of: Ints
+    """For each case, its index in `parts`."""
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.group_of, minlength=len(self.parts))
+
+    def means(self, values: Floats) -> Floats:
+        return ratio(sum_by(self.group_of, values, len(self.parts)), self.counts.astype(float))
+
+    def without_empty(self) -> Self:
+        used = self.counts > 0
+        parts = tuple(part for part, is_used in zip(self.parts, used, strict=True) if is_used)
+        return replace(self, parts=parts, group_of=(np.cumsum(used) - 1)[self.group_of])
+
+
+@dataclass(frozen=True, eq=False)
+class FirstValues:
+    """A case's value in a column is its first."""
+
+    column: str
+    values: tuple[str, ...]
+    codes: Ints
+    """For each case; `len(values)` where it has none."""
+    varies: bool
+    """Whether some case has several values, so that `--where` would find more than the first."""
+
+    @classmethod
+    def of(cls, column: str, attribute: Attribute, cases: int) -> Self:
+        first, codes = attribute.firsts(), np.full(cases, len(attribute.values))
+        codes[first.cases] = first.codes
+        return cls(column, attribute.values, codes, len(first.cases) < len(attribute.cases))
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.codes, minlength=len(self.values) + 1)[:-1]
+
+    def numbers(self) -> Floats | None:
+        """Of each value, unless they are no amounts: a code such as 007 only looks like one."""
+        numbers = numbers_in(self.values)
+        if numbers is None or (numbers % 1 > 0).any():
+            return numbers
+        is_padded = any(re.fullmatch(r"0[0-9]+", value) for value in self.values[:1000])
+        return None if is_padded or _CODE_NAME.search(self.column) else numbers
+
+    def narrowing(self, tests: Sequence[tuple[str, str]]) -> Narrowing:
+        """To the cases whose first value passes these operators and values."""
+        field = "where_first" if self.varies else "where"
+        # Values are alternatives, so a new one must take the place of the old.
+        outdated = {operator for operator, _ in tests} & {"=", ">=", "<"}
+
+        def narrow(choice: CaseFilter) -> CaseFilter:
+            old = [Test.of(condition) for condition in getattr(choice, field)]
+            kept = [
+                test
+                for test in old
+                if test.column.casefold() != self.column.casefold() or test.operator not in outdated
+            ]
+            new = [Test(self.column, *test) for test in tests]
+            conditions = tuple(dict.fromkeys(test.condition for test in kept + new))
+            if self.varies:
+                return replace(choice, where_first=conditions)
+            return replace(choice, where=conditions)
+
+        return narrow
+
+
+def by_column(log: EventLog, first: FirstValues, most: int = MOST_GROUPS) -> Partition:
+    """Numbers are binned, and rare values pooled."""
+    numbers = None if first.column == VARIANT else first.numbers()
+    if numbers is not None and np.count_nonzero(first.counts) > _MOST_UNBINNED:
+        return _binned(first, numbers)
+    common = _common(first.counts, log.cases, most)
+    if numbers is not None:
+        common = common[np.argsort(numbers[common], kind="stable")]
+    elif first.column != VARIANT:
+        means = sum_by(first.codes, log.durations)[common] / first.counts[common]
+        common = common[np.argsort(-means, kind="stable")]
+    names = [first.values[code] for code in common.tolist()]
+    group_of = np.full(len(first.values) + 1, len(names))
+    group_of[common], group_of[-1] = np.arange(len(names)), len(names) + 1
+    blank = [""] if (first.codes == len(first.values)).any() else []
+    parts = (
+        *(Part(name, first.narrowing([("=", name)])) for name in names),
+        Part(REST, first.narrowing([("!=", name) for name in names + blank])),
+        Part(NONE, first.narrowing([("=", "")])),
+    )
+    kind: Literal["variants", "values"] = "variants" if first.column == VARIANT else "values"
+    return Partition(first.column, kind, parts, group_of[first.codes]).without_empty()
+
+
+def _common(counts: Ints, cases: int, most: int) -> Ints:
+    """The values that get a group each, the commonest first. A pool is never of just one."""
+    used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    least = FEW_CASES if len(used) > MOST_GROUPS else min(FEW_CASES, _RARE_SHARE * cases)
+    common = used[counts[used] >= least][:most]
+    return used if len(used) == len(common) + 1 else common
+
+
+def _binned(first: FirstValues, numbers: Floats) -> Partition:
+    """By quantile. A bin holds its lower edge."""
+    own = np.append(numbers, np.nan)[first.codes]
+    edges = _edges(np.sort(own[~np.isnan(own)]))
+    texts = [np.format_float_positional(edge, trim="-") for edge in edges]
+    parts = []
+    for low, high in zip(["", *texts], [*texts, ""], strict=True):
+        name = f"{low} to {high}" if low and high else f"{low} or more" if low else f"under {high}"
+        bounds = [(operator, edge) for operator, edge in ((">=", low), ("<", high)) if edge]
+        parts.append(Part(name, first.narrowing(bounds)))
+    odd = np.unique(first.codes[np.isnan(own)]).tolist()
+    words = [first.values[code] if code < len(first.values) else "" for code in odd]
+    parts.append(Part(NO_NUMBER if any(words) else NONE, first.narrowing([("=", w) for w in words])))
+    group_of = np.where(np.isnan(own), len(edges) + 1, np.searchsorted(edges, own, side="right"))
+    return Partition(first.column, "bins", tuple(parts), group_of).without_empty()
+
+
+def _edges(ordered: Floats) -> list[float]:
+    if not len(ordered):
+        return [0.0]
+    bins = min(max(len(ordered) // _CASES_PER_BIN, 2), _BINS)
+    slack, edges = int(_EDGE_SLACK * len(ordered)), set()
+    for step in range(1, bins):
+        cut = len(ordered) * step // bins
+        low, high = ordered[max(cut - 1 - slack, 0)], ordered[min(cut + slack, len(ordered) - 1)]
+        if low == high:
+            # Many cases tie here. They get a bin of their own.
+            beyond = ordered[np.searchsorted(ordered, low, side="right") :]
+            edges.add(float(low))
+            high = beyond[0] if len(beyond) else low
+        if low < high:
+            edges.add(_roundest(float(low), float(high)))
+    return sorted(edges - {float(ordered[0])}) or [float(ordered[0])]
+
+
+def _roundest(low: float, high: float) -> float:
+    """The number with the fewest digits that is above `low`, and at most `high`."""
+    largest = math.ceil(math.log10(max(abs(low), abs(high))))
+    for power in range(largest, largest - 12, -1):
+        if low < (edge := round(high // 10.0**power * 10.0**power, -power)) <= high:
+            return edge + 0.0
+    return high

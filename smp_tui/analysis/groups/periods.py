@@ -1,0 +1,125 @@
+"""A log's cases, parted by the year, quarter, month or week in which they began."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import partial
+
+import numpy as np
+
+from smp_tui.analysis.groups.partition import NONE, FirstValues, Part, Partition
+from smp_tui.base.arrays import Floats, Ints
+from smp_tui.base.option_table import CaseFilter, Period
+from smp_tui.base.progress import SILENT
+from smp_tui.logs.dates.calendar import DAY_MICROS, EPOCH
+from smp_tui.logs.dates.column import Times
+from smp_tui.logs.dates.zones import offsets_in, zone_named
+from smp_tui.logs.origin import Origin
+
+_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+_MONDAY = -3
+"""The day on which the first week of 1970 began."""
+_ENOUGH_PERIODS = 3
+
+
+def by_period(origin: Origin, unit: Period) -> Partition:
+    places, group_of = np.unique(_places(start_days(origin), unit), return_inverse=True)
+
+    def narrow(place: int, choice: CaseFilter) -> CaseFilter:
+        # A bound that is already there may cut the first or the last period short.
+        since, until = _first_day(place, unit), _last_day(place, unit)
+        return replace(
+            choice,
+            since=choice.since if choice.since and place == places[0] else since.isoformat(),
+            until=choice.until if choice.until and place == places[-1] else until.isoformat(),
+        )
+
+    parts = (Part(_name(place, unit), partial(narrow, place), place) for place in places.tolist())
+    return Partition(unit, "periods", tuple(parts), group_of)
+
+
+def by_dates(first: FirstValues, times: Times) -> Partition:
+    """For a column of dates, which are binned by the calendar."""
+    is_dated = np.append(times.faults == 0, False)[first.codes]
+    days = np.append(times.clocks, 0)[first.codes][is_dated] // DAY_MICROS
+    unit = _unit_for(days) if len(days) else "year"
+    places, dated = np.unique(_places(days, unit), return_inverse=True)
+    parts = []
+    for place in places.tolist():
+        bounds = [(">=", str(_first_day(place, unit))), ("<=", str(_last_day(place, unit)))]
+        parts.append(Part(_name(place, unit), first.narrowing(bounds)))
+    odd = np.unique(first.codes[~is_dated]).tolist()
+    words = [first.values[code] if code < len(first.values) else "" for code in odd]
+    parts.append(Part(NONE, first.narrowing([("=", word) for word in words])))
+    group_of = np.full(len(first.codes), len(places))
+    group_of[is_dated] = dated
+    return Partition(first.column, "bins", tuple(parts), group_of).without_empty()
+
+
+def start_days(origin: Origin) -> Ints:
+    """Days since 1970, by the clock that `--from` and `--to` go by."""
+    if origin.reading.timezone is None:
+        return origin.starts(local=True) // DAY_MICROS
+    starts, zone = origin.starts(), zone_named(origin.reading.timezone)
+    days = starts // DAY_MICROS
+
+    def midnight(day: Ints) -> Ints:
+        return day * DAY_MICROS - offsets_in(zone, day * DAY_MICROS, SILENT).before
+
+    local: Ints = days + (starts >= midnight(days + 1)) - (starts < midnight(days))
+    return local
+
+
+def suited_period(origin: Origin) -> Period:
+    """The longest of which the log covers a few."""
+    return _unit_for(start_days(origin))
+
+
+def shortfalls(origin: Origin, exported: int) -> Floats:
+    """For each case, the share of the mean that is out of sight for cases begun so late.
+
+    Only a case that was quick enough can have ended by the export. This holds also where the
+    export left the open cases out, so that nothing in the file shows them.
+    """
+    starts = origin.starts()
+    lengths = np.sort(origin.ends() - starts).astype(float)
+    if not lengths[-1]:
+        return np.zeros(len(starts))
+    seen = np.maximum(np.searchsorted(lengths, exported - starts, side="right"), 1)
+    shortfall: Floats = 1 - np.cumsum(lengths)[seen - 1] / seen / lengths.mean()
+    return shortfall
+
+
+def _unit_for(days: Ints) -> Period:
+    span = days.max() - days.min()
+    lengths: dict[Period, int] = {"year": 365, "quarter": 91, "month": 30}
+    return next((unit for unit, n in lengths.items() if span >= _ENOUGH_PERIODS * n), "week")
+
+
+def _places(days: Ints, unit: Period) -> Ints:
+    if unit == "week":
+        return (days - _MONDAY) // 7
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // _MONTHS[unit]
+
+
+def _first_day(place: int, unit: Period) -> date:
+    if unit == "week":
+        return EPOCH.date() + timedelta(days=7 * place + _MONDAY)
+    year, month = divmod(place * _MONTHS[unit], 12)
+    return date(EPOCH.year + year, month + 1, 1)
+
+
+def _last_day(place: int, unit: Period) -> date:
+    try:
+        return _first_day(place + 1, unit) - timedelta(days=1)
+    except (ValueError, OverflowError):
+        return date.max
+
+
+def _name(place: int, unit: Period) -> str:
+    day = _first_day(place, unit)
+    return {
+        "year": str(day.year),
+        "quarter": f"{day.year}-Q{(day.month + 2) // 3}",
+        "month": f"{day.year}-{day.month:02}",
+        "week": f"{day.isocalendar().year}-W{day.isocalendar().week:02}",
+    }[unit]

@@ -1,0 +1,88 @@
+"""The difference between two sets of cases, split exactly into visits and waits, step by step.
+
+With v the visits per case, μ the mean wait, and a bar for the average of the two sides, the
+difference of the means is Σ Δv·μ̄ + Σ v̄·Δμ.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from smp_tui.base.arrays import Floats, Ints, gather_runs, ratio, sum_by
+from smp_tui.logs.event_log import EventLog
+from smp_tui.model.discovery import trace_histories
+from smp_tui.model.states import END_STATE, States
+
+
+@dataclass(frozen=True)
+class StepDifference:
+    name: str
+    visits: float
+    other_visits: float
+    wait: float
+    """The mean, in seconds. A side that never visits the state takes the other's."""
+    other_wait: float
+
+    @property
+    def from_visits(self) -> float:
+        return (self.visits - self.other_visits) * (self.wait + self.other_wait) / 2
+
+    @property
+    def from_waits(self) -> float:
+        return (self.visits + self.other_visits) / 2 * (self.wait - self.other_wait)
+
+    @property
+    def size(self) -> float:
+        return abs(self.from_visits) + abs(self.from_waits)
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Of some cases: how often they were in each state, and for how many seconds in all."""
+
+    cases: int
+    visits: Floats
+    seconds: Floats
+
+    def __sub__(self, part: "Totals") -> "Totals":
+        visits = self.visits - part.visits
+        seconds = np.where(visits, np.maximum(self.seconds - part.seconds, 0), 0)
+        return Totals(self.cases - part.cases, visits, seconds)
+
+
+@dataclass(frozen=True, eq=False)
+class Stays:
+    """For each point of a log, the state that it enters and the wait there."""
+
+    log: EventLog
+    names: tuple[str, ...]
+    states: Ints
+    waits: Floats
+
+    @classmethod
+    def of(cls, log: EventLog, states: States) -> Self:
+        """`states` are those of a model of this log."""
+        histories = trace_histories(log, states.order)
+        # The gap at a case's first point is 0, which is the wait after the previous case's last.
+        return cls(log, states.names[END_STATE + 1 :], histories, np.roll(log.gaps, -1))
+
+    def totals(self, cases: Ints) -> Totals:
+        points, size = gather_runs(self.log.offsets, cases)[0], len(self.names)
+        states = self.states[points]
+        visits = np.bincount(states, minlength=size).astype(float)
+        return Totals(len(cases), visits, sum_by(states, self.waits[points], size))
+
+    def differences(self, own: Totals, other: Totals) -> list[StepDifference]:
+        """For every state that either side visits, the largest first."""
+        wait, other_wait = ratio(own.seconds, own.visits), ratio(other.seconds, other.visits)
+        columns = (
+            own.visits / own.cases,
+            other.visits / other.cases,
+            np.where(own.visits, wait, other_wait),
+            np.where(other.visits, other_wait, wait),
+        )
+        visited = np.flatnonzero(own.visits + other.visits)
+        rows = zip(visited.tolist(), np.column_stack(columns)[visited].tolist(), strict=True)
+        found = [StepDifference(self.names[state], *row) for state, row in rows]
+        return sorted(found, key=lambda step: -step.size)
