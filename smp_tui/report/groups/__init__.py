@@ -1,0 +1,1 @@
+"""Groups and drivers in words, tables, pictures and JSON."""

@@ -1,0 +1,129 @@
+"""Small pictures in characters: a group's distribution, a signed bar, and the trend."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.groups.comparison import Groups
+from smp_tui.analysis.groups.partition import FEW_CASES
+from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
+from smp_tui.base.durations import format_duration
+
+_LEVELS = " ▁▂▃▄▅▆▇█"
+UNFINISHED = "░"
+_SKEWED = 8
+"""Where P95 is so many times the median, a linear axis would put most cases in one cell."""
+_WIDEST_BAR = 12
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with its style."""
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One for all the groups. The last cell also holds the cases beyond it."""
+
+    edges: Floats
+    title: str
+
+    @classmethod
+    def of(cls, whole: Curve, width: int) -> Self:
+        high = whole.quantile(0.95) or whole.quantile(1) or 1.0
+        if high > _SKEWED * whole.quantile(0.5):
+            low = max(whole.quantile(0.05), high / 1000)
+            edges, left = np.geomspace(low, high, width + 1), format_duration(low, 1)
+            middle = "log"
+        else:
+            edges, left, middle = np.linspace(0, high, width + 1), "0", ""
+        right = format_duration(high, 1)
+        room = width - len(left) - len(right)
+        return cls(edges, left + (middle if room > len(middle) else "").center(room) + right)
+
+    def picture(self, curve: Curve) -> str:
+        shares, beyond = curve.histogram(self.edges)
+        shares[-1] += beyond
+        levels = np.ceil(8 * shares / shares.max() - 1e-6).astype(int)
+        return "".join(_LEVELS[level] for level in levels)
+
+
+def signed_bar(share: float, half: int) -> str:
+    """To the left of a line for a share below 0, and to its right for one above."""
+    full, rest = divmod(round(2 * abs(share) * half), 2)
+    if share < 0:
+        return (("▐" if rest else "") + "█" * full).rjust(half) + "│" + " " * half
+    return " " * half + "│" + ("█" * full + ("▌" if rest else "")).ljust(half)
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """A bar for each period of the calendar, or for several where there is no room."""
+
+    bar_of: Ints
+    """For each row of the groups."""
+    means: Floats
+    cases: Floats
+    unfinished: Bools
+    top: float
+    """The mean at the top of the plot. A period of a few cases does not set it."""
+
+    @classmethod
+    def of(cls, groups: Groups, most: int) -> Self:
+        places = np.array([part.place for part in groups.partition.parts])
+        bar_of = (places - places[0]) // ((places[-1] - places[0]) // most + 1)
+        counts = groups.partition.counts
+        cases = sum_by(bar_of, counts)
+        means = ratio(sum_by(bar_of, counts * np.array([row.mean for row in groups.rows])), cases)
+        marked = sum_by(bar_of, np.array([float(row.is_unfinished) for row in groups.rows])) > 0
+        top = means[cases >= min(FEW_CASES, cases.max())].max()
+        return cls(bar_of, means, cases, marked, float(top) or 1.0)
+
+
+def trend_lines(groups: Groups, width: int, height: int, selected: int | None = None) -> list[Line]:
+    """The mean above the number of cases, on one axis of periods."""
+    margin = 14
+    room = max(width - margin, 10)
+    trend = Trend.of(groups, room)
+    step = min(room // len(trend.means), _WIDEST_BAR)
+    thick = step - (2 if step > 5 else 1 if step > 1 else 0)
+    chosen = None if selected is None else int(trend.bar_of[selected])
+    low = max((height - 1) // 3, 1)
+    panels = (
+        (trend.means / trend.top, height - 1 - low, f"mean {format_duration(trend.top)}", "cyan"),
+        (trend.cases / trend.cases.max(), low, f"cases {trend.cases.max():,.0f}", "dim"),
+    )
+    lines = []
+    for shares, rows, label, style in panels:
+        # The volume stops short of its panel's top, which parts it from the means above.
+        eighths = np.ceil(np.minimum(shares, 1) * (8 * rows - (3 if style == "dim" else 0)))
+        for row in range(rows):
+            is_top = row == 0
+            line = [(f"{label if is_top else '':>{margin - 2}} {'┤' if is_top else '│'}", "dim")]
+            for bar, level in enumerate(np.clip(eighths - 8 * (rows - 1 - row), 0, 8).tolist()):
+                is_hollow = level and trend.unfinished[bar] and style != "dim"
+                cell = UNFINISHED if is_hollow else _LEVELS[int(level)]
+                line.append(((cell * thick).ljust(step), "magenta" if bar == chosen else style))
+            lines.append(line)
+    return [*lines, [(" " * margin, ""), *_period_labels(groups, trend, step, room, selected)]]
+
+
+def _period_labels(
+    groups: Groups, trend: Trend, step: int, room: int, selected: int | None
+) -> Line:
+    """As many as fit, and first the selected one's, with a pointer to its bar."""
+    labels: dict[int, tuple[str, str]] = {}
+    if selected is not None:
+        name, at = groups.rows[selected].name, int(trend.bar_of[selected]) * step
+        is_inside = at + len(name) < room
+        start = at if is_inside else at - len(name)
+        labels[max(start, 0)] = f"▲{name}" if is_inside else f"{name}▲", "bold"
+    for group, bar in zip(groups.rows, trend.bar_of.tolist(), strict=True):
+        start, stop = bar * step, bar * step + len(group.name)
+        if stop <= room and all(stop + 1 < at or at + len(t) + 1 < start for at, (t, _) in labels.items()):
+            labels[start] = group.name, "dim"
+    line, reached = [], 0
+    for at, (text, style) in sorted(labels.items()):
+        line.append((" " * (at - reached) + text, style))
+        reached = at + len(text)
+    return line

@@ -1,0 +1,129 @@
+"""The drivers, the groups, and the steps behind a difference, as tables."""
+
+from collections.abc import Collection, Sequence
+
+from smp_tui.analysis.groups.comparison import Group, Groups
+from smp_tui.analysis.groups.drivers import Drivers
+from smp_tui.analysis.groups.steps import StepDifference
+from smp_tui.base.durations import format_duration, format_signed, spell_duration
+from smp_tui.base.numbers import format_percent
+from smp_tui.report.groups.pictures import Axis, signed_bar
+from smp_tui.report.groups.words import LATE
+from smp_tui.report.layout import Column, Table
+from smp_tui.workspace.study import Study
+
+WAIT = "mean wait"
+_LONGEST_VALUE = 16
+
+
+def drivers_table(drivers: Drivers, more: Sequence[str] = (), *, with_values: bool = True) -> Table:
+    """`more` names further rows, which have no figures."""
+    columns = [
+        Column("column", is_name=True),
+        Column("explains"),
+        Column("", is_bar=True, width=6, gap=1),
+        Column("", left=True, is_aside=True, gap=1),
+        Column("slowest (median)", left=True, optional=1),
+        Column("quickest", left=True, optional=4),
+    ]
+    # Bars of a few percent should look small, even where there is nothing larger.
+    top = max([0.25, *(driver.explained for driver in drivers.ranked)])
+    rows = [
+        [
+            driver.column,
+            format_percent(driver.explained),
+            str(driver.explained / top),
+            "" if driver.known_at_start else LATE,
+            *(_extreme(*group) for group in drivers.extremes[driver.column]),
+        ]
+        for driver in drivers.ranked
+    ]
+    rows += [[name, "", "0", "", "", ""] for name in more]
+    shown = len(columns) if with_values and drivers.ranked else 4
+    return Table.of(columns[:shown], [row[:shown] for row in rows])
+
+
+def _extreme(name: str, median: float) -> str:
+    short = name if len(name) <= _LONGEST_VALUE else f"{name[: _LONGEST_VALUE - 1]}…"
+    return f"{short}: {format_duration(median)}"
+
+
+def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Table:
+    """Without a width for the distributions, a bar shows each mean."""
+    deadlines, is_variants = study.settings.deadlines, groups.partition.kind == "variants"
+    # Paths need all the room that they can get.
+    spare = 4 if is_variants else 0
+    axis = Axis.of(study.log_curve, picture_width) if picture_width else None
+    shares = [Column("of cases", gap=1), Column("of time", gap=1)] if is_variants else []
+    columns = [
+        Column("variant" if is_variants else groups.partition.by, is_name=True),
+        Column("cases", gap=1, optional=spare),
+        *shares,
+        Column("mean", gap=1),
+        Column("median", optional=1 + spare, gap=1),
+        Column("P90", optional=1 + spare, gap=1),
+        *(Column(f"within {spell_duration(d)}", optional=1 + spare, gap=1) for d in deadlines),
+        Column("vs before" if groups.are_periods else "vs others", gap=1, optional=spare),
+        Column(axis.title, left=True, optional=2 + spare, gap=1)
+        if axis
+        else Column("", is_bar=True, width=6),
+    ]
+    top = max(group.mean for group in groups.rows) or 1.0
+
+    def row(group: Group) -> list[str]:
+        above, below = (">", "<") if group.is_unfinished else ("", "")
+        times = group.mean, group.curve.quantile(0.5), group.curve.quantile(0.9)
+        of_all = (group.cases / study.log.cases, group.time_share) if is_variants else ()
+        chances = [format_percent(chance) for chance in group.curve.cdf(deadlines)]
+        return [
+            group.name,
+            f"{group.cases:,}",
+            *map(format_percent, of_all),
+            *(above + format_duration(time).removeprefix("<" if above else "") for time in times),
+            *(below + chance if chance[0] in "123456789" else chance for chance in chances),
+            _difference(group),
+            axis.picture(group.curve) if axis else str(group.mean / top),
+        ]
+
+    return Table.of(columns, list(map(row, groups.rows)))
+
+
+def _difference(group: Group) -> str:
+    if group.difference is None:
+        return ""
+    if not group.is_comparable:
+        return "too early "
+    signed = format_signed(group.difference)
+    return f"({signed})" if group.could_be_chance else f"{signed} "
+
+
+def steps_table(
+    steps: Sequence[StepDifference], half_bar: int = 0, edited: Collection[str] = ()
+) -> Table:
+    """Each figure goes from the other side's to the group's own."""
+    columns = [
+        Column("time after", is_name=True),
+        Column("visits", optional=3, gap=1),
+        Column("visited more", gap=1),
+        Column(WAIT, optional=1, gap=1),
+        Column("waits longer", gap=1),
+        *([Column("", left=True, optional=2, gap=1)] if half_bar else []),
+    ]
+    top = max((abs(step.from_visits + step.from_waits) for step in steps), default=0) or 1.0
+    rows = [
+        [
+            f"{step.name} *" if step.name in edited else step.name,
+            f"{step.other_visits:.2f} → {step.visits:.2f}",
+            format_signed(step.from_visits),
+            f"{format_duration(step.other_wait)} → {format_duration(step.wait)}",
+            format_signed(step.from_waits),
+            signed_bar((step.from_visits + step.from_waits) / top, half_bar),
+        ][: len(columns)]
+        for step in steps
+    ]
+    return Table.of(columns, rows)
+
+
+def telling(steps: Sequence[StepDifference]) -> list[StepDifference]:
+    """Those that make any difference."""
+    return [step for step in steps if step.size > 1e-6]

@@ -1,0 +1,117 @@
+"""What the drivers and a group's difference say, in sentences."""
+
+from smp_tui.analysis.groups.comparison import MANY_OPEN, Group, Groups
+from smp_tui.analysis.groups.drivers import Drivers
+from smp_tui.analysis.groups.partition import NONE, REST
+from smp_tui.analysis.groups.steps import StepDifference
+from smp_tui.base.durations import format_duration, format_signed
+from smp_tui.base.numbers import format_percent
+from smp_tui.logs.message_parts import listed
+
+LATE = "known late"
+_MUCH = 0.05
+_WORTH_A_MENTION = 0.25
+"""Of the largest part of a difference."""
+
+
+def drivers_sentences(drivers: Drivers) -> list[str]:
+    early = [driver for driver in drivers.ranked if driver.known_at_start]
+    if early and early[0].explained >= _MUCH:
+        share = format_percent(early[0].explained)
+        found = [f"Of what is known when a case begins, {early[0].column} explains most: {share}."]
+    elif drivers.ranked and drivers.ranked[0].explained >= _MUCH:
+        found = ["Nothing that is known when a case begins explains much."]
+    else:
+        found = ["No column explains much of the differences in duration."]
+    if len(early) < len(drivers.ranked):
+        found.append(f"A column that is {LATE} may be an effect, not a cause.")
+    if drivers.restating:
+        found.append(f"Left out for restating the duration: {listed(drivers.restating, 5)}.")
+    return found
+
+
+def title(groups: Groups) -> str:
+    by = "variant" if groups.partition.kind == "variants" else groups.partition.by
+    return f"By the {by} in which cases began" if groups.are_periods else f"By {by}"
+
+
+def subject(groups: Groups, row: int) -> str:
+    """A group's name where the table's heading is not there to explain it."""
+    name, partition = groups.rows[row].name, groups.partition
+    if groups.are_periods:
+        return name
+    if partition.kind == "variants":
+        return "a rarer variant" if name == REST else f"variant {row + 1}"
+    if name in (REST, NONE):
+        return f"{'a rarer' if name == REST else 'no'} {partition.by}"
+    return f"{partition.by}{' ' if partition.kind == 'bins' else '='}{name}"
+
+
+def compared_with(groups: Groups, row: int) -> str:
+    return groups.rows[row - 1].name if groups.are_periods else "the others"
+
+
+def legend(groups: Groups) -> list[str]:
+    """What the marks in the table of groups mean."""
+    found = []
+    if any(group.could_be_chance and group.is_comparable for group in groups.rows):
+        found.append("( ) could be chance")
+    if any(group.is_unfinished for group in groups.rows):
+        found.append("> slow cases have yet to end")
+    return found
+
+
+def why(groups: Groups, row: int, steps: list[StepDifference]) -> str:
+    """The difference and the steps behind it, and then what makes it unsure."""
+    group, other = groups.rows[row], compared_with(groups, row)
+    cases = f"Cases {'of' if groups.are_periods else 'with'} {subject(groups, row)}"
+    if group.difference is None:
+        alone = "there is no period before" if groups.are_periods else "there are no others"
+        return f"{cases} take {format_duration(group.mean)}, and {alone} to compare with."
+    if not group.is_comparable:
+        return f"{cases} cannot be compared yet. {_unfinished(group)}"
+    size = format_duration(abs(group.difference))
+    amount = f"{size} {'longer' if group.difference > 0 else 'less'} than"
+    parts = [(step.from_waits, _waits(step)) for step in steps[:8]]
+    parts += [(step.from_visits, _visits(step)) for step in steps[:8]]
+    (first, said), (second, also) = sorted(parts, key=lambda part: -abs(part[0]))[:2]
+    sentence = f"{cases} take {'as long as' if size == '0' else amount} {other}"
+    if abs(first) > 1e-6:
+        sentence += f": {said}"
+        if abs(second) >= _WORTH_A_MENTION * abs(first):
+            sentence += f", {'and' if first * second > 0 else 'while'} {also}"
+    return " ".join([f"{sentence}.", *_doubts(groups, row)])
+
+
+def _waits(step: StepDifference) -> str:
+    own, other = format_duration(step.wait), format_duration(step.other_wait)
+    return f"the wait after {step.name} is {own}, not {other}"
+
+
+def _visits(step: StepDifference) -> str:
+    if not step.visits:
+        return f"they skip {step.name}"
+    return f"they visit {step.name} {step.visits:.2f} times, not {step.other_visits:.2f}"
+
+
+def _doubts(groups: Groups, row: int) -> list[str]:
+    group, found = groups.rows[row], []
+    if group.is_unfinished:
+        found.append(_unfinished(group))
+    elif groups.are_periods and groups.rows[row - 1].is_unfinished:
+        found.append(f"But the slow cases of {compared_with(groups, row)} have yet to end.")
+    if group.could_be_chance:
+        found.append("The total could be chance.")
+    return found
+
+
+def _unfinished(group: Group) -> str:
+    if group.open_share >= MANY_OPEN:
+        return f"About {format_percent(group.open_share)} are still open, and will take longer."
+    return "They are too recent: only the quicker ones can have ended."
+
+
+def interval_words(group: Group) -> str:
+    if group.interval is None or not group.is_comparable:
+        return ""
+    return f"95%: {' to '.join(map(format_signed, group.interval))}"
