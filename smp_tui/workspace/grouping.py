@@ -1,38 +1,55 @@
-"""A study and what to group by → its groups and its drivers."""
+"""A study and what to group by → its groups, and the scenario in which one is like the others."""
+
+import numpy as np
 
 from smp_tui.analysis.groups.comparison import Groups
+from smp_tui.analysis.groups.imitation import imitation
 from smp_tui.analysis.groups.partition import FirstValues, Partition, by_column
 from smp_tui.analysis.groups.periods import by_dates, by_period
+from smp_tui.base.arrays import Floats
 from smp_tui.base.conditions import VARIANT
 from smp_tui.base.errors import InputError, suggest
 from smp_tui.base.option_table import Grouping
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.base.text import visible
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.matching import matches
 from smp_tui.logs.filters.values import are_dates, dates_in
 from smp_tui.logs.filters.variants import columns_of, origin_of
+from smp_tui.workspace.scenarios import Scenario, Scenarios
 from smp_tui.workspace.study import Study
 
 
 def groups_of(study: Study, grouping: Grouping, progress: Progress = SILENT) -> Groups | None:
     """None where neither a column nor a period is asked for."""
-    log = study.log
+    log = _whole_cases(study)
     if grouping.by_period:
         partition = by_period(origin_of(log, "--by-period"), grouping.by_period)
     elif grouping.by is not None:
-        partition = _by_name(log, grouping.by, progress.part(0, 0.8))
+        partition = _by_name(log, grouping.by, study.log.durations, progress.part(0, 0.8))
     else:
         return None
-    return Groups.of(log, study.before.model.states, partition, progress.part(0.8, 1))
+    return Groups.of(study.log, study.before.model.states, partition, progress.part(0.8, 1))
 
 
-def _by_name(log: EventLog, name: str, progress: Progress) -> Partition:
+def _whole_cases(study: Study) -> EventLog:
+    """The study's cases with their own starts and paths, by which they are also chosen.
+
+    A clock that starts late or stops early cuts those short.
+    """
+    log, unclocked = study.log, study.unclocked
+    if log is unclocked or log.origin is None or unclocked.origin is None:
+        return log
+    return unclocked.take(np.searchsorted(unclocked.origin.cases, log.origin.cases))
+
+
+def _by_name(log: EventLog, name: str, durations: Floats, progress: Progress) -> Partition:
     column = _column_called(log, name)
     attribute = columns_of(log, [column], "--by", progress)[column]
     first = FirstValues.of(column, attribute, log.cases)
     if log.origin and column != VARIANT and are_dates(first.values):
         return by_dates(first, dates_in(column, first.values, log.origin.reading))
-    return by_column(log, first)
+    return by_column(first, durations)
 
 
 def _column_called(log: EventLog, name: str) -> str:
@@ -44,3 +61,34 @@ def _column_called(log: EventLog, name: str) -> str:
     if found := matches(name, known) or matches(name.removeprefix("case:"), known):
         return known[found[0]]
     raise InputError(f"The log has no column '{name}'. {suggest(name, [*known, VARIANT])}")
+
+
+def like_others(study: Study, groups: Groups, row: int) -> Scenario:
+    """What if this group's cases went like those that it is compared with."""
+    group = groups.rows[row]
+    if group.difference is None:
+        raise InputError("These cases have no others to go like. Choose another group.")
+    if not group.is_comparable:
+        raise InputError("The slow cases of this group have yet to end. Choose another group.")
+    if not (edits := imitation(groups, row, study.before.model)):
+        raise InputError("These cases already go like the others.")
+    own = f"variant {row + 1}" if groups.partition.kind == "variants" else group.name
+    other = groups.rows[row - 1].name if groups.are_periods else "the others"
+    return Scenario(visible(f"{own} like {other}"), edits)
+
+
+def with_scenario(scenarios: Scenarios, new: Scenario) -> Scenarios:
+    """With this one as the current. It replaces no other."""
+    if new in scenarios.all:
+        return scenarios.switched(new.name)
+    return scenarios.begun(scenarios.free_name(new.name)).with_edits(new.edits)
+
+
+def with_group_like_others(study: Study, grouping: Grouping, progress: Progress) -> Study:
+    groups, name = groups_of(study, grouping, progress), grouping.like_others or ""
+    assert groups is not None
+    names = [group.name for group in groups.rows]
+    if not (found := matches(name, names)):
+        raise InputError(f"No group is called '{name}'. {suggest(name, names)}")
+    scenario = like_others(study, groups, found[0])
+    return study.with_scenarios(with_scenario(study.scenarios, scenario))

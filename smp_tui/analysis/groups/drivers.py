@@ -73,7 +73,7 @@ def rank_drivers(log: EventLog, progress: Progress = SILENT) -> Drivers:
         first = FirstValues.of(name, attribute, log.cases)
         if _PATH_NAME.fullmatch(name) or _is_no_property(log, origin, first):
             continue
-        partition = by_column(log, first, _MOST_GROUPS)
+        partition = by_column(first, durations, _MOST_GROUPS)
         explained, chance = explained_by(partition, ranks)
         if explained < LEAST or chance > _CHANCE / len(names):
             continue

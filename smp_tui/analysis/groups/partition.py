@@ -11,7 +11,6 @@ import numpy as np
 from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
 from smp_tui.base.conditions import VARIANT, Test
 from smp_tui.base.option_table import CaseFilter
-from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.values import numbers_in
 from smp_tui.logs.origin import Attribute
 
@@ -89,8 +88,10 @@ class FirstValues:
     def narrowing(self, tests: Sequence[tuple[str, str]]) -> Narrowing:
         """To the cases whose first value passes these operators and values."""
         field = "where_first" if self.varies else "where"
-        # Values are alternatives, so a new one must take the place of the old.
-        outdated = {operator for operator, _ in tests} & {"=", ">=", "<"}
+        # Values are alternatives, so new ones must replace the old. A bin's edges are tighter
+        # than any that were there, which those of a period need not be.
+        operators = {operator for operator, _ in tests}
+        outdated = set() if "<=" in operators else operators - {"!="}
 
         def narrow(choice: CaseFilter) -> CaseFilter:
             old = [Test.of(condition) for condition in getattr(choice, field)]
@@ -108,16 +109,16 @@ class FirstValues:
         return narrow
 
 
-def by_column(log: EventLog, first: FirstValues, most: int = MOST_GROUPS) -> Partition:
+def by_column(first: FirstValues, durations: Floats, most: int = MOST_GROUPS) -> Partition:
     """Numbers are binned, and rare values pooled."""
     numbers = None if first.column == VARIANT else first.numbers()
     if numbers is not None and np.count_nonzero(first.counts) > _MOST_UNBINNED:
         return _binned(first, numbers)
-    common = _common(first.counts, log.cases, most)
+    common = _common(first.counts, len(durations), most)
     if numbers is not None:
         common = common[np.argsort(numbers[common], kind="stable")]
     elif first.column != VARIANT:
-        means = sum_by(first.codes, log.durations)[common] / first.counts[common]
+        means = sum_by(first.codes, durations)[common] / first.counts[common]
         common = common[np.argsort(-means, kind="stable")]
     names = [first.values[code] for code in common.tolist()]
     group_of = np.full(len(first.values) + 1, len(names))

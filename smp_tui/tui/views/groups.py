@@ -1,0 +1,218 @@
+"""The Groups view: the drivers, then the groups of a column or the periods, and why they differ."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.geometry import Region
+
+from smp_tui.analysis.groups.comparison import Groups
+from smp_tui.analysis.groups.drivers import Drivers
+from smp_tui.analysis.groups.periods import suited_period
+from smp_tui.base.conditions import VARIANT
+from smp_tui.base.errors import SmpError
+from smp_tui.base.option_table import CaseFilter, Grouping
+from smp_tui.report.groups import words
+from smp_tui.report.groups.tables import drivers_table, groups_table
+from smp_tui.report.layout import Table
+from smp_tui.tui.views.groups_panes import DetailPane, TrendPane, picture_width
+from smp_tui.tui.views.view import Cursor, View
+from smp_tui.tui.widgets.frames import Page
+from smp_tui.tui.widgets.progress import progress_of
+from smp_tui.tui.widgets.table_view import TableView
+from smp_tui.tui.widgets.words import Words
+from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.group_results import GroupResults
+from smp_tui.workspace.places import Place
+
+_NO_COLUMNS = (
+    "A saved model keeps no columns or dates. Press o to open its log and bring the scenarios along."
+)
+_NOTHING = Table.of([], [])
+
+
+@dataclass(frozen=True)
+class Narrowed:
+    """A step from a group to its cases, with all that the way back needs."""
+
+    before: CaseFilter
+    after: CaseFilter
+    grouping: Grouping
+    name: str
+
+
+class GroupsView(View):
+    TITLE = "Groups"
+    DEFAULT_CSS = """
+    GroupsView > Words, DetailPane > Words { padding: 0 1; }
+    GroupsView > TableView { height: auto; max-height: 45%; }
+    GroupsView > TrendPane { height: 30%; min-height: 5; max-height: 14; text-wrap: nowrap; }
+    GroupsView.-periods > TableView { max-height: 30%; }
+    .-low GroupsView > TrendPane { display: none; }
+    DetailPane { height: 1fr; border-top: solid ansi_default; border-title-color: ansi_default; }
+    DetailPane:focus-within { border-top: heavy ansi_cyan; border-title-style: bold; }
+    DetailPane > Words { max-height: 70%; }
+    DetailPane > TableView { height: 1fr; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.perform('groups.enter')")]
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._headline, self._list = Words(classes="optional"), TableView()
+        self._trend, self._detail = TrendPane(), DetailPane()
+        self._results = GroupResults(self, self._arrive, self._show_progress)
+        self.grouping: Grouping | None = None
+        """What the list shows; None for the drivers."""
+        self.chosen = controller.workspace.source.request.grouping
+        """What an export is to hold."""
+        self.trail: list[Narrowed] = []
+        self.groups: Groups | None = None
+        self._offered: list[Grouping] = []
+        """What each row of the drivers leads to."""
+        self._selected: dict[Grouping | None, str] = {}
+        """By name, so that the cursor stays on its group when the cases change."""
+
+    def compose(self) -> ComposeResult:
+        yield from (self._headline, self._trend, self._list, self._detail)
+
+    @property
+    def takes_results(self) -> bool:
+        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
+
+    @property
+    def row(self) -> int:
+        return self._list.cursor
+
+    @property
+    def offered(self) -> Grouping | None:
+        """Among the drivers, what the selected row leads to."""
+        return self._offered[self.row] if self.grouping is None and self._offered else None
+
+    @property
+    def is_in_steps(self) -> bool:
+        return self._detail.table.has_focus and self._detail.step is not None
+
+    @property
+    def caption(self) -> str:
+        if self.grouping is None:
+            return "what goes with slow cases"
+        legend = words.legend(self.groups) if self.groups else []
+        return " · ".join(legend[::-1]) or "the log's cases, as they ran"
+
+    @property
+    def hints(self) -> dict[str, str]:
+        if self.grouping is None:
+            return {"enter": "groups", "y": "periods", "G": "any column"}
+        if self.is_in_steps:
+            return {"e": "edit the wait", "tab": "groups"}
+        keys = {"enter": "only these", "Y": "what if alike", "esc": "back"}
+        return keys | {"y": "next unit" if self.grouping.by_period else "periods", "tab": "steps"}
+
+    @property
+    def cursor(self) -> Cursor | None:
+        step = self._detail.step
+        return Cursor(Place(step)) if step and self.is_in_steps else None
+
+    def value_region(self, *, wait: bool) -> Region:
+        table = self._detail.table
+        return table.cell_region(table.column_of("waits longer"))
+
+    def take_focus(self) -> None:
+        self.screen.set_focus(self._list)
+
+    def turn(self, steps: int) -> None:
+        is_to_steps = self._detail.step is not None and not self.is_in_steps
+        self.screen.set_focus(self._detail.table if is_to_steps else self._list)
+
+    def back(self) -> bool:
+        if self.is_in_steps:
+            self.take_focus()
+        elif self.grouping is None:
+            return False
+        else:
+            self.group_by(None)
+        return True
+
+    def group_by(self, grouping: Grouping | None, selecting: str | None = None) -> None:
+        self.grouping = grouping
+        if grouping:
+            self.chosen = grouping
+        if selecting is not None:
+            self._selected[grouping] = selecting
+        if self.display:
+            self.take_focus()
+            self.show()
+            self.post_message(self.Moved())
+
+    def on_hide(self) -> None:
+        self._results.cancel()
+
+    def on_table_view_moved(self) -> None:
+        if not self.is_in_steps and self._list.table.length:
+            self._selected[self.grouping] = self._list.table.row(self.row)[0]
+            self._show_selection()
+        self.post_message(self.Moved())
+
+    def show(self) -> None:
+        study = self.controller.study
+        self.groups, self._offered = None, []
+        if self.grouping is None:
+            self._show_drivers()
+        elif isinstance(found := self._results.groups(study, self.grouping), Groups):
+            self.groups = found
+            table = groups_table(found, study, picture_width(self.screen.size.width))
+            self._show_list("", table, found.most_telling)
+        else:
+            self._show_list(self._excuse(found), _NOTHING)
+        has_trend = bool(self.groups and self.groups.are_periods and self.groups.rows[1:])
+        self._trend.display = has_trend and not self.screen.has_class("-low")
+        self.set_class(self._trend.display, "-periods")
+        self._show_selection()
+
+    def _show_drivers(self) -> None:
+        study = self.controller.study
+        origin = study.log.origin
+        found = self._results.drivers(study) if origin else None
+        if origin and found is None:
+            self._show_list(self._excuse(found), _NOTHING)
+            return
+        drivers = found if isinstance(found, Drivers) else Drivers((), {}, ())
+        more = {"[by variant]": Grouping(VARIANT)}
+        if origin:
+            unit = suited_period(origin)
+            more = {f"[by {unit}]": Grouping(by_period=unit)} | more
+        self._offered = [Grouping(driver.column) for driver in drivers.ranked] + [*more.values()]
+        said = " ".join(words.drivers_sentences(drivers)) if origin else _NO_COLUMNS
+        said = in_app_words(found) if isinstance(found, SmpError) else said
+        self._show_list(said, drivers_table(drivers, list(more)))
+
+    def _show_list(self, headline: str, table: Table, telling: int = 0) -> None:
+        names, name = [row[0] for row in table.rows()], self._selected.get(self.grouping)
+        self._headline.say(headline)
+        self._list.show(table, names.index(name) if name and name in names else telling)
+
+    def _show_selection(self) -> None:
+        study, width = self.controller.study, self.screen.size.width
+        self._detail.display = bool(self.groups or self.offered)
+        if self.groups:
+            self._detail.show_why(self.groups, self.row, study, width)
+            if self._trend.display:
+                self._trend.show(self.groups, self.row)
+        elif offered := self.offered:
+            if isinstance(found := self._results.groups(study, offered), Groups):
+                self._detail.show_groups(found, study, width)
+            else:
+                self._detail.show_words("Groups", self._excuse(found))
+
+    def _excuse(self, problem: SmpError | None) -> str:
+        return in_app_words(problem) if problem else "Working…"
+
+    def _arrive(self) -> None:
+        if self.display:
+            self.controller.refresh()
+
+    def _show_progress(self) -> None:
+        if (job := self._results.activity) and not self._list.table.length:
+            self._headline.say(progress_of(job))
