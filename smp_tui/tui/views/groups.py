@@ -28,7 +28,7 @@ from smp_tui.workspace.group_results import GroupResults
 from smp_tui.workspace.places import Place
 
 _NO_COLUMNS = (
-    "A saved model keeps no columns or dates. Press o to open its log and bring the scenarios along."
+    "A saved model keeps no columns or dates. Press o to open its log with these scenarios."
 )
 _NOTHING = Table.of([], [])
 
