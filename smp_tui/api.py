@@ -180,6 +180,25 @@ class Analysis:
 
         return api_forecasts.forecasts(self._study, self._workspace.source, source, as_of)
 
+    def groups(
+        self, by: str | None = None, *, by_period: str | None = None
+    ) -> list[dict[str, Any]]:
+        """Groups of the log's cases and why they differ, as the rows of the JSON's `groups`.
+
+        Args:
+            by: A column, or "variant".
+            by_period: Instead, "year", "quarter", "month" or "week" of a case's start.
+        """
+        from smp_tui import api_groups
+
+        return api_groups.groups(self._study, by, by_period)
+
+    def drivers(self) -> list[dict[str, Any]]:
+        """The columns that go with slow cases, the strongest first, as in the JSON's `drivers`."""
+        from smp_tui import api_groups
+
+        return api_groups.drivers(self._study)
+
     def with_mean(self, state: str | State, change: Duration) -> Self:
         """With a state's mean wait changed.
 
@@ -279,6 +298,7 @@ class Analysis:
         target = _argument("goal", goal, _goal) if goal else None
         report = Report.of(self._study, target, intervals=_switch("intervals", intervals))
         report = report.with_forecasts(self._workspace.source)
+        report = report.with_groups(self._workspace.source.request.grouping)
         return replace(report, how_to_refit="Load it with auto=True (--auto).")
 
     def _total(self, state: str | State | None) -> TotalTime:

@@ -114,6 +114,7 @@ def _report(
         stack.enter_context(counting_in(study.settings.units))
         report = Report.of(study, request.goal, rest, intervals=startup_tasks.intervals)
         report = report.with_forecasts(workspace.source, rest.quietly())
+        report = report.with_groups(request.grouping, rest.quietly())
     if startup_tasks.save:
         with_consent(partial(workspace.write, study, startup_tasks.save), startup_tasks.force)
     for path in startup_tasks.exports:

@@ -14,7 +14,7 @@ OPTIONS = """
 --encoding --sheet --object-type --lifecycle --where --ends-with --from --to -h -k --order
 --age-bands --auto --mean --prob --wait --hold-means --scenario --method --step --loop-threshold
 --weight-threshold --bandwidth --cases --seed --deadline --kl-range --goal --intervals --json --save
---has --lacks --where-first
+--has --lacks --where-first --by --by-period --drivers --like-others
 --shape --milestone --rows --created --duration --duration-unit --sort-by
 --hours --holidays --clock-from --clock-to --clock-to-last --pause
 --export --force --ascii --completion --version --banding --open-cases --as-of
@@ -26,6 +26,8 @@ MEMBERS = {
     "chance_within": "deadline state",
     "seek": "goal",
     "forecasts": "source as_of",
+    "groups": "by by_period",
+    "drivers": "",
     "with_mean": "state change",
     "with_probability": "source target probability",
     "with_wait": "source target wait",
@@ -38,7 +40,8 @@ MEMBERS = {
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
-where ends_with since until as_of forecast has lacks where_first auto scenario settings"""
+where ends_with since until as_of forecast has lacks where_first auto scenario
+by by_period drivers like_others settings"""
 SETTINGS = """hours holidays clock_from clock_to clock_to_last pause
 order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
 seed deadlines kl_range banding open_cases tune_forecasts"""
@@ -48,7 +51,8 @@ AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
         clock work
-        baseline fit goal intervals auto notes replay levers plan forecasting forecasts""",
+        baseline fit goal intervals auto notes replay levers plan
+        groups drivers forecasting forecasts""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding open_cases states transitions",
     "edits": "edit problem",

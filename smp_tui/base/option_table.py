@@ -46,6 +46,7 @@ GROUPS = (READING, CHOOSING, CLOCK, MODEL, WHAT_IF, DISTRIBUTION, QUESTIONS)
 
 Lifecycle = Literal["auto", "split", "complete", "ignore"]
 TableShape = Literal["auto", "events", "milestones", "history", "intervals"]
+Period = Literal["year", "quarter", "month", "week"]
 Banding = Literal["equal", "adaptive"]
 METHODS = {
     "discrete": "exact, by a reduction of spectra",
@@ -424,6 +425,31 @@ class Settings(ModelSpec):
         return replace(self, method=method, **fields_for(Settings, changes))
 
 
+@dataclass(frozen=True)
+class Grouping(Checked):
+    """Which groups of cases to compare. It names columns, so it is never saved."""
+
+    by: str | None = option(None, COLUMN, QUESTIONS, "compare this column's groups, or 'variant'")
+    by_period: Period | None = option(
+        None, choice("a period", get_args(Period)), QUESTIONS, "compare cases by when they began"
+    )
+    drivers: bool = option(False, SWITCH, QUESTIONS, "the columns that go with slow cases")
+    like_others: str | None = option(
+        None, text("GROUP"), WHAT_IF, "what if this group or period went like the others"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.by is not None and self.by_period:
+            raise InvalidValueError("Group by a column or by a period. Leave one of the two out.")
+        if self.like_others is not None and not self.has_groups:
+            raise InvalidValueError("--like-others names a group. Add --by or --by-period.")
+
+    @property
+    def has_groups(self) -> bool:
+        return self.by is not None or self.by_period is not None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OpeningOptions:
     """What is done once, as a file is opened."""
@@ -436,6 +462,7 @@ class OpeningOptions:
 
 SETTINGS = options_of(Settings) + options_of(Method) + options_of(ClockSpec)
 OPTIONS = options_of(ReadOptions) + options_of(CaseFilter) + SETTINGS + options_of(OpeningOptions)
+OPTIONS += options_of(Grouping)
 
 
 def fields_for(holder: type, values: Mapping[str, Any]) -> dict[str, Any]:

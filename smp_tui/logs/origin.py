@@ -113,6 +113,10 @@ class Origin:
         """Like `times`, for each case's first point alone."""
         return self._times_at(self.file.offsets[self.cases], local)
 
+    def ends(self) -> Ints:
+        """The microseconds since 1970 UTC of each case's last point."""
+        return self._times_at(self.file.offsets[self.cases + 1] - 1, local=False)
+
     def attributes(self, names: Sequence[str], progress: Progress = SILENT) -> dict[str, Attribute]:
         """These columns, for these cases. It may have to read the file again."""
         whole = self.file.attributes(names, progress)

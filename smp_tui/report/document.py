@@ -75,7 +75,8 @@ def document(report: Report) -> dict[str, Any]:
         + summary.method_notes(curves)
         + _opinion_notes(report),
     }
-    return dict(_plain(content)) | _forecasts(report)
+    grouped = report.grouped.records() if report.grouped else {"groups": None, "drivers": None}
+    return dict(_plain(content)) | _forecasts(report) | grouped
 
 
 def _forecasts(report: Report) -> dict[str, Any]:

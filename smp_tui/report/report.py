@@ -9,6 +9,7 @@ from smp_tui.analysis.goal import GoalAnswer, seek_goal
 from smp_tui.analysis.levers import Lever, rank_levers
 from smp_tui.analysis.settings import QUANTILES, Goal
 from smp_tui.base.durations import format_duration, format_in_full
+from smp_tui.base.option_table import Grouping
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.report import summary
 from smp_tui.report.chart import curves_for
@@ -27,6 +28,7 @@ from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
 
 if TYPE_CHECKING:
+    from smp_tui.report.groups.answers import GroupAnswers
     from smp_tui.workspace.forecasting.forecasts import Forecasts
 
 _LEVERS = 12
@@ -40,6 +42,7 @@ class Report:
     intervals: Intervals | None = None
     how_to_refit: str = "Try --auto."
     forecasts: "Forecasts | None" = None
+    grouped: "GroupAnswers | None" = None
 
     @classmethod
     def of(
@@ -67,6 +70,14 @@ class Report:
         from smp_tui.workspace.forecasting.asking import forecasts_for
 
         return replace(self, forecasts=forecasts_for(self.study, source, progress))
+
+    def with_groups(self, grouping: Grouping, progress: Progress = SILENT) -> "Report":
+        """Where any are asked for. A plain report imports none of that."""
+        if not (grouping.drivers or grouping.has_groups):
+            return self
+        from smp_tui.report.groups.answers import GroupAnswers
+
+        return replace(self, grouped=GroupAnswers.of(self.study, grouping, progress))
 
     def forecast_sections(self, most: int | None = None) -> list[Section]:
         if self.forecasts is None:

@@ -12,6 +12,7 @@ from smp_tui.report.section import Section
 
 MOST_ROWS = 40
 _PLOT_HEIGHT = 14
+_PICTURE_WIDTH = 16
 
 
 def text_report(
@@ -22,6 +23,11 @@ def text_report(
         blocks.insert(0, section_lines(Section("Warning", warnings), width, charset))
     if report.curves:
         blocks.append(plot_lines(report, min(width, 100), charset))
+    if grouped := report.grouped:
+        sections = grouped.driver_sections() + grouped.group_sections(_PICTURE_WIDTH)
+        blocks += [section_lines(section, width, charset) for section in sections]
+        if trend := grouped.trend(min(width, 100)):
+            blocks.insert(-1, list(map(charset, trend)))
     sections = report.forecast_sections(MOST_ROWS // 2) + report.details(MOST_ROWS, progress)
     blocks += [section_lines(section, width, charset) for section in sections]
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"

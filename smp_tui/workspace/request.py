@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from smp_tui.analysis.settings import Goal
 from smp_tui.base.files import paths_in, typed_path
-from smp_tui.base.option_table import CaseFilter, OpeningOptions, ReadOptions, fields_for
+from smp_tui.base.option_table import CaseFilter, Grouping, OpeningOptions, ReadOptions, fields_for
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.settings import SETTING_NAMES
 
@@ -23,6 +23,7 @@ class Request(OpeningOptions):
     """Only those that were given: the others are the saved model's, or the defaults."""
     edits: tuple[Edit, ...] = ()
     goal: Goal | None = None
+    grouping: Grouping = field(default=Grouping(), kw_only=True)
     piped: bool = False
     """A path is a copy of a pipe's content, and will not be there another time."""
     recall: bool = False
@@ -45,6 +46,7 @@ class Request(OpeningOptions):
             ReadOptions(**fields_for(ReadOptions, given)),
             CaseFilter(**fields_for(CaseFilter, given)),
             {name: value for name, value in given.items() if name in SETTING_NAMES},
+            grouping=Grouping(**fields_for(Grouping, given)),
             **fields_for(OpeningOptions, given),
             **more,
         )

@@ -45,6 +45,10 @@ class Workspace:
             if request.auto:
                 banding = request.settings.get("banding", "adaptive")
                 study = study.fitted(progress.part(0.1, 1), banding=banding)
+            if request.grouping.like_others is not None:
+                from smp_tui.workspace.grouping import with_group_like_others
+
+                study = with_group_like_others(study, request.grouping, progress.quietly())
             for edit in request.edits:
                 study = study.with_edit(edit)
         return cls(source, study)

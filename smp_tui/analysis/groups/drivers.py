@@ -160,7 +160,8 @@ def _are_cuts(groups: Partition, durations: Floats, filled: Bools) -> bool:
     The groups of a true cause may not overlap either, but then there is a gap between them.
     """
     is_blank_apart = len(np.unique(groups.group_of[filled])) > 1
-    own, times = (a[filled] if is_blank_apart else a for a in (groups.group_of, durations))
+    judged = filled if is_blank_apart else np.ones(len(filled), bool)
+    own, times = groups.group_of[judged], durations[judged]
     lowest, highest = np.full(len(groups.parts), np.inf), np.full(len(groups.parts), -np.inf)
     np.minimum.at(lowest, own, times)
     np.maximum.at(highest, own, times)

@@ -153,7 +153,9 @@ def _binned(first: FirstValues, numbers: Floats) -> Partition:
         parts.append(Part(name, first.narrowing(bounds)))
     odd = np.unique(first.codes[np.isnan(own)]).tolist()
     words = [first.values[code] if code < len(first.values) else "" for code in odd]
-    parts.append(Part(NO_NUMBER if any(words) else NONE, first.narrowing([("=", w) for w in words])))
+    parts.append(
+        Part(NO_NUMBER if any(words) else NONE, first.narrowing([("=", w) for w in words]))
+    )
     group_of = np.where(np.isnan(own), len(edges) + 1, np.searchsorted(edges, own, side="right"))
     return Partition(first.column, "bins", tuple(parts), group_of).without_empty()
 

@@ -11,6 +11,7 @@ from smp_tui.report import summary
 from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.clock_words import clock_sentence
 from smp_tui.report.findings import findings
+from smp_tui.report.groups.answers import GroupAnswers
 from smp_tui.report.outlook import EDITS_SPELLED, expected_curve, replayed_instead
 from smp_tui.report.plain_words import edit_words, time_words
 from smp_tui.report.report import Report
@@ -63,11 +64,14 @@ class Briefing:
     plots: list[Plot]
     details: list[Section]
     forecasts: list[Section]
+    drivers: list[Section]
+    grouped: GroupAnswers
 
     @classmethod
     def of(cls, report: Report, progress: Progress) -> "Briefing":
         study, edits = report.study, report.study.edited.applied
         opening = replace(report.opening(), title="The model and the log")
+        grouped = report.grouped or GroupAnswers(study)
         return cls(
             study,
             _scope(study),
@@ -78,6 +82,8 @@ class Briefing:
             _plots(report),
             [opening, *report.details(progress=progress)],
             report.forecast_sections(),
+            grouped.page_drivers(progress.quietly()),
+            grouped,
         )
 
 

@@ -47,6 +47,10 @@ def _body(page: Briefing) -> Iterator[str]:
         drawing = plot.draw(shown.chart(_WIDTH - plot.LABELS), _PLOT_HEIGHT, Charset())
         yield from _blocks(shown.section, "##")
         yield _verbatim([drawing.caption, *drawing.plain])
+    for section in page.drivers + page.grouped.group_sections():
+        yield from _blocks(section, "##")
+    if trend := page.grouped.trend(_WIDTH):
+        yield _verbatim(trend)
     yield f"## {briefing.DETAILS}"
     for section in page.details:
         yield from _blocks(section, "###")

@@ -12,6 +12,7 @@ from smp_tui.base.text import visible
 from smp_tui.report.exports import briefing
 from smp_tui.report.exports.briefing import Briefing, KeyFigure
 from smp_tui.report.exports.svg_plot import svg_plot
+from smp_tui.report.groups.svg_trend import svg_trend
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.process_map.api import svg_map
 from smp_tui.report.report import Report
@@ -54,6 +55,11 @@ def _body(page: Briefing) -> Iterator[str]:
         # Over a few weeks, bars of some hours would show little but nights and days.
         bins = math.ceil(plot.days) if _FEWEST_BINS <= plot.days < _BINS else _BINS
         yield _section(plot.section, svg_plot(plot.chart(bins), plot.section.title))
+    for section in page.drivers:
+        yield _section(section, _folded(section.table) if section.table else "")
+    trend = svg_trend(periods) if (periods := page.grouped.periods) else ""
+    for section, picture in zip(page.grouped.group_sections(), (trend, ""), strict=False):
+        yield _section(section, picture + (_folded(section.table) if section.table else ""))
     yield f"<footer>{_element('h2', briefing.DETAILS)}"
     for section in page.details:
         yield _section(section, _folded(section.table) if section.table else "", "h3")

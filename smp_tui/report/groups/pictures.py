@@ -120,7 +120,9 @@ def _period_labels(
         labels[max(start, 0)] = f"▲{name}" if is_inside else f"{name}▲", "bold"
     for group, bar in zip(groups.rows, trend.bar_of.tolist(), strict=True):
         start, stop = bar * step, bar * step + len(group.name)
-        if stop <= room and all(stop + 1 < at or at + len(t) + 1 < start for at, (t, _) in labels.items()):
+        if stop <= room and all(
+            stop + 1 < at or at + len(t) + 1 < start for at, (t, _) in labels.items()
+        ):
             labels[start] = group.name, "dim"
     line, reached = [], 0
     for at, (text, style) in sorted(labels.items()):

@@ -72,8 +72,8 @@ def why(groups: Groups, row: int, steps: list[StepDifference]) -> str:
         return f"{cases} cannot be compared yet. {_unfinished(group)}"
     size = format_duration(abs(group.difference))
     amount = f"{size} {'longer' if group.difference > 0 else 'less'} than"
-    parts = [(step.from_waits, _waits(step)) for step in steps[:8]]
-    parts += [(step.from_visits, _visits(step)) for step in steps[:8]]
+    parts = [(step.from_waits, _waits(step, groups.are_periods)) for step in steps[:8]]
+    parts += [(step.from_visits, _visits(step, groups.are_periods)) for step in steps[:8]]
     (first, said), (second, also) = sorted(parts, key=lambda part: -abs(part[0]))[:2]
     sentence = f"{cases} take {'as long as' if size == '0' else amount} {other}"
     if abs(first) > 1e-6:
@@ -83,15 +83,26 @@ def why(groups: Groups, row: int, steps: list[StepDifference]) -> str:
     return " ".join([f"{sentence}.", *_doubts(groups, row)])
 
 
-def _waits(step: StepDifference) -> str:
+def _waits(step: StepDifference, is_change: bool) -> str:
     own, other = format_duration(step.wait), format_duration(step.other_wait)
+    if is_change:
+        verb = "rose" if step.wait > step.other_wait else "fell"
+        return f"the wait after {step.name} {verb} from {other} to {own}"
     return f"the wait after {step.name} is {own}, not {other}"
 
 
-def _visits(step: StepDifference) -> str:
+def _visits(step: StepDifference, is_change: bool) -> str:
+    own, other = _visit_count(step.visits), _visit_count(step.other_visits)
+    if is_change:
+        verb = "rose" if step.visits > step.other_visits else "fell"
+        return f"visits to {step.name} {verb} from {other} to {own} a case"
     if not step.visits:
         return f"they skip {step.name}"
-    return f"they visit {step.name} {step.visits:.2f} times, not {step.other_visits:.2f}"
+    return f"they visit {step.name} {own} times, not {other}"
+
+
+def _visit_count(visits: float) -> str:
+    return f"{visits:.2f}" if visits >= 0.01 else f"{visits:.4f}".rstrip("0").rstrip(".")
 
 
 def _doubts(groups: Groups, row: int) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from smp_tui.base.errors import InvalidValueError, SmpError, WouldReplaceError
 from smp_tui.base.files import typed_path
+from smp_tui.base.option_table import Grouping
 from smp_tui.base.progress import Progress
 from smp_tui.report.exports.formats import FORMATS, format_of
 from smp_tui.report.report import Report
@@ -13,6 +14,7 @@ from smp_tui.tui.dialogs.choice import Answers, Choice
 from smp_tui.tui.dialogs.files import Files, PathSuggester
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
+from smp_tui.tui.views.groups import GroupsView
 from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.study_jobs import StudyJob
@@ -95,12 +97,13 @@ def export(main: MainScreen, path: Path | None = None, problem: str = "") -> Non
 
 def _export_to(main: MainScreen, path: Path, replace: bool = False) -> None:
     workspace, listed = main.controller.workspace, main.view.listed
-    log = workspace.log_path
+    log, grouping = workspace.log_path, main.query_one(GroupsView).chosen
 
     def work(study: Study, progress: Progress) -> list[Path]:
         from smp_tui.report.exports import writing
 
         report = Report.of(study, progress=progress.part(0, 0.5))
+        report = report.with_groups(grouping, progress.quietly())
         report, rest = (
             report.with_forecasts(workspace.source, progress.quietly()),
             progress.part(0.5, 1),
@@ -148,9 +151,12 @@ def open_other(main: MainScreen) -> None:
 
 def run_startup_tasks(main: MainScreen) -> None:
     """Do what the command line asked for: the files, and then the questions."""
-    from smp_tui.tui.actions import questions
+    from smp_tui.tui.actions import groups, questions
 
     tasks = main.startup_tasks
+    asked = main.controller.workspace.source.request.grouping
+    if asked.has_groups or asked.drivers:
+        groups.show_groups(main, Grouping(asked.by, asked.by_period) if asked.has_groups else None)
     if tasks.save:
         _save_to(main, tasks.save, _nothing, tasks.force)
     for path in tasks.exports:

@@ -7,6 +7,7 @@ from textual.geometry import Region
 
 from smp_tui.base.numbers import counted
 from smp_tui.report.model_tables import SORT_KEYS
+from smp_tui.tui.actions.groups import widen
 from smp_tui.tui.dialogs.palette import Palette
 from smp_tui.tui.dialogs.text_page import help_page
 from smp_tui.tui.main import MainScreen
@@ -53,6 +54,8 @@ def sort_states(main: MainScreen) -> None:
 
 def back(main: MainScreen) -> None:
     """Cancel running work if there is any. Otherwise leave the filter, the pane or the view."""
+    if not main.controller.is_writing and widen(main):
+        return
     if not (main.controller.cancel() or main.plotting.cancel() or main.view.back()):
         time_view(main)
 
