@@ -17,7 +17,7 @@ OPTIONS = """
 --has --lacks --where-first --by --by-period --drivers --like-others
 --shape --milestone --rows --created --duration --duration-unit --sort-by
 --hours --holidays --clock-from --clock-to --clock-to-last --pause
---export --force --ascii --completion --version --banding --open-cases --as-of
+--export --force --ascii --completion --version --banding --open-cases --scenarios-from --as-of
 --forecast --tune-forecasts
 """
 MEMBERS = {
@@ -40,7 +40,7 @@ MEMBERS = {
 }
 LOAD = """source case activity time start day_first date_format timezone encoding sheet object_type
 lifecycle shape milestone rows created duration duration_unit sort_by
-where ends_with since until as_of forecast has lacks where_first auto scenario
+where ends_with since until as_of forecast has lacks where_first auto scenario scenarios_from
 by by_period drivers like_others settings"""
 SETTINGS = """hours holidays clock_from clock_to clock_to_last pause
 order age_bands hold_means method step loop_threshold weight_threshold bandwidth cases
@@ -51,7 +51,7 @@ AFTER_ENDS = "probability mean_seconds lever_seconds observations"
 JSON = {
     "": """log model mean_seconds std_seconds scenario edits states transitions distribution
         clock work
-        baseline fit goal intervals auto notes replay levers plan
+        baseline fit open_cases goal intervals auto notes replay levers plan
         groups drivers forecasting forecasts""",
     "log": "cases events activities first_time last_time mean_seconds quantiles deadlines notes",
     "model": "order age_bands banding open_cases states transitions",
@@ -72,7 +72,7 @@ JSON = {
     "plan/edits": "state factor",
     "intervals": "mean_seconds saving_seconds impacts ties refused",
     "intervals/impacts": "state seconds",
-    "auto": "order age_bands banding states distance_seconds gap ks chosen",
+    "auto": "order age_bands banding open_cases states distance_seconds gap ks chosen",
 }
 
 

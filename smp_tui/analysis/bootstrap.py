@@ -64,7 +64,8 @@ def bootstrap(
     rng = np.random.default_rng(seed)
     draws = (rng.integers(log.cases, size=log.cases) for _ in progress.over(range(resamples)))
     saving = None
-    if edited.edits:
+    # Open cases' weights depend on the other cases, so each resample then needs its own model.
+    if edited.edits or spec.open_cases:
         results = list(_edited_impacts(log, edited, spec, draws))
         if len(results) < resamples / 10:
             raise LimitError(
@@ -73,7 +74,7 @@ def bootstrap(
                 "or lower the order."
             )
         impacts = np.array([impacts for impacts, _ in results])
-        saving = Interval.of(np.array([saved for _, saved in results]))
+        saving = Interval.of(np.array([saved for _, saved in results])) if edited.edits else None
     else:
         spent = _time_by_history(log, spec.order, len(edited.model.states.paths))
         impacts = np.array([spent @ np.bincount(d, minlength=log.cases) for d in draws]) / log.cases

@@ -15,6 +15,8 @@ class Curve:
 
     times: Floats
     cumulative: Floats
+    known_until: float = np.inf
+    """The last knot, where some cases were still open by then. Their times are not known."""
 
     @classmethod
     def of_atoms(cls, times: Floats, cumulative: Floats) -> Self:
@@ -45,6 +47,10 @@ class Curve:
             return float(self.times[min(after, len(self.times) - 1)])
         knots = slice(after - 1, after + 1)
         return float(np.interp(probability, self.cumulative[knots], self.times[knots]))
+
+    def knows(self, probability: float) -> bool:
+        """If not, the quantile is only the time that the true one lies beyond."""
+        return self.quantile(probability) < self.known_until
 
     def histogram(self, edges: Floats) -> tuple[Floats, float]:
         """The probability of each bin, and of what lies beyond the last.

@@ -33,22 +33,33 @@ class Disagreement:
 
 
 def disagreement(
-    replayed: Replay, mean: float, curve: Curve | None = None, deadlines: Sequence[float] = ()
+    replayed: Replay,
+    mean: float,
+    curve: Curve | None = None,
+    deadlines: Sequence[float] = (),
+    baseline: float | None = None,
 ) -> Disagreement | None:
-    """The figure on which a what-if with this mean and curve is furthest off; None if all agree."""
-    gaps = [_on_mean(replayed, mean)]
+    """The figure on which a what-if with this mean and curve is furthest off; None if all agree.
+
+    `baseline` is the model's mean before the edits. It is the log's, unless cases are open.
+    """
+    gaps = [_on_mean(replayed, mean, baseline)]
     if curve is not None:
-        gaps += [_on_quantile(replayed, curve, probability) for probability in QUANTILES]
-        gaps += [_on_deadline(replayed, curve, deadline) for deadline in deadlines]
+        known = replayed.curve
+        # Close to the cases that outlast the log, it is not known how many the edits would move.
+        reach = 1 - 2 * (1 - known.cumulative[-1])
+        gaps += [_on_quantile(replayed, curve, p) for p in QUANTILES if p < reach]
+        gaps += [_on_deadline(replayed, curve, t) for t in deadlines if t < known.known_until]
     worst = max(gaps, key=lambda gap: gap.excess)
     return worst if worst.excess > 1 else None
 
 
-def _on_mean(replayed: Replay, mean: float) -> Disagreement:
+def _on_mean(replayed: Replay, mean: float, baseline: float | None) -> Disagreement:
     logged = replayed.mean + replayed.saving
-    saving = max(abs(replayed.saving), abs(logged - mean))
+    alike = mean * logged / baseline if baseline else mean
+    saving = max(abs(replayed.saving), abs(logged - alike))
     allowed = max(ERRORS * replayed.saving_error, OF_SAVING * saving, OF_MEAN * logged, 1e-3)
-    return Disagreement("mean", None, mean, replayed.mean, abs(mean - replayed.mean) / allowed)
+    return Disagreement("mean", None, mean, replayed.mean, abs(alike - replayed.mean) / allowed)
 
 
 def _on_quantile(replayed: Replay, curve: Curve, probability: float) -> Disagreement:

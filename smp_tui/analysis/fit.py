@@ -37,7 +37,7 @@ _KS_NOISE = 1.36
 
 def kl_divergence(log: Curve, model: Curve, span: float) -> float:
     """KL(log ‖ model) = Σ p ln(p / q) over equal bins up to `span` seconds, and one more."""
-    edges = np.linspace(0, span, KL_BINS + 1)
+    edges = np.linspace(0, min(span, log.known_until), KL_BINS + 1)
     observed, modelled = (np.append(*curve.histogram(edges)) for curve in (log, model))
     seen = observed > 1e-12
     # A bin that the model leaves empty counts as all but empty, which keeps the sum finite.
@@ -68,7 +68,7 @@ def quantile_gaps(log: Curve, model: Curve) -> dict[float, float]:
     gaps = {}
     for probability in JUDGED:
         observed, modelled = log.quantile(probability), model.quantile(probability)
-        if abs(modelled - observed) < 1e-3:
+        if abs(modelled - observed) < 1e-3 or log.known_until <= min(observed, modelled):
             gaps[probability] = 0.0
         else:
             gaps[probability] = modelled / observed - 1 if observed else np.inf
@@ -83,7 +83,7 @@ def share_seen_once(model: Model) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model against the log's own cases. A gap that chance could have made is no fault."""
+    """A model against the log's finished cases. A gap that chance could have made is no fault."""
 
     log: Curve
     model: Curve
@@ -156,7 +156,7 @@ class Fit:
     @cached_property
     def missed_time(self) -> float | None:
         """A deadline, or else any time, by which the model has the wrong share of cases done."""
-        for deadline in self.deadlines:
+        for deadline in (time for time in self.deadlines if time <= self.log.known_until):
             observed = float(self.log.cdf(deadline))
             # Five points at even odds, and half a point where the log leaves no doubt.
             allowed = 0.005 + 0.09 * math.sqrt(observed * (1 - observed))

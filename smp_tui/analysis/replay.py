@@ -1,7 +1,8 @@
 """The log replayed: a what-if answered by the log's own cases, as a second opinion on the model.
 
 Edits of waits change each case's waits. Edits of probabilities weight each case by how much
-likelier its moves have become. A case keeps its waits together, whatever ties them.
+likelier its moves have become. A case keeps its waits together, whatever ties them. Where some
+cases are open, the finished ones stand in for them, with the weights of Kaplan–Meier.
 """
 
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.logged_times import LoggedTimes
 from smp_tui.base.arrays import Floats, Ints, offsets_of, sum_by
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
@@ -25,6 +27,8 @@ from smp_tui.model.states import END_STATE, START_STATE
 
 ENOUGH_SHARE, ENOUGH_CASES = 0.1, 1000
 """Weighted cases must count for this share of the log or this many, and never be thin."""
+MOST_UNSEEN = 0.1
+"""The share of cases that may outlast every finished one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,22 +69,31 @@ def replay(
     if added := _added_branch(plain.model):
         return NoReplay(f"no case in the log goes from {added[0]} to {added[1]}")
 
-    weights = moves.weights(plain.model)
+    times = moves.times
+    seen = float(times.shares.sum())
+    if seen < 1 - MOST_UNSEEN:
+        return NoReplay("too many of its cases are still open")
+
+    weights = odds = moves.weights(plain.model)
+    if times.chances_open.any():
+        weights = times.shares if odds is None else times.shares * odds
     effective = float(log.cases)
     if weights is not None:
         effective = float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
-        if effective < max(THIN, min(ENOUGH_SHARE * log.cases, ENOUGH_CASES)):
+        if odds is not None and effective < max(THIN, min(ENOUGH_SHARE * log.cases, ENOUGH_CASES)):
             return NoReplay(
                 "too few of the log's cases take the edited routes "
                 f"(in effect {effective:,.0f} of {log.cases:,})"
             )
     durations = moves.durations(plain.model)
-    shares = np.full(log.cases, 1 / log.cases) if weights is None else weights / weights.sum()
-    mean, logged = float(shares @ durations), float(log.durations.mean())
-    influence = (log.durations - logged) / log.cases - shares * (durations - mean)
-    kept = shares > 0
-    curve = Curve.of_sample(durations[kept], None if weights is None else weights[kept])
-    return Replay(mean, curve, effective, logged - mean, float(np.linalg.norm(influence)))
+    before = times.shares / seen
+    after = before if weights is None else weights / weights.sum()
+    mean, logged = float(after @ durations), float(before @ log.durations)
+    error = float(np.linalg.norm(before * (log.durations - logged) - after * (durations - mean)))
+    # Cases that outlast the finished ones count at the oldest one's age, and change in proportion.
+    scale = seen + (1 - seen) * times.oldest_open / logged if logged else 1.0
+    curve = times.curve_of(durations, weights)
+    return Replay(scale * mean, curve, effective, scale * (logged - mean), scale * error)
 
 
 def _source(edit: Edit) -> str:
@@ -99,9 +112,10 @@ def _added_branch(model: Model) -> tuple[str, str] | None:
 
 @dataclass(frozen=True, eq=False)
 class _Moves:
-    """Each move of the log, those out of start and into end too, on a model without bands."""
+    """Each move of the finished cases, out of start and into end too, on a model without bands."""
 
     model: Model
+    times: LoggedTimes
     transition: Ints
     case: Ints
     waits: Floats
@@ -114,12 +128,14 @@ class _Moves:
         before[log.offsets[:-1]] = START_STATE
         source = np.append(before, state[log.offsets[1:] - 1])
         target = np.append(state, np.full(log.cases, END_STATE))
+        cases, times = np.arange(log.cases), LoggedTimes.of(log, spec)
+        case = np.append(np.repeat(cases, np.diff(log.offsets)), cases)
+        kept = (times.chances_open < 1)[case]
         keys = routes.source * routes.size + routes.target
         by_key = np.argsort(keys)
-        transition = by_key[np.searchsorted(keys[by_key], source * routes.size + target)]
-        cases = np.arange(log.cases)
-        case = np.append(np.repeat(cases, np.diff(log.offsets)), cases)
-        return cls(model, transition, case, np.append(log.gaps, np.zeros(log.cases)))
+        transition = by_key[np.searchsorted(keys[by_key], (source * routes.size + target)[kept])]
+        waits = np.append(log.gaps, np.zeros(log.cases))
+        return cls(model, times, transition, case[kept], waits[kept])
 
     @cached_property
     def _by_wait(self) -> tuple[Ints, Ints]:
@@ -127,7 +143,14 @@ class _Moves:
         # Ties go in random order, or a new shape would give the log's last cases the longest.
         shuffled = np.random.default_rng(0).permutation(len(self.waits))
         order = np.lexsort((self.waits[shuffled], self.transition[shuffled]))
-        return shuffled[order], offsets_of(np.bincount(self.transition))
+        counts = np.bincount(self.transition, minlength=len(self.model.routes.source))
+        return shuffled[order], offsets_of(counts)
+
+    def _ranks(self, moves: Ints) -> Ints:
+        """The place of each of these sorted moves among as many that are equally likely."""
+        shares = self.times.shares[self.case[moves]]
+        middles = (np.cumsum(shares) - shares / 2) / shares.sum()
+        return np.asarray(middles * len(moves), dtype=np.int64)
 
     def weights(self, edited: Model) -> Floats | None:
         """Each case's product of p′ / p, in proportion; None where no probability has changed."""
@@ -136,7 +159,8 @@ class _Moves:
         if np.abs(odds - 1).max() < 1e-12:
             return None
         with np.errstate(divide="ignore"):
-            logs = sum_by(self.case, np.log(odds)[self.transition])
+            logs = sum_by(self.case, np.log(odds)[self.transition], len(self.times.durations))
+        logs[self.times.chances_open == 1] = -np.inf
         return np.exp(logs - logs.max()) if logs.max() > -np.inf else np.zeros(len(logs))
 
     def durations(self, edited: Model) -> Floats:
@@ -147,11 +171,14 @@ class _Moves:
             known: dict[tuple[int, int], Floats] = {}
             for e in reshaped:
                 own = order[offsets[e] : offsets[e + 1]]
+                if not len(own):
+                    continue
                 key = id(new.shapes[e]), len(own)
                 if key not in known:
                     known[key] = slice_means(new.shapes[e], len(own))
-                waits[own] = known[key]
-        return sum_by(self.case, new.scale[self.transition] * waits + new.shift[self.transition])
+                waits[own] = known[key].take(self._ranks(own), mode="clip")
+        waits = new.scale[self.transition] * waits + new.shift[self.transition]
+        return sum_by(self.case, waits, len(self.times.durations))
 
 
 _MOVES: WeakKeyDictionary[EventLog, tuple[ModelSpec, _Moves]] = WeakKeyDictionary()

@@ -6,7 +6,6 @@ from heapq import merge
 
 import numpy as np
 
-from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.fit import (
     AIM,
@@ -18,8 +17,8 @@ from smp_tui.analysis.fit import (
     share_seen_once,
     wasserstein_distance,
 )
+from smp_tui.analysis.logged_times import LoggedTimes
 from smp_tui.analysis.total_time import TotalTime
-from smp_tui.base.arrays import Floats
 from smp_tui.base.errors import LimitError
 from smp_tui.base.option_table import Banding, ModelSpec, Settings
 from smp_tui.base.progress import SILENT, Progress
@@ -145,21 +144,25 @@ def _models(
 
 class _Judge:
     def __init__(self, log: EventLog, settings: Settings, rng: np.random.Generator) -> None:
-        self._cases, self._settings = log.cases, settings
-        self._whole = Curve.of_sample(log.durations)
-        self._halves = [log.take(cases) for cases in np.array_split(rng.permutation(log.cases), 2)]
+        self._times, self._settings = LoggedTimes.as_judge(log, settings.spec), settings
+        one, other = np.array_split(rng.permutation(log.cases), 2)
+        self._trials = [
+            (log.take(seen), self._times.take(unseen).curve)
+            for seen, unseen in ((one, other), (other, one))
+        ]
         self._span = float(np.quantile(log.durations, 0.99))
-        self.noise = _noise(log.durations, self._span, rng)
+        self.noise = _noise(self._times, self._span, rng)
 
     def score(self, model: Model, spec: ModelSpec, progress: Progress) -> Candidate:
-        fit = Fit.of(self._whole, self._cases, model, TotalTime(model), self._settings, progress)
+        times = self._times
+        fit = Fit.of(times.curve, times.finished, model, TotalTime(model), self._settings, progress)
         distances = [
             wasserstein_distance(
-                Curve.of_sample(unseen.durations),
+                unseen,
                 Discrete(discover(seen, spec)).curve((), [self._span], progress),
                 self._span,
             )
-            for seen, unseen in (self._halves, self._halves[::-1])
+            for seen, unseen in self._trials
         ]
         # Noise excuses a gap only so far, where a larger model could close it.
         is_close = fit.is_within(AIM) and fit.worst_gap <= CLOSE
@@ -167,8 +170,8 @@ class _Judge:
         return Candidate(spec, len(model.states), distance, fit.worst_gap, fit.ks, is_close)
 
 
-def _noise(durations: Floats, span: float, rng: np.random.Generator) -> float:
+def _noise(times: LoggedTimes, span: float, rng: np.random.Generator) -> float:
     """How much the distance between two halves of the log itself varies from split to split."""
-    splits = [np.array_split(rng.permutation(durations), 2) for _ in range(20)]
-    halves = [(Curve.of_sample(one), Curve.of_sample(other)) for one, other in splits]
+    splits = [np.array_split(rng.permutation(len(times.durations)), 2) for _ in range(20)]
+    halves = [(times.take(one).curve, times.take(other).curve) for one, other in splits]
     return float(np.std([wasserstein_distance(one, other, span) for one, other in halves]))

@@ -458,6 +458,9 @@ class OpeningOptions:
     scenario: str | None = option(
         None, text("NAME"), WHAT_IF, "the saved scenario to use, or a name for these edits"
     )
+    scenarios_from: str | None = option(
+        None, PATH, WHAT_IF, "bring along a saved model's scenarios and settings"
+    )
 
 
 SETTINGS = options_of(Settings) + options_of(Method) + options_of(ClockSpec)

@@ -38,6 +38,18 @@ class Note:
         return f"{self.text} {self.detail}".rstrip()
 
 
+@dataclass(frozen=True)
+class Outlook:
+    """What the file's other cases say of those that were chosen by date."""
+
+    was_running: bool
+    """Whether the file was exported with cases under way."""
+    is_young: bool
+    """Whether the chosen cases are too young to be as long as the file's long ones."""
+    times_as_long: float
+    """The mean of the cases of all dates, over that of the chosen ones as they stand."""
+
+
 @dataclass(frozen=True, eq=False)
 class EventLog:
     """Cases laid end to end, each in order of time. There is at least one, and none is empty."""
@@ -59,6 +71,7 @@ class EventLog:
     """Seconds from each case's last point to the export; infinite if it is known to have ended."""
     exported: datetime | None = None
     """The time of the export. A saved model has none."""
+    outlook: Outlook | None = None
     zone: str | None = None
     """The time zone that was named for reading it."""
     clock: Clock | None = None
@@ -101,4 +114,5 @@ class EventLog:
             case_events=self.case_events[cases],
             origin=self.origin and self.origin.take(cases),
             silences=None if self.silences is None else self.silences[cases],
+            outlook=None,
         )

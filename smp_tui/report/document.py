@@ -44,7 +44,7 @@ def document(report: Report) -> dict[str, Any]:
             "last_time": period and period[1].isoformat(),
             "mean_seconds": log.durations.mean(),
             **_answers(study, study.log_curve),
-            "notes": [str(note) for note in log.notes],
+            "notes": summary.log_notes(study),
         },
         "model": {
             **asdict(study.settings.spec),
@@ -61,7 +61,8 @@ def document(report: Report) -> dict[str, Any]:
         "transitions": transition_records(study),
         "distribution": curves and _distribution(study, curves),
         "baseline": _baseline(study, curves) if study.is_edited else None,
-        "fit": curves and _fit(curves.fit, report.verdict),
+        "fit": curves and _fit(study, curves.fit, report.verdict),
+        "open_cases": _open_cases(study),
         "replay": report.opinion
         and report.opinion.replay
         and _replay(study, report.opinion.replay),
@@ -73,7 +74,8 @@ def document(report: Report) -> dict[str, Any]:
         "notes": summary.band_notes(study)
         + summary.edit_notes(study)
         + summary.method_notes(curves)
-        + _opinion_notes(report),
+        + _opinion_notes(report)
+        + report.scenario_notes,
     }
     grouped = report.grouped.records() if report.grouped else {"groups": None, "drivers": None}
     return dict(_plain(content)) | _forecasts(report) | grouped
@@ -126,10 +128,10 @@ def transition_records(study: Study) -> list[dict[str, Any]]:
 
 def _answers(study: Study, curve: Curve) -> dict[str, Any]:
     return {
-        "quantiles": {str(p): curve.quantile(p) for p in QUANTILES},
+        "quantiles": {str(p): curve.quantile(p) if curve.knows(p) else None for p in QUANTILES},
         "deadlines": [
-            {"seconds": deadline, "probability": float(curve.cdf(deadline))}
-            for deadline in study.settings.deadlines
+            {"seconds": t, "probability": float(curve.cdf(t)) if t <= curve.known_until else None}
+            for t in study.settings.deadlines
         ],
     }
 
@@ -166,9 +168,17 @@ def _baseline(study: Study, curves: Curves | None) -> dict[str, Any]:
     return {"mean_seconds": study.before.mean, **answers}
 
 
-def _fit(fit: Fit, verdict: str) -> dict[str, Any]:
+def _fit(study: Study, fit: Fit, verdict: str) -> dict[str, Any]:
     gaps = {str(probability): gap for probability, gap in fit.gaps.items()}
-    return {"good": fit.good, "gaps": gaps, "verdict": verdict}
+    return {"good": fit.good and not summary.is_spoiled(study), "gaps": gaps, "verdict": verdict}
+
+
+def _open_cases(study: Study) -> dict[str, Any] | None:
+    found, exported = study.open_cases, study.log.exported
+    if found is None or not found.allowed_for:
+        return None
+    as_of = exported and exported.isoformat()
+    return {"as_of": as_of, "expected": found.expected, "reliable": found.doubt is None}
 
 
 def _replay(study: Study, replay: Replay) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.logs.event_log import EventLog
 from smp_tui.report.clock_words import work_share
-from smp_tui.report.outlook import lever_sentence, what_if_sentence
+from smp_tui.report.outlook import lever_sentence, present, what_if_sentence
 from smp_tui.report.plain_words import quoted, time_words, within_words
 from smp_tui.report.report import Report
 from smp_tui.report.state_words import MANY
@@ -54,14 +54,14 @@ class _Events:
 
 def findings(report: Report) -> list[str]:
     study, events = report.study, _Events(report.study.log)
-    first = [_typical(study), _deadlines(study), _where(events)]
-    others = [
-        _work(study.log),
-        _slowest(events),
-        _repeats(events),
-        lever_sentence(report),
-        _paths(events),
-    ]
+    if study.settings.open_cases:
+        # Unfinished cases would distort whatever is counted in the log.
+        first = [_typical_of_all(report), _deadlines(report), _where_of_all(study)]
+        others = [lever_sentence(report)]
+    else:
+        first = [_typical(study), _deadlines(report), _where(events)]
+        others = [_work(study.log), _slowest(events), _repeats(events)]
+        others += [lever_sentence(report), _paths(events)]
     last = [what_if_sentence(report)] if study.is_edited else []
     return [*filter(None, first + others)][: MOST - len(last)] + last
 
@@ -81,9 +81,28 @@ def _typical(study: Study) -> str:
     return f"A case takes {mean} on average: half are done {half}, and nine in ten {most}."
 
 
-def _deadlines(study: Study) -> str:
-    deadlines = study.settings.deadlines
-    shares = map(format_percent, study.log_curve.cdf(deadlines))
+def _typical_of_all(report: Report) -> str:
+    half, most = (within_words(present(report, share).quantile(share)) for share in (0.5, 0.9))
+    return (
+        f"Allowing for those still open, a case takes {time_words(report.study.before.mean)} on "
+        f"average: half are done {half}, and nine in ten {most}."
+    )
+
+
+def _where_of_all(study: Study) -> str:
+    table, states = study.before.states, study.before.model.states
+    if not table.impacts[top := table.ranked[0]]:
+        return ""
+    return (
+        f"The largest single part is the wait after {quoted(states.names[top])}: "
+        f"{format_percent(table.shares[top])} of all time, or {time_words(table.impacts[top])} "
+        "a case."
+    )
+
+
+def _deadlines(report: Report) -> str:
+    deadlines = report.study.settings.deadlines
+    shares = [format_percent(float(present(report, time=time).cdf(time))) for time in deadlines]
     parts = [
         f"{share} {'that' if number else 'of the cases meet the deadline'} of {time_words(time)}"
         for number, (share, time) in enumerate(zip(shares, deadlines, strict=True))

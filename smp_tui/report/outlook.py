@@ -22,6 +22,13 @@ def replayed_instead(report: Report) -> Curve | None:
     return replay.curve if replay and not fits else None
 
 
+def present(report: Report, share: float = 0, time: float = 0) -> Curve:
+    """The log's case times; or the model's, where open cases hide this share or this time."""
+    logged = report.study.log_curve
+    is_known = logged.knows(share) and time <= logged.known_until
+    return logged if is_known or report.curves is None else report.curves.baseline.curve
+
+
 def expected_curve(report: Report) -> Curve | None:
     """The what-if's case times, where there are any that can be held against the log's."""
     curves = report.curves
@@ -57,6 +64,8 @@ def _doubts(report: Report) -> list[str]:
     seen = study.before.states.observations[list(edited_histories(study))].sum()
     if study.log.cases < THIN or 0 < seen < THIN:
         found.append("few cases in the log pass through what is changed")
+    if study.open_cases and study.open_cases.spoils_the_mean:
+        found.append("many cases are still open")
     if curves and not curves.fit.good and not replayed_instead(report):
         found.append("the model does not match the log closely")
     if opinion and opinion.replay:

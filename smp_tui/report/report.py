@@ -15,6 +15,7 @@ from smp_tui.report import summary
 from smp_tui.report.chart import curves_for
 from smp_tui.report.clock_words import clock_sentences
 from smp_tui.report.model_tables import EXPLANATION, sorted_states, state_table
+from smp_tui.report.open_words import open_sentence, open_warning
 from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
 from smp_tui.report.sections.components import components_section
@@ -23,6 +24,7 @@ from smp_tui.report.sections.intervals import intervals_section
 from smp_tui.report.sections.levers import levers_section
 from smp_tui.report.sections.scenarios import edits_section, scenarios_section
 from smp_tui.report.sections.selection import selection_section
+from smp_tui.workspace.carrying import unapplied_edits
 from smp_tui.workspace.comparison import compare_scenarios
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
@@ -94,6 +96,12 @@ class Report:
     def levers(self) -> list[Lever]:
         return rank_levers(self.study.edited, _LEVERS)
 
+    @cached_property
+    def scenario_notes(self) -> list[str]:
+        """The edits of the other scenarios that do not apply."""
+        current = self.study.scenarios.current
+        return [str(one) for one in unapplied_edits(self.study) if one.scenario != current]
+
     @property
     def verdict(self) -> str:
         return (
@@ -114,6 +122,8 @@ class Report:
             f"Deviation  {format_duration(study.after.deviation)}",
             *clock_sentences(study.log),
         ]
+        if said := open_sentence(study):
+            words.append(said)
         if curves:
             said = "Poor fit to the log." if summary.is_poor(curves.fit) else self.verdict
             words.append(f"{said} ({summary.fit_words(curves.fit)})")
@@ -150,7 +160,9 @@ class Report:
             found.append(selection_section(study.selection))
         if self.curves and (mixture := self.curves.current.components):
             found.append(components_section(mixture, most=24))
-        if notes := summary.notes(study, self.curves):
+        shown = open_warning(study), open_sentence(study)
+        notes = [note for note in summary.notes(study, self.curves) if note not in shown]
+        if notes := notes + self.scenario_notes:
             found.append(Section("Notes", notes))
         return found
 

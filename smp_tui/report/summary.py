@@ -10,6 +10,7 @@ from smp_tui.logs.dates.calendar import micros_of, spelled
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, Reshape, WaitEdit
 from smp_tui.report.condition_words import condition_words
 from smp_tui.report.layout import Column, Table
+from smp_tui.report.open_words import HOW_TO_ALLOW, count_words, open_sentence, open_warning
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
 from smp_tui.workspace.study import Curves, SecondOpinion, Study
 
@@ -65,7 +66,14 @@ def model_words(study: Study) -> list[str]:
     if settings.age_bands > 1:
         kind = "adaptive " if settings.banding == "adaptive" else ""
         parts.append(f"{settings.age_bands} {kind}age bands")
-    return [*parts, "means held"] if settings.hold_means else parts
+    return parts + switch_words(study)
+
+
+def switch_words(study: Study) -> list[str]:
+    """What is switched on, and changes the answers."""
+    found = study.open_cases
+    parts = [count_words(found)] if found and found.allowed_for else []
+    return [*parts, "means held"] if study.settings.hold_means else parts
 
 
 def edit_count(study: Study) -> str:
@@ -95,8 +103,13 @@ def curve_cells(
 ) -> list[str]:
     if curve is None:
         return [""] * (len(probabilities) + len(deadlines))
-    quantiles = [format_duration(curve.quantile(probability)) for probability in probabilities]
-    return quantiles + [format_percent(chance, 1) for chance in curve.cdf(deadlines)]
+    quantiles = [
+        ("" if curve.knows(p) else ">") + format_duration(curve.quantile(p)) for p in probabilities
+    ]
+    return quantiles + [
+        format_percent(float(curve.cdf(time)), 1) if time <= curve.known_until else "unknown"
+        for time in deadlines
+    ]
 
 
 def named_curves(
@@ -126,7 +139,7 @@ def quantile_table(
         [name, *curve_cells(curve, deadlines, probabilities)]
         for name, curve in named_curves(study, curves, opinion).items()
     ]
-    if curves and is_poor(curves.fit):
+    if curves and (is_poor(curves.fit) or is_spoiled(study)):
         columns.append(Column("", left=True))
         rows = [[*row, "unsure" if row[0] in (MODEL, WHAT_IF) else ""] for row in rows]
     return Table.of(columns, rows)
@@ -137,12 +150,19 @@ def is_poor(fit: Fit) -> bool:
     return not fit.good and fit.cases >= FEWEST_CASES
 
 
+def is_spoiled(study: Study) -> bool:
+    """Whether open cases leave the figures unsure, however well the model fits the log."""
+    return study.open_cases is not None and study.open_cases.spoils_the_mean
+
+
 def verdict(study: Study, fit: Fit, how_to_refit: str) -> str:
     """How far the model is from the log, and what would help."""
     gaps = ", ".join(f"{QUANTILE_NAMES[p]} {_gap(gap)}" for p, gap in fit.gaps.items())
     method, selection = study.settings.method, study.selection
     if fit.cases < FEWEST_CASES:
         return f"Too few cases to judge the fit to the log: {gaps}."
+    if fit.good and is_spoiled(study):
+        return f"Unsure because of open cases, though the model follows what the log shows: {gaps}."
     if fit.good:
         noise = " That is within the log's own noise." if fit.worst_gap > CLOSE else ""
         return f"Good fit to the log: {gaps}.{noise}"
@@ -165,10 +185,14 @@ def verdict(study: Study, fit: Fit, how_to_refit: str) -> str:
 
 
 def warnings(
-    study: Study, curves: Curves | None, opinion: SecondOpinion | None, how_to_refit: str
+    study: Study,
+    curves: Curves | None,
+    opinion: SecondOpinion | None,
+    how_to_refit: str,
+    how_to_allow: str = HOW_TO_ALLOW,
 ) -> list[str]:
     """What a reader must know before quoting the model's figures."""
-    found = []
+    found = [said] if (said := open_warning(study, how_to_allow)) else []
     if curves and is_poor(curves.fit):
         said = verdict(study, curves.fit, how_to_refit)
         found.append(f"{said} The model's percentiles and chances are unsure.")
@@ -189,12 +213,12 @@ def fit_words(fit: Fit) -> str:
 
 def notes(study: Study, curves: Curves | None) -> list[str]:
     """All that the user should know about the log, the edits and the method."""
-    return (
-        [str(note) for note in study.log.notes]
-        + band_notes(study)
-        + edit_notes(study)
-        + method_notes(curves)
-    )
+    return log_notes(study) + band_notes(study) + edit_notes(study) + method_notes(curves)
+
+
+def log_notes(study: Study) -> list[str]:
+    said = open_warning(study) or open_sentence(study)
+    return [str(note) for note in study.log.notes] + ([said] if said else [])
 
 
 def method_notes(curves: Curves | None) -> list[str]:

@@ -53,8 +53,9 @@ class SmpApp(TerminalApp):
     def _show(self, opened: "OpenedFile") -> None:
         from smp_tui.tui.main import MainScreen
 
-        if self.main:
-            self.main.controller.close(discard=True)
+        old = self.main.controller if self.main else None
+        if old:
+            old.close(discard=True)
         if path := opened.workspace.source.request.path:
             remember_file(path)
         self.main = MainScreen(opened, self._startup_tasks, self.open_path)
@@ -62,6 +63,14 @@ class SmpApp(TerminalApp):
         while len(self.screen_stack) > 2:
             self.pop_screen()
         self.switch_screen(self.main)
+        if opened.workspace.source.request.scenarios_from:
+            from smp_tui.tui.carrying import list_unapplied
+
+            self.main.call_after_refresh(list_unapplied, self.main)
+        elif old:
+            from smp_tui.tui.carrying import offer_to_carry
+
+            offer_to_carry(old, self.main)
 
     async def action_quit(self) -> None:
         """From any other screen it asks nothing, and the journal keeps what is unsaved."""

@@ -30,6 +30,7 @@ OTHER_WORDS = {
     "P": "paper markov bands",
     "W": "business office calendar weekend night shift sla clock days time",
     "T": "sla timer hold customer exclude measure from until",
+    "O": "running unfinished ongoing incomplete censored backlog",
     "A": "refit accuracy",
     "o": "load file",
     "w": "write keep",

@@ -68,6 +68,7 @@ COMMANDS = {
         Command("P", "modelling.toggle_plain", "The plain model, or the fitted"),
         Command("A", "modelling.auto", "Auto-fit the order and bands"),
         Command("F", "cases.toggle_tuning", "Tune the forecasts, or not"),
+        Command("O", "modelling.toggle_open_cases", "Allow for open cases"),
         Command("m", "modelling.next_method", "Next method"),
         Command("M", "modelling.method_settings", "Settings of the methods"),
         Command("H", "modelling.toggle_hold_means", "Hold means when rerouting"),

@@ -135,10 +135,8 @@ class MainScreen(Page):
         warnings = [note for note in self.study.log.notes if note.warning]
         if not warnings:
             return ""
-        open_cases = self.controller.workspace.source.open_cases
-        offer = "c to leave them out, or " if open_cases and warnings[0] == open_cases.note else ""
         rest = f"all {len(warnings)} warnings" if len(warnings) > 1 else "details"
-        return f"{warnings[0].text.split('. ')[0].rstrip('.')}. Press {offer}n for {rest}."
+        return f"{warnings[0].text.split('. ')[0].rstrip('.')}. Press n for {rest}."
 
     def _show_frame(self) -> None:
         """All that surrounds the view."""

@@ -53,7 +53,7 @@ def _leaves_bands_open(source: Source) -> bool:
     """Bands that were given or saved are never replaced."""
     request, given = source.request, source.request.settings
     is_settled = request.auto or "age_bands" in given or given.get("banding") == "equal"
-    return not (source.is_model or is_settled)
+    return not (source.is_model or source.settings.age_bands > 1 or is_settled)
 
 
 def choices_of(workspace: Workspace) -> Choices:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -17,7 +17,7 @@ from smp_tui.base.errors import InputError, InvalidValueError
 from smp_tui.base.files import atomic_writer
 from smp_tui.base.option_table import Settings
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.event_log import EventLog, Note, Step
+from smp_tui.logs.event_log import EventLog, Note, Outlook, Step
 from smp_tui.workspace.clock_record import CalendarRecord, clock_of
 from smp_tui.workspace.records import Record, ScenariosRecord, unknown_field
 from smp_tui.workspace.scenarios import Scenarios
@@ -47,6 +47,12 @@ class _Note(Record, frozen=True):
     warning: bool
 
 
+class _Outlook(Record, frozen=True):
+    was_running: bool
+    is_young: bool
+    times_as_long: Annotated[float, Meta(ge=0, le=1e30)]
+
+
 class _Step(Record, frozen=True, omit_defaults=True):
     activity: str
     phase: str = ""
@@ -68,6 +74,7 @@ class _Document(Record, frozen=True, omit_defaults=True, kw_only=True):
     notes: list[_Note]
     steps: list[_Step]
     traces: list[_Trace]
+    outlook: _Outlook | msgspec.UnsetType = msgspec.UNSET
 
 
 def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> None:
@@ -82,6 +89,7 @@ def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> N
         notes=[_Note(note.text, note.warning) for note in log.notes],
         steps=[_Step(*step) for step in log.steps],
         traces=[],
+        outlook=_Outlook(*astuple(log.outlook)) if log.outlook else msgspec.UNSET,
     )
     head, _, tail = msgspec.json.format(msgspec.json.encode(document)).rpartition(b"[]")
     with atomic_writer(path) as stream:
@@ -176,6 +184,7 @@ def _log_of(document: _Document) -> EventLog:
         case_events=np.array([trace.events or len(trace.steps) for trace in traces]),
         notes=tuple(Note(note.text, warning=note.warning) for note in document.notes),
         silences=_silences_of(traces),
+        outlook=Outlook(*msgspec.structs.astuple(document.outlook)) if document.outlook else None,
     )
     if np.count_nonzero(np.bincount(log.codes)) < len(steps):
         raise InvalidValueError("a step is listed that no trace has")

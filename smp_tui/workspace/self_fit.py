@@ -80,7 +80,8 @@ def _key(choices: Choices) -> Hashable:
 
 
 def _fitted(study: Study, progress: Progress) -> Study | None:
-    if study.log.cases < FEWEST_CASES:
+    found = study.open_cases
+    if study.logged.finished < FEWEST_CASES or (found and found.allowed_for and found.doubt):
         return None
     # Bands cannot mend what another method or a cut tail gets wrong, so the exact curve judges.
     fit = study.with_settings(replace(study.settings, method=Method())).fit(progress.quietly())

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from smp_tui.analysis.open_cases import with_outlook
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.conditions import Test
 from smp_tui.base.errors import InputError
@@ -15,9 +16,9 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.filters.choosing import choose_cases
-from smp_tui.logs.filters.open_cases import OpenCases, open_cases
 from smp_tui.logs.reading import read_log
 from smp_tui.workspace import preferences
+from smp_tui.workspace.carrying import brought_along, model_to_carry
 from smp_tui.workspace.forecasting.running import Running, as_of_for_model, running_in
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
@@ -44,6 +45,14 @@ class Source:
 
     @classmethod
     def read(cls, request: Request, progress: Progress = SILENT) -> Self:
+        if request.scenarios_from is None:
+            return cls._read(request, progress)
+        carried, source = model_to_carry(request.scenarios_from), cls._read(request, progress)
+        scenarios = brought_along(carried.scenarios, source.scenarios)
+        return replace(source, settings=carried.settings, scenarios=scenarios)
+
+    @classmethod
+    def _read(cls, request: Request, progress: Progress) -> Self:
         if model := next(filter(is_saved_model, request.files), None):
             from smp_tui.workspace.saved import read_model
 
@@ -87,7 +96,7 @@ class Source:
     def read_with(self, reading: ReadOptions, progress: Progress = SILENT) -> Self:
         """All the cases of the same file, read in another way."""
         request = replace(self.request, reading=reading, cases=CaseFilter(), recall=False)
-        return self.read(request, progress)
+        return self._read(request, progress)
 
     @cached_property
     def exported(self) -> EventLog:
@@ -104,17 +113,17 @@ class Source:
         return running_in(Path(cases.forecast), *given, progress)
 
     @cached_property
-    def open_cases(self) -> OpenCases | None:
-        return open_cases(self.whole) if self.whole.origin else None
-
-    @cached_property
     def log(self) -> EventLog:
         """The chosen cases."""
         cases = self.request.cases
-        log = choose_cases(self.exported, cases, self.request.reading.timezone)
-        if self.open_cases and not cases.ends_with:
-            return replace(log, notes=(*log.notes, self.open_cases.note))
+        log = self._chosen_by(cases)
+        if cases.since or cases.until:
+            of_any_date = replace(cases, since=None, until=None, ends_with=())
+            return with_outlook(log, self._chosen_by(of_any_date))
         return log
+
+    def _chosen_by(self, cases: CaseFilter) -> EventLog:
+        return choose_cases(self.exported, cases, self.request.reading.timezone)
 
     @property
     def staying(self) -> str:

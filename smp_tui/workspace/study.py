@@ -16,6 +16,8 @@ from smp_tui.analysis.disagreement import Disagreement, disagreement
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
+from smp_tui.analysis.logged_times import LoggedTimes
+from smp_tui.analysis.open_cases import OpenCases, open_cases_of
 from smp_tui.analysis.replay import NoReplay, Replay, replay
 from smp_tui.analysis.selection import ORDERS, Selection, select_model
 from smp_tui.analysis.tail import tail_times
@@ -109,7 +111,9 @@ class Study:
     log: EventLog
     unclocked: EventLog
     """The chosen cases, before the clock of the settings was applied."""
-    log_curve: Curve
+    logged: LoggedTimes
+    open_cases: OpenCases | None
+    """None where they are neither allowed for nor likely to matter."""
     period: tuple[datetime, datetime] | None
     """The first and the last timestamp. A saved model has none."""
     settings: Settings
@@ -141,12 +145,13 @@ class Study:
         unclocked, log = log, on_clock(log, settings.clock, open_cases=settings.open_cases)
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
-        log_curve = Curve.of_sample(log.durations)
+        logged = LoggedTimes.as_judge(log, settings.spec)
         study = cls(
             name,
             log,
             unclocked,
-            log_curve,
+            logged,
+            open_cases_of(log, settings.spec, model),
             period_of(log),
             settings,
             Scenarios(),
@@ -155,6 +160,10 @@ class Study:
             choice,
         )
         return study.with_scenarios(scenarios, progress.quietly())
+
+    @property
+    def log_curve(self) -> Curve:
+        return self.logged.curve
 
     @property
     def edited(self) -> Edited:
@@ -211,7 +220,7 @@ class Study:
     def prepared(self) -> Self:
         """With its tables worked out. A worker calls this, so that the screen need not wait."""
         _ = self.before.states, self.before.transitions, self.after.states, self.after.transitions
-        _ = self.model.states.names, self.log.worked_seconds
+        _ = self.model.states.names, self.log.worked_seconds, self.log_curve
         return self
 
     def fitted(
@@ -235,7 +244,9 @@ class Study:
 
         def judge() -> Fit:
             total = before.total_time(settings.method, self.fits)
-            return Fit.of(self.log_curve, self.log.cases, before.model, total, settings, progress)
+            return Fit.of(
+                self.log_curve, self.logged.finished, before.model, total, settings, progress
+            )
 
         return self._judged.get_or_make(settings, judge)
 
@@ -271,7 +282,8 @@ class Study:
         if isinstance(replayed, Replay):
             curves = self.curves((), progress.quietly())
             curve = curves.current.curve if curves else None
-            gap = disagreement(replayed, self.after.mean, curve, self.settings.deadlines)
+            deadlines = self.settings.deadlines
+            gap = disagreement(replayed, self.after.mean, curve, deadlines, self.before.mean)
         return SecondOpinion(replayed, gap, catch_ups(self.log, self.edited))
 
     def remaining(self, histories: Ints) -> TotalTime:

@@ -1,18 +1,10 @@
-import gzip
-import re
 from dataclasses import replace
-from datetime import date, timedelta
-from pathlib import Path
 
 import pytest
 
 from smp_tui.base.errors import InputError
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.filters.choosing import choose_cases
-from smp_tui.logs.filters.open_cases import open_cases
-from smp_tui.logs.reading import read_log
-
-SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 @pytest.fixture
@@ -79,40 +71,5 @@ def test_refusals(log, case_filter, cause):
 def test_a_saved_model_knows_only_its_endings(log):
     saved = replace(log, origin=None)
     assert choose_cases(saved, CaseFilter(ends_with=("Wait",))).cases == 1
-    assert open_cases(saved) is None
     with pytest.raises(InputError, match="saved model"):
         choose_cases(saved, CaseFilter(since="2024-03-01"))
-
-
-@pytest.mark.parametrize("name", ["tickets.xes.gz", "three_cases.xes"])
-def test_complete_logs_raise_no_warning(name):
-    assert open_cases(read_log(SAMPLES / name)) is None
-
-
-@pytest.mark.parametrize("date", ["2024-03-01", "2024-07-15", "2024-11-20"])
-def test_a_log_cut_at_a_date_is_noticed(read, date):
-    lines = gzip.decompress((SAMPLES / "tickets.xes.gz").read_bytes()).decode().splitlines()
-    log = read(
-        "\n".join(x for x in lines if max(re.findall(r"20\d\d-[\d-]+", x), default="") < date)
-    )
-    found = open_cases(log)
-    assert found.ends_with == ("Close",)
-    assert "--ends-with Close" in found.note.text
-    assert choose_cases(log, CaseFilter(ends_with=found.ends_with)).cases < log.cases
-
-
-def test_the_offered_filter_keeps_cases_that_finished_in_a_rare_way(read):
-    rows = ["case,activity,time"]
-    for case in range(400):
-        day = date(2023, 1, 1) + timedelta(days=case)
-        # Any step may be the last; the newest cases have all stopped at the first.
-        steps = 1 if case >= 390 else 40 if case % 2 else 2 + case // 2 % 30
-        rows += [f"{case},step {step},{day}T09:{step:02}:00" for step in range(steps)]
-        rows += [f"{case},step 40,{day + timedelta(days=12)}T09:00:00"] * (
-            steps == 40 and case < 380
-        )
-    log = read("\n".join(rows))
-    found = open_cases(log)
-    left_out = log.cases - choose_cases(log, CaseFilter(ends_with=found.ends_with)).cases
-    assert 10 <= left_out < 30
-    assert f"leaves out {left_out} cases" in found.note.text

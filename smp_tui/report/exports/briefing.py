@@ -12,7 +12,8 @@ from smp_tui.report.chart import Chart, PlotView, series_of
 from smp_tui.report.clock_words import clock_sentence
 from smp_tui.report.findings import findings
 from smp_tui.report.groups.answers import GroupAnswers
-from smp_tui.report.outlook import EDITS_SPELLED, expected_curve, replayed_instead
+from smp_tui.report.open_words import open_warning
+from smp_tui.report.outlook import EDITS_SPELLED, expected_curve, present, replayed_instead
 from smp_tui.report.plain_words import edit_words, time_words
 from smp_tui.report.report import Report
 from smp_tui.report.section import Section
@@ -97,7 +98,8 @@ def _warnings(report: Report) -> list[str]:
     """What to type is no advice to this reader. The notes at the end still have it."""
     study, curves = report.study, report.curves
     of_the_log = [_ADVICE.sub("", str(note)) for note in study.log.notes if note.warning]
-    of_the_model = summary.warnings(study, curves, report.opinion, how_to_refit="")
+    of_open_cases = [said] if (said := open_warning(study, how_to_allow="")) else []
+    of_the_model = summary.warnings(study, curves, report.opinion, "", "")[len(of_open_cases) :]
     if curves and summary.is_poor(curves.fit):
         uses_the_log = replayed_instead(report) or not study.is_edited
         of_the_model[0] = "The model does not match how long the real cases took, so " + (
@@ -106,21 +108,23 @@ def _warnings(report: Report) -> list[str]:
             else "the what-if's figures other than the average are unsure."
         )
     of_the_edits = summary.edit_notes(study) if study.scenarios.edits else []
-    return of_the_log + of_the_model + of_the_edits
+    return of_open_cases + of_the_log + of_the_model + of_the_edits
 
 
 def _figures(report: Report) -> list[KeyFigure]:
     """The present is the log's own."""
     study, expected = report.study, expected_curve(report)
-    now, after = study.log_curve, time_words(study.after.mean) if study.is_edited else ""
+    after = time_words(study.after.mean) if study.is_edited else ""
     found = [KeyFigure("Average case", time_words(study.before.mean), after)]
     for title, share in ("Half are done within", 0.5), ("Nine in ten within", 0.9):
         after = time_words(expected.quantile(share)) if expected else ""
-        found.append(KeyFigure(title, time_words(now.quantile(share)), after))
+        found.append(KeyFigure(title, time_words(present(report, share).quantile(share)), after))
     for time in study.settings.deadlines:
         after = format_percent(float(expected.cdf(time))) if expected else ""
         title = f"Done within {time_words(time)}"
-        found.append(KeyFigure(title, format_percent(float(now.cdf(time))), after))
+        found.append(
+            KeyFigure(title, format_percent(float(present(report, time=time).cdf(time))), after)
+        )
     return found
 
 

@@ -25,9 +25,6 @@ def choose_cases(main: MainScreen) -> None:
     about = "Whole cases stay or go. Put ; between several values."
     if columns:
         about += f" Columns: {', '.join(columns[:12])}{' …' if len(columns) > 12 else ''}"
-    if source.open_cases and not now.ends_with:
-        about += "\nSome cases seem still open, so the activities that end a case are filled in."
-        now = replace(now, ends_with=source.open_cases.ends_with)
     suggestions = {"where": [f"{column}=" for column in columns], "ends_with": whole.activities}
     main.app.push_screen(
         option_form("cases", "Choose cases", about, values_of(now), submit, count, suggestions)

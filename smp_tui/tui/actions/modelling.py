@@ -58,6 +58,15 @@ def toggle_hold_means(main: MainScreen) -> None:
     main.say(f"Rerouting now keeps {'a state' if hold else 'each transition'}'s mean wait.")
 
 
+def toggle_open_cases(main: MainScreen) -> None:
+    allow = not _settings(main).open_cases
+    main.controller.want_settings(open_cases=allow)
+    if allow:
+        main.say("Cases that are still open are now allowed for; 4 lists them.")
+    else:
+        main.say("Every case now counts as finished.")
+
+
 def next_method(main: MainScreen) -> None:
     name = following(tuple(METHODS), _settings(main).method.name)
     main.controller.want_settings(method=name)

@@ -11,6 +11,7 @@ from smp_tui.base.progress import Progress
 from smp_tui.base.text import visible
 from smp_tui.report import summary
 from smp_tui.report.clock_words import clock_sentences
+from smp_tui.report.open_words import open_warning
 from smp_tui.report.report import intervals_of
 from smp_tui.report.second_opinion import replay_sentence
 from smp_tui.report.section import Section
@@ -94,11 +95,12 @@ def notes(main: MainScreen) -> None:
     """Warnings first, then the log's notes, and last the figures for an expert."""
     study, curves = main.study, main.curves
     opinion, refit = main.controller.second_opinion.of(study), "Press A to refit the model."
-    found = summary.warnings(study, curves, opinion, refit)
+    found = summary.warnings(study, curves, opinion, refit, "Press O to allow for them.")
     if opinion and not opinion.gap:
         found.append(replay_sentence(opinion.replayed, None))
     found += clock_sentences(study.log)
-    found += summary.notes(study, curves) or ["The log was read whole, with nothing to remark."]
+    said = summary.notes(study, curves) or ["The log was read whole, with nothing to remark."]
+    found += [note for note in said if note != open_warning(study)]
     found.append(f"The model: {', '.join(summary.model_words(study))}.")
     if curves:
         verdict = "" if summary.is_poor(curves.fit) else summary.verdict(study, curves.fit, refit)

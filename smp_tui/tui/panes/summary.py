@@ -11,6 +11,7 @@ from smp_tui.report import summary
 from smp_tui.report.clock_words import clock_parts, work_words
 from smp_tui.report.layout import Column, Table, table_lines
 from smp_tui.report.names import Shortener
+from smp_tui.report.open_words import open_lines
 from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
 from smp_tui.tui.panes.summary_remarks import Remark, remarks, warning_line
 from smp_tui.tui.terminal import charset_of
@@ -70,6 +71,9 @@ class SummaryPane(Words):
         if clock := " · ".join(clock_parts(shown.study.settings.clock)):
             line = [("Clock  ", ""), (self._cut(clock, width - len("Clock  ")), "cyan")]
             lines.insert(len(lines) if width >= _SIDE_BY_SIDE else 1, line)
+        if wordings := open_lines(shown.study):
+            fitting = (words for words in wordings if self._length([(words, "")]) <= width)
+            lines.append([(next(fitting, wordings[-1]), "yellow")])
         if self.screen.size.height >= _LOW_HEIGHT and (warning := warning_line(shown.opinion)):
             lines.append([(warning, "yellow")])
         self.say(*[piece for line in lines for piece in (("\n", ""), *line)][1:])
@@ -107,7 +111,7 @@ class SummaryPane(Words):
         settings = study.settings
         cases, period = summary.cases_words(study), summary.period(study)
         model = [f"order {settings.order}"] if settings.order > 1 else []
-        model += ["means held"] if settings.hold_means else []
+        model += summary.switch_words(study)
         events, work = counted(study.log.events, "event"), work_words(study.log)
         tail = "".join(f" · {part}" for part in (events, period, work, *model) if part)
         if self._length([(f"{study.name} · {cases}{tail}", "")]) > width:

@@ -17,11 +17,18 @@ class Remark:
     style: str = "dim"
 
 
+_SPOILED = Remark(("unsure: open cases", "unsure"), "yellow")
+
+
 def remarks(
     controller: Controller, curves: Curves | None, stale: bool, opinion: SecondOpinion | None
 ) -> dict[str, Remark]:
     """By the rows' names."""
     said = {LOG: Remark(("what the cases really took", "as it was"))}
+    if controller.study.settings.open_cases:
+        said[LOG] = Remark(("the cases, allowing for open ones", "with open cases"))
+    elif controller.study.open_cases:
+        said[LOG] = Remark(("what the cases have taken so far", "so far"))
     if curves:
         is_judged = not stale or curves.fit is controller.study.known_fit
         said[MODEL] = _on_fit(controller, curves.fit) if is_judged else Remark(("stale",))
@@ -32,6 +39,8 @@ def remarks(
         said[WHAT_IF] = Remark(("stale",))
     elif curves and summary.is_poor(curves.fit):
         said[WHAT_IF] = Remark(("unsure: it rests on that fit", "unsure"), "yellow")
+    elif summary.is_spoiled(controller.study):
+        said[WHAT_IF] = _SPOILED
     elif opinion:
         said[WHAT_IF] = _on_replay(opinion)
     if opinion and opinion.gap:
@@ -55,8 +64,12 @@ def warning_line(opinion: SecondOpinion | None) -> str:
 
 def _on_fit(controller: Controller, fit: Fit) -> Remark:
     study = controller.study
+    if summary.is_spoiled(study):
+        return _SPOILED
     if fit.cases < FEWEST_CASES:
         return Remark(("too few cases to judge the fit", "few cases"))
+    if fit.good and study.open_cases and not study.open_cases.allowed_for:
+        return Remark(("fits the log as it stands", "fits so far"))
     if fit.good:
         bands = study.settings.age_bands
         long = (f"fits the log, {bands} age bands",) if bands > 1 else ()

@@ -1,0 +1,130 @@
+"""How many of a log's cases are open, what they do to the mean, and whether the log can tell."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.fit import CLOSE, FEWEST_CASES
+from smp_tui.base.arrays import Floats
+from smp_tui.base.option_table import ModelSpec
+from smp_tui.logs.event_log import EventLog, Outlook
+from smp_tui.logs.filters.running import was_running
+from smp_tui.model.discovery import censoring, chances_open, discover
+from smp_tui.model.model import Model
+
+Doubt = Literal["few endings", "short log", "young period"]
+
+NOTABLE = 0.04
+"""Open cases are warned of where they would raise the mean by more than this share."""
+
+_FEWEST_OPEN = 3
+_FEWEST_ENDED, _LEAST_SHARE_ENDED = 10, 0.25
+_NEARLY_THE_LOG = 0.75
+_MOST_TIME_UNSEEN = 0.1
+"""The share of the time that may lie beyond a period, or in waits nearly as long as the log."""
+_UNDERSTATED = 1.15
+"""A young period cannot tell where the cases of all dates take so many times as long."""
+_SAMPLED_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class OpenCases:
+    expected: float
+    """The sum of the cases' chances of being open."""
+    as_it_stands: float
+    """The mean in seconds, with every case taken as finished."""
+    mean: float
+    """With open cases allowed for. For a young period it is that of all dates."""
+    doubt: Doubt | None
+    """Why the log cannot tell, if it cannot."""
+    allowed_for: bool
+    """Whether the model allows for them. If not, this is a warning."""
+
+    @property
+    def spoils_the_mean(self) -> bool:
+        """Whether the model's mean may be further off than a good fit allows."""
+        is_ignored = not self.allowed_for and self.mean > (1 + CLOSE) * self.as_it_stands
+        return is_ignored or self.doubt is not None
+
+
+def open_cases_of(log: EventLog, spec: ModelSpec, model: Model) -> OpenCases | None:
+    """For the spec's own model. Where that ignores open cases, None unless they matter."""
+    if spec.open_cases:
+        return _estimate(log, model, chances_open(log, spec), allowed_for=True)
+    outlook = log.outlook
+    is_young = outlook is not None and outlook.is_young
+    is_running = outlook.was_running if outlook else was_running(log)
+    if not is_young and (log.cases < FEWEST_CASES or not is_running or _is_far_below(log)):
+        return None
+    if log.silences is None:
+        return None
+    found = _estimate(log, *_censored(log), allowed_for=False)
+    matters = found.mean > (1 + NOTABLE) * found.as_it_stands and found.expected >= _FEWEST_OPEN
+    return found if found.doubt == "young period" or (is_running and matters) else None
+
+
+def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:
+    """With what the cases of every date show, and those chosen may be too young to."""
+    assert chosen.silences is not None
+    is_running, durations = was_running(every), np.sort(every.durations)
+    if not (durations.any() and chosen.durations.any()):
+        return chosen
+    ages = chosen.durations + chosen.silences
+    # An export without open cases lacks each that would outlast its own age. One with them lacks
+    # only what lies beyond the oldest.
+    seen = np.searchsorted(durations, ages.max() if is_running else ages, side="right")
+    unseen = 1 - np.append(0, np.cumsum(durations))[seen].mean() / durations.sum()
+    is_young, mean = bool(unseen > _MOST_TIME_UNSEEN), durations.mean()
+    if is_young and is_running:
+        model, chances = _censored(every)
+        mean = mean if _doubt(every, model, chances.sum()) else mean_time(model)
+    ratio = float(mean / chosen.durations.mean())
+    return replace(chosen, outlook=Outlook(is_running, is_young, ratio))
+
+
+def _censored(log: EventLog) -> tuple[Model, Floats]:
+    """The plain model that allows for open cases, and each case's chance of being one."""
+    found = censoring(log)
+    return discover(log, weights=found.weights), found.chances_open
+
+
+def _is_far_below(log: EventLog) -> bool:
+    """Whether a part of a large log shows that open cases are far from mattering."""
+    stride = len(log.codes) // _SAMPLED_POINTS
+    if stride < 2:
+        return False
+    part = log.take(np.arange(0, log.cases, stride))
+    return bool(mean_time(_censored(part)[0]) < (1 + NOTABLE / 2) * part.durations.mean())
+
+
+def _estimate(log: EventLog, model: Model, chances: Floats, *, allowed_for: bool) -> OpenCases:
+    expected, mean = float(chances.sum()), mean_time(model)
+    doubt, as_it_stands = _doubt(log, model, expected), float(log.durations.mean())
+    if (outlook := log.outlook) and outlook.is_young:
+        of_all_dates = outlook.times_as_long * as_it_stands
+        if of_all_dates > _UNDERSTATED * (as_it_stands if doubt else mean):
+            mean, doubt = of_all_dates, "young period"
+    return OpenCases(expected, as_it_stands, mean, doubt, allowed_for)
+
+
+def _doubt(log: EventLog, model: Model, expected: float) -> Doubt | None:
+    assert log.silences is not None
+    if expected == 0:
+        return None
+    if log.cases - expected < max(_FEWEST_ENDED, _LEAST_SHARE_ENDED * log.cases):
+        return "few endings"
+    ages, mean = log.durations + log.silences, mean_time(model)
+    waits = model.waits.observed.values
+    longest = waits > _NEARLY_THE_LOG * ages.max()
+    in_longest = _flows(model)[longest] @ waits[longest]
+    is_short = np.median(ages) < mean or in_longest > _MOST_TIME_UNSEEN * mean
+    return "short log" if is_short else None
+
+
+def _flows(model: Model) -> Floats:
+    """How often a case takes each of the observed waits."""
+    routes = model.routes
+    taken = routes.visits[routes.source] * routes.probability
+    return model.waits.observed.weights_of(np.arange(len(taken)), taken)

@@ -1,0 +1,67 @@
+"""The offer to bring scenarios, deadlines and settings along to another log."""
+
+from dataclasses import replace
+
+from smp_tui.base.errors import SmpError
+from smp_tui.base.numbers import counted
+from smp_tui.base.option_table import Settings
+from smp_tui.base.text import visible
+from smp_tui.tui.dialogs.choice import Answers, Choice
+from smp_tui.tui.dialogs.text_page import TextPage
+from smp_tui.tui.main import MainScreen
+from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.carrying import Unapplied, brought_along, unapplied_edits
+from smp_tui.workspace.choices import Choices
+from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.self_fit import without_bands
+from smp_tui.workspace.study_jobs import StudyJob
+
+
+def offer_to_carry(old: Controller, main: MainScreen) -> None:
+    """A saved model brings its own, so only a log gets the offer."""
+    then = without_bands(replace(old.wanted, fits_itself=old.fits_itself))
+    source, parts = main.controller.workspace.source, _parts(then)
+    if source.is_model or source.request.files == old.workspace.source.request.files or not parts:
+        return
+
+    def bring() -> None:
+        scenarios = brought_along(then.scenarios, main.controller.wanted.scenarios)
+        main.controller.want(
+            settings=then.settings, scenarios=scenarios, fits_itself=then.fits_itself
+        )
+        main.say(f"Brought {parts} along; u undoes that.")
+        list_unapplied(main)
+
+    answers: Answers = {"y": ("bring them along", bring)}
+    question = f"Use {parts} of {visible(old.study.name)} with this log too?"
+    main.app.push_screen(Choice("Bring along?", question, answers, "start afresh"))
+
+
+def list_unapplied(main: MainScreen) -> None:
+    """Show the edits that this log has no place for, if there are any."""
+
+    def done(found: list[Unapplied]) -> None:
+        if found:
+            lines = [visible(in_app_words(one)) for one in found]
+            kept = "They stay on their lists, and change nothing."
+            main.app.push_screen(
+                TextPage("Edits that no longer apply", ["\n\n".join([*lines, kept])])
+            )
+
+    def failed(error: SmpError) -> None:
+        main.say(str(error), is_problem=True)
+
+    main.controller.ask(StudyJob("Trying the edits", unapplied_edits, done, failed), again=False)
+
+
+def _parts(choices: Choices) -> str:
+    """Such as `the 2 scenarios and the deadline`; empty where nothing was chosen."""
+    deadlines = choices.settings.deadlines
+    counts = {
+        "scenario": sum(bool(scenario.edits) for scenario in choices.scenarios.all),
+        "deadline": len(deadlines),
+    }
+    parts = [f"the {counted(n, noun) if n > 1 else noun}" for noun, n in counts.items() if n]
+    if choices.settings != Settings(deadlines=deadlines):
+        parts.append("the settings")
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

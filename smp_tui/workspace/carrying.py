@@ -1,0 +1,52 @@
+"""Bringing scenarios and settings from one log to the next."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from smp_tui.base.errors import InputError
+from smp_tui.base.files import typed_path
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.edits import Edit
+from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.study import Study
+from smp_tui.workspace.targets import SUFFIX, is_saved_model
+
+if TYPE_CHECKING:
+    from smp_tui.workspace.saved import SavedModel
+
+
+class Unapplied(NamedTuple):
+    scenario: str
+    edit: Edit
+    problem: str
+
+    def __str__(self) -> str:
+        return f"In '{self.scenario}', the edit '{self.edit}' does not apply. {self.problem}"
+
+
+def model_to_carry(name: str) -> "SavedModel":
+    from smp_tui.workspace.saved import read_model
+
+    path = typed_path(name)
+    if path.is_file() and not is_saved_model(path):
+        raise InputError(
+            f"--scenarios-from needs a saved model, and {path.name} is not one. "
+            f"Name a file that ends in {SUFFIX}."
+        )
+    return read_model(path)
+
+
+def brought_along(carried: Scenarios, own: Scenarios) -> Scenarios:
+    """Both, with the carried one that was current still so."""
+    if not any(scenario.edits for scenario in carried.all):
+        return own
+    return carried.joined(own).switched(carried.current)
+
+
+def unapplied_edits(study: Study, progress: Progress = SILENT) -> list[Unapplied]:
+    """Those of every scenario that this log has no place for."""
+    found = []
+    for name in progress.over(study.scenarios.names):
+        edited = study.with_scenarios(study.scenarios.switched(name), progress.quietly()).edited
+        pairs = zip(edited.edits, edited.problems, strict=True)
+        found += [Unapplied(name, edit, problem) for edit, problem in pairs if problem]
+    return found
