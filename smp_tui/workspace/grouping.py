@@ -6,7 +6,6 @@ from smp_tui.analysis.groups.comparison import Groups
 from smp_tui.analysis.groups.imitation import imitation
 from smp_tui.analysis.groups.partition import FirstValues, Partition, by_column
 from smp_tui.analysis.groups.periods import by_dates, by_period
-from smp_tui.base.arrays import Floats
 from smp_tui.base.conditions import VARIANT
 from smp_tui.base.errors import InputError, suggest
 from smp_tui.base.option_table import Grouping
@@ -26,7 +25,9 @@ def groups_of(study: Study, grouping: Grouping, progress: Progress = SILENT) -> 
     if grouping.by_period:
         partition = by_period(origin_of(log, "--by-period"), grouping.by_period)
     elif grouping.by is not None:
-        partition = _by_name(log, grouping.by, study.log.durations, progress.part(0, 0.8))
+        column = _column_called(log, grouping.by)
+        attribute = columns_of(log, [column], "--by", progress.part(0, 0.8))[column]
+        partition = by_values(FirstValues.of(column, attribute, log.cases), study.log)
     else:
         return None
     return Groups.of(study.log, study.before.model.states, partition, progress.part(0.8, 1))
@@ -43,13 +44,11 @@ def _whole_cases(study: Study) -> EventLog:
     return unclocked.take(np.searchsorted(unclocked.origin.cases, log.origin.cases))
 
 
-def _by_name(log: EventLog, name: str, durations: Floats, progress: Progress) -> Partition:
-    column = _column_called(log, name)
-    attribute = columns_of(log, [column], "--by", progress)[column]
-    first = FirstValues.of(column, attribute, log.cases)
-    if log.origin and column != VARIANT and are_dates(first.values):
-        return by_dates(first, dates_in(column, first.values, log.origin.reading))
-    return by_column(first, durations)
+def by_values(first: FirstValues, log: EventLog) -> Partition:
+    """By a column, whether it holds text, numbers or dates."""
+    if log.origin and first.column != VARIANT and are_dates(first.values):
+        return by_dates(first, dates_in(first.column, first.values, log.origin.reading))
+    return by_column(first, log.durations)
 
 
 def _column_called(log: EventLog, name: str) -> str:

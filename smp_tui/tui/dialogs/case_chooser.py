@@ -1,0 +1,206 @@
+"""The pane for choosing cases. It lists columns, then values, and narrows as one types."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import ClassVar
+
+from rich.cells import cell_len, set_cell_size
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from smp_tui.analysis.groups.drivers import read_columns
+from smp_tui.base.errors import SmpError
+from smp_tui.base.option_table import CaseFilter
+from smp_tui.base.progress import Progress
+from smp_tui.logs.origin import Attribute
+from smp_tui.report.layout import Column, Table
+from smp_tui.report.summary import choice_words
+from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.progress import runner_for
+from smp_tui.tui.widgets.table_view import TableView
+from smp_tui.tui.widgets.words import Field, Words
+from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.case_offers import CaseOffers, Offer
+from smp_tui.workspace.case_terms import Term, terms_of
+from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.sources import Source
+
+_KEYS = {"enter": "apply", "tab": "add, and stay", "↑↓": "row", "esc": "cancel"}
+_HINT = "a column, a value, or a test such as amount>100 or team!=red"
+
+
+class CaseChooser(Dialog):
+    AUTO_FOCUS = "Field"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "move(-1)"),
+        Binding("down", "move(1)"),
+        Binding("pageup", "move(-10)"),
+        Binding("pagedown", "move(10)"),
+        Binding("tab", "add"),
+    ]
+
+    def __init__(
+        self, source: Source, choice: CaseFilter, submit: Callable[[CaseFilter], object]
+    ) -> None:
+        super().__init__("Choose cases", _KEYS)
+        self._first, self._submit = choice, submit
+        self._offers = CaseOffers(source, choice, None)
+        self._field, self._list = Field(), TableView(header=False)
+        self._status = Words()
+        self._reading = runner_for(self, self._status.say)
+        self._listing, self._counting = LatestJobRunner(self), LatestJobRunner(self)
+        self._listed: list[Offer] = []
+        self._listed_for: str | None = None
+        self._waiting: Callable[[], object] | None = None
+        """What a key asked for before the list had caught up with the text."""
+
+    def body(self) -> ComposeResult:
+        yield from (self._field, self._list, self._status)
+
+    def on_mount(self) -> None:
+        self.box.styles.height, self.box.styles.min_height = "70%", 11
+        self._field.placeholder, self._field.select_on_focus = _HINT, False
+        self._list.can_focus = True
+        if origin := self._offers.source.exported.origin:
+
+            def read(progress: Progress) -> dict[str, Attribute]:
+                return dict(read_columns(origin, origin.columns, progress))
+
+            self._reading.start(Job("Reading the columns", read, self._take_columns, self._refuse))
+        self._list_again()
+
+    def _take_columns(self, columns: dict[str, Attribute]) -> None:
+        self._offers = replace(self._offers, columns=columns)
+        self._list_again(keep_row=True)
+
+    def on_input_changed(self) -> None:
+        self._list_again()
+
+    def _list_again(self, *, keep_row: bool = False) -> None:
+        offers, typed = self._offers, self._field.value
+        selected = self._selected if keep_row and (typed or self._list.cursor) else None
+        self._counting.cancel()
+
+        def show(listed: list[Offer]) -> None:
+            if offers.choice != self._first and not typed:
+                about = choice_words(offers.choice) or "all cases"
+                listed = [Offer("apply", about, choice=offers.choice), *listed]
+            self._listed, self._listed_for = listed, typed
+            labels = [offer.label for offer in listed]
+            row = labels.index(selected.label) if selected and selected.label in labels else 0
+            self._list.show(_table(listed, self.size.width), row)
+            self.on_table_view_moved()
+            waiting, self._waiting = self._waiting, None
+            if waiting:
+                waiting()
+
+        def failed(error: SmpError) -> None:
+            show([])
+            self._refuse(error)
+
+        if self._reading.busy and Term.split(typed, offers.known):
+            # Another pass over the file would only slow the one that is under way.
+            self._listing.cancel()
+            self._listed, self._listed_for = [], None
+            self._list.show(Table.of([], []))
+        else:
+            self._listing.start(Job("Listing", lambda p: offers.listed(typed, p), show, failed))
+
+    @property
+    def _selected(self) -> Offer | None:
+        return self._listed[self._list.cursor] if self._listed else None
+
+    @property
+    def _is_current(self) -> bool:
+        return self._listed_for == self._field.value
+
+    def action_move(self, rows: int) -> None:
+        self._list.action_move(rows)
+
+    def on_table_view_moved(self) -> None:
+        """Say how many cases the selected row would leave."""
+        if self._reading.busy:
+            return
+        if (offer := self._selected) is None:
+            self._counting.cancel()
+            self._status.say("Nothing matches. Clear the line to see the columns.")
+            return
+        source, choice = self._offers.source, offer.choice or self._offers.choice
+
+        def count(progress: Progress) -> str:
+            return f"{source.choosing(choice, progress).staying} {choice_words(choice)}"
+
+        self._counting.start(Job("Counting", count, self._status.say, self._refuse))
+
+    def on_input_submitted(self) -> None:
+        if not self._is_current:
+            term = Term.split(self._field.value, self._offers.known)
+            if self._reading.busy and term and term.value:
+                self._apply(term.added_to(self._offers.choice))
+            else:
+                self._waiting = self.on_input_submitted
+        elif offer := self._selected:
+            if offer.choice is None:
+                self._type(offer.text)
+            elif offer.cases or offer.term is None:
+                self._apply(offer.choice)
+            else:
+                self._check_and_apply(offer.choice)
+
+    def action_add(self) -> None:
+        """A value that is chosen already is taken out again."""
+        if not self._is_current:
+            self._waiting = self.action_add
+        elif (offer := self._selected) and offer.choice is None:
+            self._type(offer.text)
+        elif offer and offer.choice:
+            choice, term = offer.choice, offer.term
+            if term and term in terms_of(self._offers.choice):
+                choice = term.removed_from(choice)
+            self._offers, self._listed_for = replace(self._offers, choice=choice), None
+            typed = self._field.value
+            if term and offer.cases and (asked := Term.split(typed, self._offers.known)):
+                # The other values stay in view, so that several can be added.
+                self._type(typed.rstrip().removesuffix(asked.value) if asked.value else typed)
+            else:
+                self._type("")
+            self._list_again(keep_row=True)
+
+    def _type(self, text: str) -> None:
+        self._field.value = text
+        self._field.cursor_position = len(text)
+
+    def _check_and_apply(self, choice: CaseFilter) -> None:
+        """What was typed by hand stays in the pane if it cannot be used."""
+        source = self._offers.source
+
+        def check(progress: Progress) -> Source:
+            return source.choosing(choice, progress)
+
+        self._counting.start(Job("Counting", check, lambda _: self._apply(choice), self._refuse))
+
+    def _apply(self, choice: CaseFilter) -> None:
+        for runner in self._reading, self._listing, self._counting:
+            runner.cancel()
+        self.action_close()
+        self._submit(choice)
+
+    def _refuse(self, error: SmpError) -> None:
+        self._status.say((in_app_words(error).removesuffix(" Press c to choose the cases."), "red"))
+
+
+def _table(listed: list[Offer], width: int) -> Table:
+    most = max((offer.cases or 0 for offer in listed), default=0)
+    columns = [Column("", is_name=True), Column(""), Column("", is_bar=True, width=4, gap=1)]
+    names = min(max((cell_len(offer.label) for offer in listed), default=0), width // 2)
+    room = max(width - names - (40 if most else 8), 8)
+    rows = [
+        [
+            offer.label,
+            "" if offer.cases is None else f"{offer.cases:,}",
+            str((offer.cases or 0) / (most or 1)),
+        ][: 3 if most else 1]
+        + [offer.about if cell_len(offer.about) <= room else f"{set_cell_size(offer.about, room - 1)}…"]
+        for offer in listed
+    ]
+    return Table.of([*columns[: 3 if most else 1], Column("", left=True, is_aside=True)], rows)
