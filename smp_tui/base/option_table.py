@@ -157,34 +157,16 @@ class CaseFilter(Checked):
         (), COMPARISON, CHOOSING, "cases with this value; also != < <= > >="
     )
     ends_with: tuple[str, ...] = option(
-        (),
-        text("ACTIVITY"),
-        CHOOSING,
-        "cases whose last activity this is",
-        form=("cases", "Last activity"),
+        (), text("ACTIVITY"), CHOOSING, "cases whose last activity this is"
     )
     since: str | None = option(
-        None,
-        DATE,
-        CHOOSING,
-        "cases that began on this date or later",
-        flags=("--from",),
-        form=("cases", "Began on or after"),
+        None, DATE, CHOOSING, "cases that began on this date or later", flags=("--from",)
     )
     until: str | None = option(
-        None,
-        DATE,
-        CHOOSING,
-        "cases that began on this date or earlier",
-        flags=("--to",),
-        form=("cases", "Began on or before"),
+        None, DATE, CHOOSING, "cases that began on this date or earlier", flags=("--to",)
     )
     as_of: str | None = option(
-        None,
-        DATE,
-        CHOOSING,
-        "the time of the export; later events are cut off",
-        form=("cases", "The log as of"),
+        None, DATE, CHOOSING, "the time of the export; later events are cut off"
     )
     forecast: str | None = option(
         None, PATH, QUESTIONS, "when each case of this file will finish, if it is running"

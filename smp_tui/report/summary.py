@@ -8,7 +8,7 @@ from smp_tui.base.numbers import counted, format_change, format_percent
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.dates.calendar import micros_of, spelled
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, Reshape, WaitEdit
-from smp_tui.report.condition_words import condition_words
+from smp_tui.report.condition_words import condition_words, start_words
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.open_words import HOW_TO_ALLOW, count_words, open_sentence, open_warning
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
@@ -41,8 +41,7 @@ def choice_words(choice: CaseFilter) -> str:
     if choice.ends_with:
         parts.append(f"ending with {' or '.join(choice.ends_with)}")
     if choice.since or choice.until:
-        since, until = f" from {choice.since}", f" until {choice.until}"
-        parts.append(f"begun{since if choice.since else ''}{until if choice.until else ''}")
+        parts.append(start_words(choice.since, choice.until))
     if choice.as_of:
         parts.append(f"as of {choice.as_of}")
     return ", ".join(parts)

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from smp_tui.analysis.groups.drivers import worth_reading
 from smp_tui.analysis.groups.partition import NONE, FirstValues
 from smp_tui.analysis.groups.periods import by_period, suited_period
 from smp_tui.base.conditions import VARIANT, Test
@@ -75,20 +76,22 @@ class CaseOffers:
             Offer(f"remove {term}", choice=term.removed_from(self.choice))
             for term in terms_of(self.choice)
         ]
-        columns = self.columns or {}
+        columns, origin = self.columns or {}, self.source.whole.origin
+        telling = worth_reading(origin) if origin else []
         # A column with a few values is the likeliest to be wanted, and one of ids the least.
-        for name in sorted(self.known, key=lambda name: not _is_handy(columns.get(name))):
-            found.append(Offer(name, _examples(columns.get(name)), text=f"{name}="))
-        phrases = ACTIVITY_PHRASES | (DATE_PHRASES if self.known else {})
-        at = len(found) - sum(not _is_handy(columns.get(name)) for name in self.known if columns)
-        found[at:at] = [
+        handy = [name for name in telling if name not in columns or _is_handy(columns[name])]
+        others = [name for name in self.known if name not in handy]
+        phrases = ACTIVITY_PHRASES | (DATE_PHRASES if origin else {})
+        found += [
+            *(Offer(name, _examples(columns.get(name)), text=f"{name}=") for name in handy),
             *(Offer(f"{word} …", about, text=f"{word} ") for word, (_, about) in phrases.items()),
             Offer(VARIANT, "a case's whole path", text=f"{VARIANT}="),
+            *(Offer(name, _examples(columns.get(name)), text=f"{name}=") for name in others),
         ]
         matching = [offer for offer in found if typed in offer.label.casefold()]
         yield from sorted(matching, key=lambda o: not o.label.casefold().startswith(typed))
         for name, attribute in columns.items() if len(typed) > 1 else ():
-            if len(attribute.values) <= _MOST_SEARCHED:
+            if name in telling and len(attribute.values) <= _MOST_SEARCHED:
                 counts = np.bincount(attribute.codes, minlength=len(attribute.values))
                 for value, count in _matching(attribute.values, counts.tolist(), typed):
                     term = Term("", Test(name, "=", value).condition)
@@ -123,8 +126,8 @@ class CaseOffers:
     def _dates(self, term: Term, progress: Progress) -> list[Offer]:
         """The bounds of the log's periods, after any date that is typed in full."""
         origin = origin_of(self._others(term, progress), "A date")
-        unit = "week" if suited_period(origin) == "week" else "month"
-        periods, found = by_period(origin, unit), []
+        periods = by_period(origin, "week" if suited_period(origin) == "week" else "month")
+        found = []
         begun = np.cumsum(periods.counts)
         for part, count, so_far in zip(periods.parts, periods.counts, begun, strict=True):
             bounds, is_from = part.narrow(CaseFilter()), term.phrase == "from"
@@ -175,13 +178,15 @@ class CaseOffers:
 
 def _matching(values: tuple[str, ...], counts: list[int], typed: str) -> list[tuple[str, int]]:
     """The value that is just as typed, and then the commonest."""
-    found = [pair for pair in zip(values, counts, strict=True) if pair[1] and typed in pair[0].casefold()]
+    found = [
+        pair for pair in zip(values, counts, strict=True) if pair[1] and typed in pair[0].casefold()
+    ]
     found.sort(key=lambda pair: (pair[0].casefold() != typed, -pair[1]))
     return found[:_MOST_LISTED]
 
 
-def _is_handy(attribute: Attribute | None) -> bool:
-    return attribute is not None and 1 < len(attribute.values) <= max(len(attribute.cases) / 2, 50)
+def _is_handy(attribute: Attribute) -> bool:
+    return 1 < len(attribute.values) <= max(len(attribute.cases) / 2, 50)
 
 
 def _examples(attribute: Attribute | None) -> str:

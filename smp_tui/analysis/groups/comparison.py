@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.groups.partition import FEW_CASES, Partition
+from smp_tui.analysis.groups.partition import FEW_CASES, REST, Partition
 from smp_tui.analysis.groups.periods import shortfalls
 from smp_tui.analysis.groups.steps import Stays, StepDifference, Totals
 from smp_tui.base.arrays import Floats, Ints
@@ -113,13 +113,16 @@ class Groups:
 
     @property
     def most_telling(self) -> int:
-        """The latest period that can be judged, or the group that adds the most time."""
+        """The latest period that can be judged, the main path, or the group that adds most."""
+        if self.partition.kind == "variants":
+            return 0
 
         def weight(row: int) -> tuple[bool, float]:
             group = self.rows[row]
             if self.are_periods:
                 return not group.is_unfinished and group.cases >= FEW_CASES, row
-            return not group.could_be_chance, group.cases * (group.difference or 0)
+            is_plain = not group.could_be_chance and group.name != REST
+            return is_plain, group.cases * (group.difference or 0)
 
         return max(range(len(self.rows)), key=weight)
 

@@ -36,7 +36,9 @@ class Axis:
             edges, left = np.geomspace(low, high, width + 1), format_duration(low, 1)
             middle = "log"
         else:
-            edges, left, middle = np.linspace(0, high, width + 1), "0", ""
+            low = whole.quantile(0.01)
+            low = low if high / 4 < low < high else 0
+            edges, left, middle = np.linspace(low, high, width + 1), format_duration(low, 1), ""
         right = format_duration(high, 1)
         room = width - len(left) - len(right)
         return cls(edges, left + (middle if room > len(middle) else "").center(room) + right)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from smp_tui.analysis.groups.comparison import Group, Groups
 from smp_tui.analysis.groups.drivers import Drivers
+from smp_tui.analysis.groups.partition import REST
 from smp_tui.analysis.groups.steps import StepDifference
 from smp_tui.base.durations import format_duration, format_signed, spell_duration
 from smp_tui.base.numbers import format_percent
@@ -12,7 +13,6 @@ from smp_tui.report.groups.words import LATE
 from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Study
 
-WAIT = "mean wait"
 _LONGEST_VALUE = 16
 
 
@@ -56,6 +56,7 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
     axis = Axis.of(study.log_curve, picture_width) if picture_width else None
     shares = [Column("of cases", gap=1), Column("of time", gap=1)] if is_variants else []
     columns = [
+        *([Column("")] if is_variants else []),
         Column("variant" if is_variants else groups.partition.by, is_name=True),
         Column("cases", gap=1, optional=spare),
         *shares,
@@ -70,12 +71,13 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
     ]
     top = max(group.mean for group in groups.rows) or 1.0
 
-    def row(group: Group) -> list[str]:
+    def row(number: int, group: Group) -> list[str]:
         above, below = (">", "<") if group.is_unfinished else ("", "")
         times = group.mean, group.curve.quantile(0.5), group.curve.quantile(0.9)
         of_all = (group.cases / study.log.cases, group.time_share) if is_variants else ()
         chances = [format_percent(chance) for chance in group.curve.cdf(deadlines)]
         return [
+            *(["" if group.name == REST else str(number)] if is_variants else []),
             group.name,
             f"{group.cases:,}",
             *map(format_percent, of_all),
@@ -85,7 +87,7 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
             axis.picture(group.curve) if axis else str(group.mean / top),
         ]
 
-    return Table.of(columns, list(map(row, groups.rows)))
+    return Table.of(columns, [row(*numbered) for numbered in enumerate(groups.rows, start=1)])
 
 
 def _difference(group: Group) -> str:
@@ -103,9 +105,9 @@ def steps_table(
     """Each figure goes from the other side's to the group's own."""
     columns = [
         Column("time after", is_name=True),
-        Column("visits", optional=3, gap=1),
+        Column("visits", optional=4, gap=1),
         Column("visited more", gap=1),
-        Column(WAIT, optional=1, gap=1),
+        Column("mean wait", optional=1, gap=1),
         Column("waits longer", gap=1),
         *([Column("", left=True, optional=2, gap=1)] if half_bar else []),
     ]

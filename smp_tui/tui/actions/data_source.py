@@ -1,34 +1,21 @@
 """Changing which cases there are and how they are read. The scenarios carry over."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from smp_tui.base.errors import InputError
-from smp_tui.base.option_table import ReadOptions, values_of
-from smp_tui.base.progress import Progress
+from smp_tui.base.option_table import CaseFilter, ReadOptions
+from smp_tui.tui.dialogs.case_chooser import CaseChooser
 from smp_tui.tui.dialogs.importing import Import
-from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.main import MainScreen
 
 
 def choose_cases(main: MainScreen) -> None:
-    source = main.controller.workspace.source
-    now, whole = main.controller.wanted.cases, source.whole
+    controller = main.controller
 
-    def count(values: Values, progress: Progress) -> str:
-        return source.choosing(replace(now, **values), progress).staying
+    def submit(cases: CaseFilter) -> None:
+        controller.want(cases=cases)
 
-    def submit(values: Values) -> None:
-        main.controller.want(cases=replace(now, **values))
-
-    columns = whole.origin.columns if whole.origin else ()
-    about = "Whole cases stay or go. Put ; between several values."
-    if columns:
-        about += f" Columns: {', '.join(columns[:12])}{' …' if len(columns) > 12 else ''}"
-    suggestions = {"where": [f"{column}=" for column in columns], "ends_with": whole.activities}
-    main.app.push_screen(
-        option_form("cases", "Choose cases", about, values_of(now), submit, count, suggestions)
-    )
+    main.app.push_screen(CaseChooser(controller.workspace.source, controller.wanted.cases, submit))
 
 
 def import_again(main: MainScreen) -> None:

@@ -26,6 +26,8 @@ from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.sources import Source
 
 _KEYS = {"enter": "apply", "tab": "add, and stay", "↑↓": "row", "esc": "cancel"}
+_FRAME = 10
+"""The cells of a row that go to the border, the pointer and the gaps."""
 _HINT = "a column, a value, or a test such as amount>100 or team!=red"
 
 
@@ -60,7 +62,6 @@ class CaseChooser(Dialog):
     def on_mount(self) -> None:
         self.box.styles.height, self.box.styles.min_height = "70%", 11
         self._field.placeholder, self._field.select_on_focus = _HINT, False
-        self._list.can_focus = True
         if origin := self._offers.source.exported.origin:
 
             def read(progress: Progress) -> dict[str, Attribute]:
@@ -191,16 +192,19 @@ class CaseChooser(Dialog):
 
 def _table(listed: list[Offer], width: int) -> Table:
     most = max((offer.cases or 0 for offer in listed), default=0)
-    columns = [Column("", is_name=True), Column(""), Column("", is_bar=True, width=4, gap=1)]
+    columns = [Column("", is_name=True), Column(""), Column("", left=True, is_aside=True)]
     names = min(max((cell_len(offer.label) for offer in listed), default=0), width // 2)
-    room = max(width - names - (40 if most else 8), 8)
-    rows = [
-        [
-            offer.label,
-            "" if offer.cases is None else f"{offer.cases:,}",
-            str((offer.cases or 0) / (most or 1)),
-        ][: 3 if most else 1]
-        + [offer.about if cell_len(offer.about) <= room else f"{set_cell_size(offer.about, room - 1)}…"]
-        for offer in listed
-    ]
-    return Table.of([*columns[: 3 if most else 1], Column("", left=True, is_aside=True)], rows)
+    room = max(width - names - len(f"{most:,}") - _FRAME, 8)
+
+    def row(offer: Offer) -> list[str]:
+        about = offer.about
+        if cell_len(about) > room:
+            about = f"{set_cell_size(about, room - 1)}…"
+        return [offer.label, "" if offer.cases is None else f"{offer.cases:,}", about]
+
+    rows = list(map(row, listed))
+    if most and all(offer.cases is not None for offer in listed):
+        columns.insert(2, Column("", is_bar=True, width=4, gap=1, optional=4))
+        for cells, offer in zip(rows, listed, strict=True):
+            cells.insert(2, str((offer.cases or 0) / most))
+    return Table.of(columns, rows)

@@ -151,7 +151,7 @@ class GroupsView(View):
 
     def on_table_view_moved(self) -> None:
         if not self.is_in_steps and self._list.table.length:
-            self._selected[self.grouping] = self._list.table.row(self.row)[0]
+            self._selected[self.grouping] = self._names_in(self._list.table)[self.row]
             self._show_selection()
         self.post_message(self.Moved())
 
@@ -189,9 +189,14 @@ class GroupsView(View):
         self._show_list(said, drivers_table(drivers, list(more)))
 
     def _show_list(self, headline: str, table: Table, telling: int = 0) -> None:
-        names, name = [row[0] for row in table.rows()], self._selected.get(self.grouping)
+        names, name = self._names_in(table), self._selected.get(self.grouping)
         self._headline.say(headline)
         self._list.show(table, names.index(name) if name and name in names else telling)
+
+    def _names_in(self, table: Table) -> list[str]:
+        if self.groups:
+            return [group.name for group in self.groups.rows]
+        return [row[0] for row in table.rows()]
 
     def _show_selection(self) -> None:
         study, width = self.controller.study, self.screen.size.width

@@ -76,6 +76,7 @@ class TableView(Widget, can_focus=True):
 
     def on_resize(self) -> None:
         self._scroll()
+        self.refresh()
 
     def action_page(self, pages: int) -> None:
         self.action_move(pages * self._rows_in_view)
