@@ -11,7 +11,7 @@ from smp_tui.analysis.forecast.next_moves import NextMoves
 from smp_tui.analysis.forecast.onward import Onward
 from smp_tui.analysis.forecast.pools import Pool, Pools, Positions
 from smp_tui.analysis.forecast.time_left import TimeLeft
-from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
+from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.model import Model
@@ -20,8 +20,9 @@ from smp_tui.model.states import END_STATE
 
 RANGE = (0.1, 0.5, 0.9)
 """The quantiles of every forecast: an 80% range and its median."""
-FEW_END = 0.2
-"""A case can stall only after a step at which at most this share of the cases end."""
+FEW_END, _MOST_END = 0.1, 1 / 3
+"""A case can stall only after a step at which few end: the first share, or up to the second where
+the step is so rare that noise may explain the excess."""
 
 _CELLS = 2**21
 """Shared out among the pools' tables."""
@@ -69,9 +70,9 @@ class Forecaster:
         pools, chance_open = Pools(self.before, positions), np.empty(cases.cases)
         for pool, members in pools.settle(np.arange(cases.cases), silences, counting_ends=True):
             chance_open[members] = pool.logged.chance_open(silences[members])
-        longest, share_ending = (own[positions.paths[:, -1]] for own in self._after_each_step)
+        longest, few_end = self._after_steps(positions.paths[:, -1])
         has_outlasted = np.where(silences > 0, silences >= longest, longest < 0)
-        stalled = has_outlasted & (share_ending <= FEW_END)
+        stalled = has_outlasted & few_end
         is_over = has_outlasted & ~stalled
         has_ended = np.isinf(silences)
         chance_open[has_ended], stalled[has_ended], is_over[has_ended] = 0, False, True
@@ -161,11 +162,10 @@ class Forecaster:
         bound = NextMoves.of(replace(model, waits=before.waits), logged, before.departures)
         return moves, bound, is_shorter
 
-    @cached_property
-    def _after_each_step(self) -> tuple[Floats, Floats]:
-        """The longest wait that led on, or −1; and the share of the cases that end.
+    def _after_steps(self, steps: Ints) -> tuple[Floats, Bools]:
+        """The longest wait that led on from each, or −1; and whether few cases end there.
 
-        A last entry serves the cases without any known step, which outlast nothing.
+        The code −1 is for a case without any known step, which outlasts nothing.
         """
         model, count = self.before, len(self.before.states.steps)
         routes, observed = model.routes, model.waits.observed
@@ -175,7 +175,9 @@ class Forecaster:
         waits = np.maximum.reduceat(observed.values, observed.offsets[:-1])
         np.maximum.at(longest, step[goes_on], waits[goes_on])
         ending, leaving = (sum_by(step[own], flows[own], count) for own in (ends, is_step))
-        return np.append(longest, np.inf), np.append(ratio(ending, leaving), 0)
+        noise = 2 * np.sqrt(FEW_END * (1 - FEW_END) / leaving)
+        few_end = ending / leaving <= np.minimum(FEW_END + noise, _MOST_END)
+        return np.append(longest, np.inf)[steps], np.append(few_end, False)[steps]
 
     @cached_property
     def _unit(self) -> float:

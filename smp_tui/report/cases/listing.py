@@ -67,6 +67,9 @@ class Listing:
         wanted = containing.casefold()
         return np.extract(np.take([wanted in own for own in self._folded_ids], rows), rows)
 
+    def is_open(self, row: int) -> bool:
+        return self.forecasts is not None and not self.forecasts.is_over[row]
+
     def step_of(self, row: int) -> str | None:
         """The model's name for the step that the row shows, if it has one."""
         step = self.log.steps[self.cases.step_codes[row]]
@@ -106,7 +109,7 @@ class Listing:
     def detail(self, row: int, progress: Progress) -> tuple[list[Stay], Picture]:
         """The case's timeline, and the plot of its time left or of its time among all."""
         forecasts, study, case = self.forecasts, self.study, int(self.places[row])
-        is_open = forecasts is not None and not forecasts.is_over[row]
+        is_open = self.is_open(row)
         silence = float(forecasts.silences[row]) if forecasts and is_open else None
         stays = timeline(self.log, case, study.before.model, silence)
         if forecasts is None or not is_open:

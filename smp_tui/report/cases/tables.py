@@ -25,6 +25,8 @@ _SURE = 0.95
 """A chance of being open that goes without saying."""
 _NEAR_DAYS = 180
 """A date this near to the forecast's own needs no year."""
+_FEW_FAR = 0.1
+"""Up to this share of the rows may lie further off. They are then given by the month."""
 _HOURLY_DAYS = 2
 """Where most cases have less than this left, dates come with the time of day."""
 
@@ -84,7 +86,7 @@ def duration_width(seconds: Floats) -> int:
 
 def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
     (names, places), remaining = forecasts.states, forecasts.prospects.remaining
-    date, date_width = _date_style(forecasts, with_years)
+    dates_of, date_width = _date_style(forecasts, with_years)
     has_unseen = forecasts.has_unseen.any()
     is_unsure = (forecasts.chance_open[forecasts.weights > 0] < _SURE).any()
     columns = [
@@ -108,7 +110,7 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
         columns += [] if number else [Column("", width=4, optional=3, is_bar=True, gap=1)]
 
     def cells(row: int) -> list[str]:
-        low, median, high = map(date, forecasts.finishes[row].tolist())
+        low, median, high = dates_of(forecasts.finishes[row].tolist())
         dates = [median, low if low == high else f"{low}–{high}"]
         if forecasts.stalled[row] or forecasts.is_over[row] or remaining[row, 2] == np.inf:
             dates = [
@@ -158,24 +160,26 @@ def _risk_cells(forecasts: Forecasts, row: int) -> list[str]:
     return cells
 
 
-def _date_style(forecasts: Forecasts, with_years: bool) -> tuple[Callable[[int], str], int]:
-    """How to write the list's dates as briefly as is clear, and the widest that makes one."""
-    as_of, going = forecasts.running.as_of, forecasts.weights > 0
-    spans = np.ptp(forecasts.finishes[going], axis=1)
+def _date_style(
+    forecasts: Forecasts, with_years: bool
+) -> tuple[Callable[[list[int]], list[str]], int]:
+    """How to write a row's dates as briefly as is clear, and the widest that makes one."""
+    as_of, finishes = forecasts.running.as_of, forecasts.finishes[forecasts.weights > 0]
+    spans = np.ptp(finishes, axis=1)
     is_hourly = bool(len(spans)) and np.median(spans) < _HOURLY_DAYS * DAY_MICROS
-    today = None if with_years or as_of is None else micros_of(as_of)
+    near = micros_of(as_of) + _NEAR_DAYS * DAY_MICROS if as_of else 0
+    far = np.count_nonzero(finishes[:, -1] > near)
+    with_years = with_years or as_of is None or far > _FEW_FAR * len(finishes)
+    layout = "{0} {1}" + (" {2}" if with_years else "") + (" {3:.5}" if is_hourly else "")
 
-    def date(micros: int) -> str:
-        day, month, year, time = spelled(micros).split()
-        if today is None:
-            return f"{day} {month} {year}" + (f" {time[:5]}" if is_hourly else "")
-        if micros - today > _NEAR_DAYS * DAY_MICROS:
-            return f"{month} {year}"
-        return f"{day} {month}" + (f" {time[:5]}" if is_hourly else "")
+    def dates_of(row: list[int]) -> list[str]:
+        parts = [spelled(micros).split() for micros in row]
+        if row[-1] > near and not with_years:
+            return [f"{month} {year}" for _, month, year, _ in parts]
+        return [layout.format(*own) for own in parts]
 
-    latest = int(forecasts.finishes[going].max(initial=0))
-    widest = (11 if today is None else 6) + (6 if is_hourly else 0)
-    return date, max(widest, len(date(latest)))
+    widest = layout.format("30", "Jun", "2024", "14:00:00")
+    return dates_of, max(len(widest), len("Jun 2024") if far else 0)
 
 
 def timeline_table(stays: Sequence[Stay], *, is_open: bool) -> Table:

@@ -112,5 +112,5 @@ def outcome_line(outcomes: Outcomes) -> str:
     if outcomes.covered is not None:
         parts.append(f"{format_percent(outcomes.covered)} in range")
     if outcomes.median_error_seconds is not None:
-        parts.append(f"{format_duration(outcomes.median_error_seconds, 1)} off")
+        parts.append(f"dates {format_duration(outcomes.median_error_seconds, 1)} off")
     return f"In fact: {' · '.join(parts)}"

@@ -1,13 +1,13 @@
 """The Cases view: the open cases by risk, the finished by time taken, and a case's timeline."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
 from textual.geometry import Region
 
 from smp_tui.base.arrays import Ints
@@ -15,22 +15,19 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.report.cases import words
 from smp_tui.report.cases.listing import Listing
-from smp_tui.report.cases.tables import USUAL, timeline_table
-from smp_tui.report.chart import PlotView
+from smp_tui.report.cases.tables import USUAL
 from smp_tui.report.layout import Table
-from smp_tui.report.pictures import Picture
-from smp_tui.tui.panes.plot import PlotPane
-from smp_tui.tui.views.cases_panes import CasesPane, TimelinePane
+from smp_tui.tui.views.cases_panes import CasePane, CasesPane
 from smp_tui.tui.views.view import Cursor, View
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
 from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.controller import Controller
 from smp_tui.workspace.forecasting.asking import forecasts_for
-from smp_tui.workspace.forecasting.timeline import Stay
 from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.places import Place
 
+_BESIDE_FROM = 180
 _NO_IDS = (
     "A saved model keeps no case ids. Press f to forecast the cases of a file with it, or o to "
     "open its log and bring the scenarios along."
@@ -42,9 +39,9 @@ class CasesView(View):
     DEFAULT_CSS = """
     CasesView > Words { padding: 0 1; }
     CasesView > #case-headline { max-height: 40%; }
-    CasesView > CasesPane { height: 1fr; }
-    CasesView > TimelinePane { height: auto; max-height: 50%; }
-    .-low CasesView > TimelinePane { height: 1fr; max-height: 100%; }
+    CasesView > Horizontal { height: 1fr; }
+    CasesView CasesPane { width: 4fr; height: 1fr; }
+    CasesView CasePane { width: 3fr; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("slash", "screen.perform('cases.filter_cases')"),
@@ -55,19 +52,18 @@ class CasesView(View):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self.list, self._timeline, self._plot = CasesPane(), TimelinePane(), PlotPane()
-        self._headline, self._line = Words(id="case-headline"), Words(classes="line")
         self._list_jobs, self._case_jobs = LatestJobRunner(self), LatestJobRunner(self)
+        self.list, self._case = CasesPane(), CasePane(self._case_jobs)
+        self._headline, self._line = Words(id="case-headline"), Words(classes="line")
         self.containing, self._order, self._wants_finished = "", "", False
-        self._is_in_case, self._look = False, PlotView()
+        self._is_in_case = False
         self._listed_for: object = None
         self._listing: Listing | None = None
         self._excuse = ""
         self._rows: Ints = np.empty(0, dtype=np.int64)
-        self._detail: tuple[Listing, int, list[Stay], Picture] | None = None
 
     def compose(self) -> ComposeResult:
-        yield from (self._headline, self.list, self._line, self._timeline, self._plot)
+        yield from (self._headline, Horizontal(self.list, self._case), self._line)
 
     @property
     def takes_results(self) -> bool:
@@ -97,14 +93,13 @@ class CasesView(View):
         if not self._listing or (row := self._row) is None:
             return None
         step = self._listing.step_of(row)
-        if self._is_in_case and self._detail and self._timeline.table.length:
-            stay = self._detail[2][self._timeline.cursor]
+        if self._is_in_case and (stay := self._case.stay):
             step = stay.step if stay.is_known else None
         return Cursor(Place(step)) if step else None
 
     def value_region(self, *, wait: bool) -> Region:
-        if self._is_in_case and self._timeline.table.length:
-            return self._timeline.cell_region(self._timeline.column_of(USUAL))
+        if self._is_in_case and self._case.stay:
+            return self._case.timeline.cell_region(self._case.timeline.column_of(USUAL))
         named = [column.is_name for column in self.list.table.columns].index(True)
         return self.list.cell_region(named + 1)
 
@@ -114,7 +109,7 @@ class CasesView(View):
 
     def take_focus(self) -> None:
         self._arrange()
-        self.screen.set_focus(self._timeline if self._is_in_case else self.list)
+        self.screen.set_focus(self._case.timeline if self._is_in_case else self.list)
 
     def turn(self, steps: int) -> None:
         """Between the open cases and the finished ones."""
@@ -148,15 +143,14 @@ class CasesView(View):
             self._show_list(None)
 
     def action_look(self, how: str) -> None:
-        self._look = replace(self._look, **{how: not getattr(self._look, how)})
-        self._show_case()
+        self._case.toggle(how)
 
     def on_hide(self) -> None:
         self._list_jobs.cancel()
         self._case_jobs.cancel()
 
     def on_table_view_moved(self) -> None:
-        self._show_line()
+        self._show_selection()
         self.post_message(self.Moved())
 
     def show(self) -> None:
@@ -204,9 +198,10 @@ class CasesView(View):
         return self.list.ids[row] if (row := self._row) is not None else None
 
     def _arrange(self) -> None:
-        self.list.display = self._headline.display = not self._is_in_case
-        self._timeline.display = self._is_in_case
-        self._plot.display = self._is_in_case and not self.screen.has_class("-low")
+        """A wide screen has the case beside the list. On any other they take turns."""
+        is_beside = self.app.size.width >= _BESIDE_FROM and self._listing is not None
+        self.list.display = self._headline.display = is_beside or not self._is_in_case
+        self._case.display = is_beside or self._is_in_case
 
     def _show_list(self, selected: str | None) -> None:
         if (listing := self._listing) is None:
@@ -221,40 +216,16 @@ class CasesView(View):
             remarks = [(f"\n{in_app_words(remark)}", "dim") for remark in listing.remarks]
             self._headline.say((listing.headline, "bold"), *self._advice(listing), *remarks)
         self._arrange()
-        self._show_line()
-        self._show_case()
+        self._show_selection()
 
     def _advice(self, listing: Listing) -> list[tuple[str, str]]:
         if listing.forecasts and not listing.forecasts.deadlines:
             return [(" · press D for a deadline, to see which will be late", "")]
         return []
 
-    def _show_line(self) -> None:
+    def _show_selection(self) -> None:
+        self._case.follow(self._listing if self._case.display else None, self._row)
         if self._listing and (row := self._row) is not None:
             self._line.say((self.list.ids[row], "bold"), f": {self._listing.describe(row)}")
         else:
             self._line.say("No id matches. Press esc to clear it." if self.containing else "")
-
-    def _show_case(self) -> None:
-        listing, row = self._listing, self._row
-        if not (self._is_in_case and listing and row is not None):
-            return
-
-        def done(found: tuple[list[Stay], Picture]) -> None:
-            self._detail, is_new = (listing, row, *found), not self._timeline.table.length
-            table = timeline_table(found[0], is_open=listing.forecasts is not None)
-            self._timeline.show(table, table.length if is_new else None)
-            # It scrolls by its height, which follows its rows only after the next layout.
-            self.call_after_refresh(lambda: self._timeline.show(self._timeline.table))
-            self._show_case()
-
-        def failed(error: SmpError) -> None:
-            self._plot.show(Picture("Time left", excuse=in_app_words(error)))
-
-        if self._detail and self._detail[:2] == (listing, row):
-            self._plot.show(replace(self._detail[3], view=self._look))
-            return
-        if not self._detail or self._detail[0].cases.ids[self._detail[1]] != self._selected_id:
-            self._timeline.show(Table.of([], []))
-            self._plot.show(Picture("Time left"))
-        self._case_jobs.start(Job("", partial(listing.detail, row), done, failed, (listing, row)))

@@ -1,14 +1,26 @@
 """The list of cases, and one case's timeline."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 from rich.style import Style
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Vertical
 
 from smp_tui.base.arrays import Ints
-from smp_tui.report.cases.tables import LATE, MISSES, RANK, STALLED, CaseList
+from smp_tui.base.errors import SmpError
+from smp_tui.report.cases.listing import Listing
+from smp_tui.report.cases.tables import LATE, MISSES, RANK, STALLED, CaseList, timeline_table
+from smp_tui.report.chart import PlotView
+from smp_tui.report.pictures import Picture
+from smp_tui.tui.panes.plot import PlotPane
 from smp_tui.tui.widgets.table_view import TableView
+from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.forecasting.timeline import Stay
+from smp_tui.workspace.jobs import Job, LatestJobRunner
 
 _ALARM, _CAUTION = Style(color="red", bold=True), Style(color="yellow", bold=True)
 _LIKELY, _POSSIBLE, _UNUSUAL = 50, 20, 90
@@ -47,6 +59,66 @@ class TimelinePane(TableView):
         if self.table.columns[column].title == RANK and not selected and _percent(text) >= _UNUSUAL:
             return _ALARM
         return super()._style_of(column, text, selected)
+
+
+class CasePane(Vertical):
+    """One case: its timeline, and the plot of its time left."""
+
+    DEFAULT_CSS = """
+    CasePane > TimelinePane { height: auto; max-height: 50%; }
+    .-low CasePane > TimelinePane { height: 1fr; max-height: 100%; }
+    """
+
+    def __init__(self, jobs: LatestJobRunner) -> None:
+        super().__init__()
+        self.timeline, self._plot, self._jobs = TimelinePane(), PlotPane(), jobs
+        self._look = PlotView()
+        self._shown: tuple[Listing, int] | None = None
+        self._stays: list[Stay] = []
+        self._picture = Picture("")
+
+    def compose(self) -> ComposeResult:
+        yield from (self.timeline, self._plot)
+
+    @property
+    def stay(self) -> Stay | None:
+        """The selected one."""
+        return self._stays[self.timeline.cursor] if self._stays else None
+
+    def toggle(self, how: str) -> None:
+        """`how` names a switch of `PlotView`."""
+        self._look = replace(self._look, **{how: not getattr(self._look, how)})
+        self._plot.show(replace(self._picture, view=self._look))
+
+    def follow(self, listing: Listing | None, row: int | None) -> None:
+        """Another case's timeline goes at once. The same case's stays until the new one comes."""
+        if listing is None or row is None:
+            self._jobs.cancel()
+            self._shown = None
+            self._show([], Picture(""), is_open=False)
+            return
+        if self._shown == (listing, row):
+            self._jobs.cancel()
+            return
+        if self._shown and self._shown[0].cases.ids[self._shown[1]] != listing.cases.ids[row]:
+            self.follow(None, None)
+
+        def done(found: tuple[list[Stay], Picture]) -> None:
+            self._shown = listing, row
+            self._show(*found, is_open=listing.is_open(row))
+
+        def failed(error: SmpError) -> None:
+            done(([], Picture("", excuse=in_app_words(error))))
+
+        self._jobs.start(Job("Tracing", partial(listing.detail, row), done, failed, (listing, row)))
+
+    def _show(self, stays: list[Stay], picture: Picture, *, is_open: bool) -> None:
+        cursor = None if self._stays else len(stays)
+        self._stays, self._picture = stays, picture
+        self.timeline.show(timeline_table(stays, is_open=is_open), cursor)
+        # It scrolls by its height, which follows its rows only after the next layout.
+        self.call_after_refresh(lambda: self.timeline.show(self.timeline.table))
+        self._plot.show(replace(picture, view=self._look))
 
 
 def _percent(text: str) -> int:
