@@ -33,7 +33,7 @@ LOG = random_log(3, cases=1500)
 
 def forecaster_of(log, *edits, spec=ModelSpec()):
     model = discover(log, spec)
-    return Forecaster(model, Edited(model).then_all(edits).model, band_finder(log, spec))
+    return Forecaster.of(log, spec, model).after_edits(Edited(model).then_all(edits).model)
 
 
 def forecast(forecaster, cases, silences, allowed=()):
@@ -118,6 +118,12 @@ def test_the_chance_of_being_open_and_stalling():
     assert standing.chance_open == pytest.approx([0.4, 0.25, 0, 1, 0, 0])
     assert standing.stalled.tolist() == [False, False, False, True, False, False]
     assert standing.is_over.tolist() == [False, False, True, False, True, True]
+
+
+def test_a_usual_ending_that_cases_repeat_is_no_stall():
+    log = log_of(*[["Call", HOUR] * 19 + ["Call"]] * 50, *[["Call", HOUR, "Won"]] * 50)
+    standing = forecaster_of(log).standing(log_of(["Call"]), np.array([DAY]))
+    assert (standing.stalled[0], standing.is_over[0]) == (False, True)
 
 
 def test_a_thin_or_unseen_history_falls_back():

@@ -3,26 +3,26 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.forecast.band_edges import band_finder
 from smp_tui.analysis.forecast.next_moves import NextMoves
 from smp_tui.analysis.forecast.onward import Onward
 from smp_tui.analysis.forecast.pools import Pool, Pools, Positions
+from smp_tui.analysis.forecast.stalling import Stalling
 from smp_tui.analysis.forecast.time_left import TimeLeft
-from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
+from smp_tui.base.arrays import Bools, Floats, Ints
+from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample
-from smp_tui.model.states import END_STATE
 
 RANGE = (0.1, 0.5, 0.9)
 """The quantiles of every forecast: an 80% range and its median."""
-FEW_END, _MOST_END = 0.1, 1 / 3
-"""A case can stall only after a step at which few end: the first share, or up to the second where
-the step is so rare that noise may explain the excess."""
 
 _CELLS = 2**21
 """Shared out among the pools' tables."""
@@ -63,19 +63,24 @@ class Forecaster:
     """With the edits."""
     band_of: Callable[[Floats], Ints]
     """The model's age band for a case that was so old at its last event."""
+    stalling: Stalling
     _onward: list[Onward] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, log: EventLog, spec: ModelSpec, model: Model) -> Self:
+        """`model` was discovered from the log by the spec."""
+        return cls(model, model, band_finder(log, spec), Stalling.of(log, model))
+
+    def after_edits(self, model: Model) -> Self:
+        return self if model is self.model else replace(self, model=model, _onward=[])
 
     def standing(self, cases: EventLog, silences: Floats) -> Standing:
         positions = Positions.of(cases, self.before.states, self.band_of(cases.durations))
         pools, chance_open = Pools(self.before, positions), np.empty(cases.cases)
         for pool, members in pools.settle(np.arange(cases.cases), silences, counting_ends=True):
             chance_open[members] = pool.logged.chance_open(silences[members])
-        longest, few_end = self._after_steps(positions.paths[:, -1])
-        has_outlasted = np.where(silences > 0, silences >= longest, longest < 0)
-        stalled = has_outlasted & few_end
-        is_over = has_outlasted & ~stalled
-        has_ended = np.isinf(silences)
-        chance_open[has_ended], stalled[has_ended], is_over[has_ended] = 0, False, True
+        stalled, is_over = self.stalling.judge(positions.paths[:, -1], silences)
+        chance_open[np.isinf(silences)] = 0
         return Standing(silences, chance_open, stalled, is_over, positions.has_unseen, pools)
 
     def prospects(
@@ -161,23 +166,6 @@ class Forecaster:
             return moves, None, False
         bound = NextMoves.of(replace(model, waits=before.waits), logged, before.departures)
         return moves, bound, is_shorter
-
-    def _after_steps(self, steps: Ints) -> tuple[Floats, Bools]:
-        """The longest wait that led on from each, or −1; and whether few cases end there.
-
-        The code −1 is for a case without any known step, which outlasts nothing.
-        """
-        model, count = self.before, len(self.before.states.steps)
-        routes, observed = model.routes, model.waits.observed
-        step, ends = model.states.last_step[routes.source], routes.target == END_STATE
-        flows, is_step = routes.probability * model.departures[routes.source], step >= 0
-        longest, goes_on = np.full(count, -1.0), is_step & ~ends
-        waits = np.maximum.reduceat(observed.values, observed.offsets[:-1])
-        np.maximum.at(longest, step[goes_on], waits[goes_on])
-        ending, leaving = (sum_by(step[own], flows[own], count) for own in (ends, is_step))
-        noise = 2 * np.sqrt(FEW_END * (1 - FEW_END) / leaving)
-        few_end = ending / leaving <= np.minimum(FEW_END + noise, _MOST_END)
-        return np.append(longest, np.inf)[steps], np.append(few_end, False)[steps]
 
     @cached_property
     def _unit(self) -> float:

@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 
-from smp_tui.analysis.forecast.band_edges import band_finder
 from smp_tui.analysis.forecast.forecaster import RANGE, Forecaster
 from smp_tui.base.arrays import Floats, Ints, offsets_of
 from smp_tui.base.errors import LimitError
@@ -46,7 +45,7 @@ class Recipe:
             of_cases = 0.5 ** (later / self.half_life)
             weights = np.append(np.repeat(of_cases, np.diff(log.offsets)), of_cases)
         model = discover(log, self.spec, progress, weights)
-        return Forecaster(model, model, band_finder(log, self.spec))
+        return Forecaster.of(log, self.spec, model)
 
 
 def by_start(log: EventLog) -> Ints:

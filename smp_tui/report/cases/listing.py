@@ -101,7 +101,7 @@ class Listing:
             else:
                 facts.append(f"{format_duration(-allowed)} overdue")
         if forecasts.chance_open[row] < 0.95:
-            facts.append(f"{format_percent(forecasts.chance_open[row])} likely open")
+            facts.append(f"{format_percent(forecasts.chance_open[row])} open")
         if forecasts.is_fallback[row]:
             facts.append("judged by similar cases")
         return " · ".join(facts)

@@ -99,7 +99,7 @@ def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
             Column("silent", width=duration_width(forecasts.silences), optional=2, gap=1)
         )
     if is_unsure:
-        columns.append(Column("open", width=4, optional=3, is_aside=True, gap=1))
+        columns.append(Column("open", width=4, optional=4, is_aside=True, gap=1))
     columns += [
         Column("finishes", width=date_width, gap=1),
         Column("80% range", width=2 * date_width + 1, optional=1, left=True, is_aside=True),
@@ -168,7 +168,7 @@ def _date_style(
     spans = np.ptp(finishes, axis=1)
     is_hourly = bool(len(spans)) and np.median(spans) < _HOURLY_DAYS * DAY_MICROS
     near = micros_of(as_of) + _NEAR_DAYS * DAY_MICROS if as_of else 0
-    far = np.count_nonzero(finishes[:, -1] > near)
+    far = int(np.count_nonzero(finishes[:, -1] > near))
     with_years = with_years or as_of is None or far > _FEW_FAR * len(finishes)
     layout = "{0} {1}" + (" {2}" if with_years else "") + (" {3:.5}" if is_hourly else "")
 

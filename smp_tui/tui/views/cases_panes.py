@@ -64,6 +64,7 @@ class TimelinePane(TableView):
 class CasePane(Vertical):
     """One case: its timeline, and the plot of its time left."""
 
+    SCOPED_CSS = False
     DEFAULT_CSS = """
     CasePane > TimelinePane { height: auto; max-height: 50%; }
     .-low CasePane > TimelinePane { height: 1fr; max-height: 100%; }

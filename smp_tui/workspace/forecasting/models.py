@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
-from smp_tui.analysis.forecast.band_edges import band_finder
 from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.analysis.forecast.tuning import Recipe, tune
 from smp_tui.base.progress import SILENT, Progress
@@ -37,8 +36,7 @@ def forecast_model(study: Study, progress: Progress = SILENT) -> ForecastModel:
             if not any(edited.problems):
                 return _with_edits(tuned, edited)
     if (own := known.get(False)) is None:
-        model = study.before.model
-        forecaster = Forecaster(model, model, band_finder(study.log, settings.spec))
+        forecaster = Forecaster.of(study.log, settings.spec, study.before.model)
         own = known[False] = ForecastModel(Recipe(settings.spec), False, forecaster, forecaster)
     return _with_edits(own, study.edited)
 
@@ -51,7 +49,4 @@ def _tuned(study: Study, progress: Progress) -> ForecastModel | None:
 
 
 def _with_edits(model: ForecastModel, edited: Edited) -> ForecastModel:
-    plain = model.unedited
-    if edited.model is plain.model:
-        return model
-    return replace(model, edited=Forecaster(plain.before, edited.model, plain.band_of))
+    return replace(model, edited=model.unedited.after_edits(edited.model))
