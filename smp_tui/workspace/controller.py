@@ -129,7 +129,8 @@ class Controller:
     def adopt(self, fitted: Study) -> None:
         """Take over a study of the same cases, in which a question has chosen another model."""
         self.workspace.study = fitted
-        self.want(settings=self.wanted.settings.with_spec(fitted.settings.spec), fits_itself=False)
+        settings = self.wanted.settings.with_spec(fitted.settings.spec)
+        self.want(settings=replace(settings, tune_forecasts=True), fits_itself=False)
 
     def undo(self) -> bool:
         undone = self._history.undo()
