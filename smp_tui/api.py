@@ -21,7 +21,8 @@ from smp_tui.base.files import typed_path
 from smp_tui.base.numbers import parse_probability
 from smp_tui.base.option import naming
 from smp_tui.base.option_kinds import DURATION, SWITCH, duration_text, text_of
-from smp_tui.base.option_table import OPTIONS, SETTINGS
+from smp_tui.base.option_table import OPTIONS, SETTINGS, ClockSpec
+from smp_tui.logs.timing.marks import check_marks
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
 from smp_tui.report import summary
 from smp_tui.report.document import document, state_records, transition_records
@@ -249,7 +250,9 @@ class Analysis:
 
         Args:
         """
-        changed = self._study.settings.changed(**api_keywords.checked(settings, SETTINGS))
+        given = api_keywords.checked(settings, SETTINGS)
+        check_marks(self._workspace.source.whole, ClockSpec().changed(given).marks)
+        changed = self._study.settings.changed(**given)
         return replace(self, _study=self._study.with_settings(changed))
 
     def report(self, *, goal: str | None = None, intervals: bool = False) -> str:

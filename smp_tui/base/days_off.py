@@ -1,10 +1,10 @@
 """Holidays: those of a country or region by its code, or a company's own from a file."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +12,7 @@ from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.files import typed_path
 
 _MOST_BYTES = 2**20
+_MOST_OFFERED = 8
 _CODE = r"[A-Za-z]{2,3}(?:-[^./\\]+)?"
 _ISO_DATE = r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?![0-9])"
 _DOTTED_DATE = r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})(?![0-9])"
@@ -40,13 +41,14 @@ class Holidays:
         return self.name
 
 
-def public_holidays(code: str, years: Iterable[int]) -> list[date]:
+@lru_cache(maxsize=8)
+def public_holidays(code: str, years: frozenset[int]) -> frozenset[date]:
     """With the days that are taken off in place of a holiday on a weekend."""
     import holidays
 
     country, _, region = code.partition("-")
     try:
-        return sorted(holidays.country_holidays(country, subdiv=region or None, years=years))
+        return frozenset(holidays.country_holidays(country, subdiv=region or None, years=years))
     except NotImplementedError:
         raise InvalidValueError(
             f"No holidays are known for '{code}'. Name others, or upgrade smp-tui."
@@ -57,13 +59,17 @@ def _known_code(text: str) -> str:
     import holidays
     from holidays.registry import COUNTRIES
 
-    names = {code: entry[0] for entry in COUNTRIES.values() for code in entry[1:]}
+    names = {
+        code: re.sub("(?<=[a-z])(?=[A-Z])", " ", entry[0])
+        for entry in COUNTRIES.values()
+        for code in entry[1:]
+    }
     country, _, region = text.upper().replace("_", "-").partition("-")
     if country not in names:
         by_name = {name.upper(): code for code, name in reversed(names.items())}
         near = [by_name[n] for n in get_close_matches(text.upper(), by_name, n=2, cutoff=0.7)]
-        near += _nearest(country, [code for code in names if len(code) == 2])
-        offers = ", ".join(f"{code} ({names[code]})" for code in list(dict.fromkeys(near))[:5])
+        near = near or _nearest(country, [code for code in names if len(code) == 2])
+        offers = ", ".join(f"{code} ({names[code]})" for code in near)
         hint = f"The nearest codes are {offers}." if offers else "Give a code such as NL or DE-BY."
         raise InvalidValueError(f"'{text}' is neither a country's code nor a file. {hint}")
     if not region:
@@ -78,8 +84,11 @@ def _known_code(text: str) -> str:
 
 def _nearest(typed: str, codes: list[str]) -> list[str]:
     """Of codes that are equally like it, those that begin alike come first."""
-    alike = get_close_matches(typed, codes, n=max(len(codes), 1), cutoff=0)
-    return sorted(alike, key=lambda code: code[:1] != typed[:1])[:5]
+
+    def distance(code: str) -> tuple[float, bool, str]:
+        return -SequenceMatcher(None, typed, code).ratio(), code[:1] != typed[:1], code
+
+    return sorted(codes, key=distance)[:_MOST_OFFERED] if typed else []
 
 
 def _is_file(path: Path) -> bool:

@@ -47,9 +47,9 @@ class Hours:
                 for day in _days(group[1]):
                     week[day] += shifts
                 rest = rest[group.end() :]
+            return cls(tuple(map(_merged, week)))
         except InvalidValueError as error:
             raise InvalidValueError(f"'{text}' are not working hours. {error} {_EXAMPLE}") from None
-        return cls(tuple(map(_merged, week)))
 
     @property
     def units(self) -> Units:

@@ -226,9 +226,21 @@ class ClockSpec(Checked):
                 "The clock stops at a first occurrence or at a last one. Leave one of the two out."
             )
 
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A new stop of either kind replaces the old one."""
+        given = fields_for(ClockSpec, changes)
+        if given.get("clock_to") or given.get("clock_to_last"):
+            given = {"clock_to": (), "clock_to_last": ()} | given
+        return replace(self, **given)
+
     @property
     def stops(self) -> tuple[str, ...]:
         return self.clock_to or self.clock_to_last
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """Every activity that it names."""
+        return *self.clock_from, *self.stops, *self.pause
 
     @property
     def has_calendar(self) -> bool:
@@ -387,8 +399,7 @@ class Settings(ModelSpec):
 
     def changed(self, **changes: Any) -> Self:
         """With these settings replaced. A duration that was typed in days follows the clock."""
-        clock = replace(self.clock, **fields_for(ClockSpec, changes))
-        changed = replace(self, clock=clock)._replaced(changes)
+        changed = replace(self, clock=self.clock.changed(changes))._replaced(changes)
         return changed.with_durations(lambda seconds: in_units(seconds, changed.units))
 
     @property

@@ -13,7 +13,7 @@ def clock_parts(spec: ClockSpec) -> list[str]:
     """A few words for each part of the clock, the most needed first; none for the wall clock."""
     parts = []
     if spec.hours:
-        parts += [f"1d = {spell_in_hours(units_of(spec.hours).day)}", spec.hours]
+        parts += [f"1d = a working day of {spell_in_hours(units_of(spec.hours).day)}", spec.hours]
     if spec.holidays:
         parts.append(f"holidays {', '.join(map(str, spec.holidays))}")
     start = f"from {' or '.join(spec.clock_from)}" if spec.clock_from else ""

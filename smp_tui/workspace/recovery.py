@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from smp_tui.base.errors import SmpError
 from smp_tui.base.numbers import counted
-from smp_tui.base.option_table import CaseFilter, ReadOptions
+from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
 from smp_tui.base.progress import Progress
+from smp_tui.logs.timing.applying import on_clock
 from smp_tui.model.edits import edit_in_units
 from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.journal import JournalEntry
@@ -39,7 +40,18 @@ def recover(
     if newest.given == tuple(edit_in_units(edit, units) for edit in request.edits):
         request = replace(request, edits=())
     scenarios = scenarios.switched(then.scenarios.current)
-    return replace(source, request=request, settings=then.settings, scenarios=scenarios), messages
+    settings = _with_clock(source, then, messages)
+    return replace(source, request=request, settings=settings, scenarios=scenarios), messages
+
+
+def _with_clock(source: Source, then: Choices, messages: list[str]) -> Settings:
+    """The settings of then, but a clock that no longer applies must not keep the file shut."""
+    try:
+        on_clock(source.log, then.settings.clock)
+    except SmpError as error:
+        messages.append(f"The clock of then cannot be used now. {error}")
+        return then.with_clock(source.settings.clock).settings
+    return then.settings
 
 
 def _restored(scenarios: Scenarios, in_file: Scenarios) -> str:

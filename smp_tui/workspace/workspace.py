@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from smp_tui.base.durations import counting_in
+from smp_tui.base.option_table import ClockSpec
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.timing.marks import check_marks
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Study
@@ -38,6 +40,7 @@ class Workspace:
             else:
                 scenarios = scenarios.begun(request.scenario)
         settings = source.settings.changed(**request.settings)
+        check_marks(source.whole, ClockSpec().changed(request.settings).marks)
         study = Study.of(
             request.name, source.log, settings, scenarios, progress.part(0, 0.1), request.cases
         )

@@ -9,12 +9,12 @@ from smp_tui.base.errors import InputError
 from smp_tui.base.hours import ALWAYS, Hours
 from smp_tui.base.numbers import counted, format_percent
 from smp_tui.base.option_table import ClockSpec
-from smp_tui.logs.dates.calendar import DAY_MICROS, SECOND_MICROS
+from smp_tui.logs.dates.calendar import SECOND_MICROS
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.message_parts import quoted
-from smp_tui.logs.origin import Origin
+from smp_tui.logs.message_parts import listed, quoted
 from smp_tui.logs.timing.calendar import Calendar
 from smp_tui.logs.timing.clock import WALL_CLOCK, Clock
+from smp_tui.logs.timing.local_time import LocalTime
 from smp_tui.logs.timing.marks import NEVER, starts_and_stops, steps_named
 from smp_tui.logs.timing.trimming import trimmed
 
@@ -28,27 +28,26 @@ def on_clock(log: EventLog, spec: ClockSpec, *, open_cases: bool = False) -> Eve
     now = log.clock or WALL_CLOCK
     if spec == now.spec:
         return log if open_cases or not spec.stops else _only_stopped(log, spec)
-    check_clock(log, spec)
-    log = _with_pauses(_between_marks(log, spec, open_cases), spec)
+    check_change(log, spec)
+    marked = _with_pauses(_between_marks(_noting_absent(log, spec), spec, open_cases), spec)
     if spec.without_marks == now.spec:
-        return replace(log, clock=replace(now, spec=spec, time_outside=None))
+        clock = replace(now, spec=spec, events_outside=None, time_outside=None)
+        return replace(marked, clock=clock)
     assert log.origin is not None
+    local = LocalTime.of(log.origin, log.zone)
     hours = Hours.parse(spec.hours or ALWAYS)
-    calendar = Calendar(hours, spec.holidays, log.zone, has_dates_only(log.origin))
-    return _on_calendar(log, Clock(spec, calendar))
+    calendar = Calendar(hours, spec.holidays, local.zone, whole_days=not local.has_times)
+    return _on_calendar(marked, Clock(spec, calendar))
 
 
-def check_clock(log: EventLog, spec: ClockSpec) -> None:
-    """Raises `InputError` where it is plain at once that the log cannot be put on this clock."""
+def check_change(log: EventLog, spec: ClockSpec) -> None:
+    """A saved model can only gain a start, a stop or pauses, and only while it has none."""
     now = (log.clock or WALL_CLOCK).spec
-    if spec == now:
-        return
-    if (log.clock or not log.origin) and spec.without_marks != now:
+    if (log.clock or not log.origin) and now not in (spec, spec.without_marks):
         raise InputError(
             "A saved model holds no dates, and none of the time that its clock left out, so its "
             "clock cannot be changed in this way. Open the log."
         )
-    steps_named(log.steps, (*spec.clock_from, *spec.stops, *spec.pause), strict=True)
 
 
 def running_on(log: EventLog, clock: Clock) -> EventLog | None:
@@ -69,9 +68,13 @@ def running_on(log: EventLog, clock: Clock) -> EventLog | None:
     return _on_calendar(log, clock) if clock.calendar else replace(log, clock=clock)
 
 
-def has_dates_only(origin: Origin) -> bool:
-    times = origin.file.times if origin.file.utc_offsets is None else origin.times(local=True)
-    return not (times % DAY_MICROS).any()
+def _noting_absent(log: EventLog, spec: ClockSpec) -> EventLog:
+    """A name may be right for the file or for last month's, and yet in none of these cases."""
+    absent = [name for name in spec.marks if not steps_named(log.steps, [name]).any()]
+    if not absent:
+        return log
+    note = Note(f"The clock names {listed(absent)}, which none of these cases has.", warning=True)
+    return replace(log, notes=(*log.notes, note))
 
 
 def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog:
@@ -81,7 +84,8 @@ def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog
     started, stopped = starts != NEVER, stops != NEVER
     start, stop = _either(spec.clock_from), _either(spec.stops)
     if not stopped.any():
-        raise InputError(f"No case reaches {stop} after {start}. Swap them, or choose others.")
+        missed = f"{stop} after {start}" if start and stop else start or stop
+        raise InputError(f"No case reaches {missed}. Start or stop the clock elsewhere.")
     is_open = np.zeros(log.cases, bool)
     if open_cases:
         on_the_way = np.zeros(len(log.codes) + 1, np.int64)

@@ -5,7 +5,7 @@ none, on the file's own clock. `ahead` is then the microseconds by which that cl
 """
 
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, tzinfo
 from functools import cached_property
 from typing import Self
 
@@ -102,6 +102,10 @@ class Calendar:
         return replace(self, known=KnownHolidays(first_year, last_year, dates))
 
     @cached_property
+    def _zone(self) -> tzinfo | None:
+        return zone_named(self.zone) if self.zone else None
+
+    @cached_property
     def _never_stops(self) -> bool:
         return not self.holidays and self.hours.units == WALL_UNITS
 
@@ -119,9 +123,9 @@ class Calendar:
 
     def _placed(self, instants: Ints, ahead: Ints | int) -> Ints:
         """On the axis of `_shifts`."""
-        if not self.zone:
+        if not self._zone:
             return instants + ahead
-        return local_times(zone_named(self.zone), instants) if self.whole_days else instants
+        return local_times(self._zone, instants) if self.whole_days else instants
 
     def _shifts(self, first: int, last: int) -> Shifts:
         days = np.arange(first // DAY_MICROS - _MARGIN_DAYS, last // DAY_MICROS + _MARGIN_DAYS)
@@ -130,7 +134,7 @@ class Calendar:
             off = [*self._public(*years), *(day for own in self.holidays for day in own.dates)]
             days = days[~np.isin(days, np.array(off, "datetime64[D]").astype(np.int64))]
         shifts = Shifts.on_days(self._counted_hours, days)
-        return shifts.in_utc(zone_named(self.zone)) if self.zone and not self.whole_days else shifts
+        return shifts.in_utc(self._zone) if self._zone and not self.whole_days else shifts
 
     def _public(self, first_year: int, last_year: int) -> list[date]:
         years, dates = set(range(first_year, last_year + 1)), set()
@@ -139,7 +143,7 @@ class Calendar:
             years -= set(range(known.first_year, known.last_year + 1))
         for code in [own.name for own in self.holidays if years and not own.dates]:
             try:
-                dates.update(public_holidays(code, sorted(years)))
+                dates.update(public_holidays(code, frozenset(years)))
             except ImportError:
                 raise InputError(
                     f"The holidays of {code} in {min(years)} are not at hand. "

@@ -1,6 +1,6 @@
 """Where the clock starts, stops and pauses: the steps that the user's names stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,28 +14,23 @@ from smp_tui.logs.message_parts import quoted
 NEVER = -1
 
 
-def steps_named(
-    steps: Sequence[Step], names: Sequence[str], *, strict: bool = False, phase: str = ""
-) -> Bools:
-    """An activity stands for all its steps, or for the one in `phase` where it has that.
-
-    Unless `strict`, a name that no step has is passed over.
-    """
+def steps_named(steps: Sequence[Step], names: Sequence[str], phase: str = "") -> Bools:
+    """An activity stands for all its steps, or for the one in `phase` where it has that."""
     named = np.zeros(len(steps), bool)
     for name in map(tidy, names):
-        for fold in (str, str.casefold):
-            found = [
-                at for at, s in enumerate(steps) if fold(name) in map(fold, (s.activity, str(s)))
-            ]
-            if found:
-                break
-        if strict and not found:
-            hint = suggest(name, [step.activity for step in steps])
-            raise InputError(
-                f"The clock needs {quoted(name)}, but no activity is called so. {hint}"
-            )
+        found = _matches(steps, name, str) or _matches(steps, name, str.casefold)
         named[[at for at in found if steps[at].phase == phase] or found] = True
     return named
+
+
+def check_marks(whole: EventLog, names: Sequence[str]) -> None:
+    """Refuses a mistyped name. `whole` has all the cases of the file."""
+    for name in names:
+        if not steps_named(whole.steps, [name]).any():
+            hint = suggest(name, whole.activities)
+            raise InputError(
+                f"No activity is called {quoted(name)}, so the clock cannot use it. {hint}"
+            )
 
 
 def starts_and_stops(log: EventLog, spec: ClockSpec) -> tuple[Ints, Ints]:
@@ -51,6 +46,10 @@ def starts_and_stops(log: EventLog, spec: ClockSpec) -> tuple[Ints, Ints]:
         earliest = starts + 1 if spec.clock_from else starts
         stops = find(np.flatnonzero(is_stop[log.codes]), earliest, stops)
     return starts, np.where(starts == NEVER, NEVER, stops)
+
+
+def _matches(steps: Sequence[Step], name: str, fold: Callable[[str], str]) -> list[int]:
+    return [at for at, s in enumerate(steps) if fold(name) in (fold(s.activity), fold(str(s)))]
 
 
 def _first(points: Ints, lows: Ints, highs: Ints) -> Ints:

@@ -8,15 +8,16 @@ import numpy as np
 from smp_tui.base.arrays import Ints
 from smp_tui.base.hours import Hours
 from smp_tui.logs.dates.calendar import DAY_MICROS, HOUR_MICROS
-from smp_tui.logs.dates.zones import zone_named
 from smp_tui.logs.event_log import EventLog
-from smp_tui.logs.timing.applying import has_dates_only
-from smp_tui.logs.timing.shifts import local_times, weekdays_of
+from smp_tui.logs.timing.local_time import LocalTime
+from smp_tui.logs.timing.shifts import weekdays_of
 
 _QUIET = 0.6
 """An hour is worth counting if it has this many times the events of an average hour."""
-_MOST_OF_WEEK = 0.75
-"""Longer hours than this share of the week are as good as none."""
+_QUIET_DAY = 0.4
+"""A day with less than this share of the busiest one's events is taken for a day off."""
+_LEAST_CONTRAST = 5
+"""Hours are suggested if events come this many times as fast within them as outside."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,10 @@ class Rhythm:
         """In local time. A saved model has none."""
         if (origin := log.origin) is None:
             return None
-        has_times = not has_dates_only(origin)
-        times = origin.times(local=True)
-        if log.zone and has_times:
-            times = local_times(zone_named(log.zone), origin.times())
+        local = LocalTime.of(origin, log.zone)
+        times = local.times(origin)
         hours = weekdays_of(times // DAY_MICROS) * 24 + times % DAY_MICROS // HOUR_MICROS
-        return cls(np.bincount(hours, minlength=7 * 24).reshape(7, 24), has_times)
+        return cls(np.bincount(hours, minlength=7 * 24).reshape(7, 24), local.has_times)
 
     def suggestion(self) -> tuple[Hours, float] | None:
         """One span on some weekdays, and its share of the events; None if they never rest."""
@@ -44,12 +43,16 @@ class Rhythm:
         best, found = 0.0, None
         for start, length in spans if self.has_times else [(0, 24)]:
             cells = (24 * np.arange(7)[:, None] + start + np.arange(length)) % counts.size
-            gains = (counts[cells] - _QUIET * counts.mean()).sum(axis=1)
+            held = counts[cells].sum(axis=1)
+            gains = held - _QUIET * counts.mean() * length
+            gains[held < _QUIET_DAY * held.max()] = 0
             if (gain := gains[gains > 0].sum()) > best:
                 shift = ((60 * start, 60 * (start + length)),)
                 hours = Hours(tuple(shift if own > 0 else () for own in gains))
                 best, found = gain, (hours, cells[gains > 0])
-        most = _MOST_OF_WEEK * counts.size if self.has_times else counts.size - 1
-        if found is None or found[1].size > most:
+        if found is None:
             return None
-        return found[0], float(counts[found[1]].sum() / counts.sum())
+        hours, within = found
+        share, of_week = float(counts[within].sum() / counts.sum()), within.size / counts.size
+        is_clear = share * (1 - of_week) > _LEAST_CONTRAST * (1 - share) * of_week
+        return (hours, share) if is_clear else None

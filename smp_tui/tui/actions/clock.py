@@ -20,11 +20,12 @@ _MARKS = {
 
 def working_hours(main: MainScreen) -> None:
     controller = main.controller
+    whole = controller.workspace.source.whole
 
     def accept(spec: ClockSpec) -> None:
         controller.want_settings(**values_of(spec))
 
-    main.app.push_screen(ClockForm(main.study.unclocked, controller.wanted, accept))
+    main.app.push_screen(ClockForm(main.study.unclocked, whole, controller.wanted, accept))
 
 
 def mark_state(main: MainScreen) -> None:
@@ -41,12 +42,8 @@ def mark_state(main: MainScreen) -> None:
         others = tuple(own for own in now[option] if not steps_named([step], [own]).any())
         if others != now[option]:
             does, changes = f"no {does}", {option: others}
-        elif option == "pause":
-            changes = {option: (*others, name)}
-        elif option == "clock_from":
-            changes = {option: (name,)}
         else:
-            changes = {"clock_to": (), "clock_to_last": (), option: (name,)}
+            changes = {option: (*others, name) if option == "pause" else (name,)}
         answers[key] = does, partial(main.controller.want_settings, **changes)
     question = (
         "Start or stop the clock where a case first reaches this step, stop it where a case "

@@ -17,7 +17,8 @@ from smp_tui.base.option import Option
 from smp_tui.base.option_table import ClockSpec, form_options, values_of
 from smp_tui.base.progress import Progress
 from smp_tui.logs.event_log import EventLog
-from smp_tui.logs.timing.applying import check_clock, on_clock
+from smp_tui.logs.timing.applying import check_change, on_clock
+from smp_tui.logs.timing.marks import check_marks
 from smp_tui.logs.timing.rhythm import Rhythm
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.widgets.words import Words
@@ -28,21 +29,25 @@ _BARS = "·▁▂▃▄▅▆▇"
 _BESIDE_BARS = 14
 """The cells that the frame, the weekday and its share take."""
 _WIDEST_HOUR = 5
+_LEAST_HEIGHT = 22
+"""On a lower screen the picture would push the fields off."""
 
 
 class ClockForm(Form):
     """Where no hours are set, the suggested ones are filled in, so that `enter` accepts them."""
 
     def __init__(
-        self, log: EventLog, wanted: Choices, accept: Callable[[ClockSpec], object]
+        self, log: EventLog, whole: EventLog, wanted: Choices, accept: Callable[[ClockSpec], object]
     ) -> None:
-        self._log, self._wanted, self._accept = log, wanted, accept
+        """`log` has the chosen cases, on no clock yet, and `whole` all those of the file."""
+        self._log, self._whole, self._wanted, self._accept = log, whole, wanted, accept
         self._rhythm, self._picture = Rhythm.of(log), Words(classes="week optional")
         self._options = list(form_options("clock").values())
         self._now = values_of(wanted.settings.clock)
         self._suggested = self._rhythm.suggestion() if self._rhythm else None
         entries = [self._field(own) for own in self._options]
-        super().__init__("The clock", self._advice(), entries, self._apply, self._outcome)
+        heading = "The clock, and the events by weekday and hour" if self._rhythm else "The clock"
+        super().__init__(heading, self._advice(), entries, self._apply, self._outcome)
 
     def body(self) -> ComposeResult:
         yield self._picture
@@ -80,7 +85,9 @@ class ClockForm(Form):
         )
 
     def _spec(self, texts: list[str]) -> ClockSpec:
-        return ClockSpec(*map(self._value, self._options, texts))
+        spec, now = ClockSpec(*map(self._value, self._options, texts)), self._wanted.settings.clock
+        check_marks(self._whole, [name for name in spec.marks if name not in now.marks])
+        return spec
 
     def _value(self, option: Option, text: str) -> Any:
         """What stands as it was stays so: a file of holidays may no longer be at hand."""
@@ -93,7 +100,7 @@ class ClockForm(Form):
 
     def _apply(self, texts: list[str]) -> None:
         spec = self._spec(texts)
-        check_clock(self._log, spec)
+        check_change(self._log, spec)
         self._accept(spec)
 
     def _outcome(self, texts: list[str], _: Progress) -> str:
@@ -109,7 +116,8 @@ class ClockForm(Form):
         return f"{said} {effect_of_change(settings, self._wanted.scenarios, spec)}".rstrip()
 
     def _draw(self) -> None:
-        if self._rhythm is None:
+        if self._rhythm is None or self.app.size.height < _LEAST_HEIGHT:
+            self._picture.say()
             return
         minutes: set[int] = set()
         with suppress(InvalidValueError):
@@ -122,7 +130,7 @@ def _week(rhythm: Rhythm, minutes: set[int], width: int) -> list[tuple[str, str]
     """A bar for each hour, so many cells wide. Those within the working minutes stand out."""
     counts, every = rhythm.counts, 3 if width < 3 else 1
     labels = "".join(str(hour).ljust(every * width) for hour in range(0, 24, every))
-    pieces = [(f"    {labels}" if rhythm.has_times else "Events by weekday", "dim")]
+    pieces = [(f"    {labels}" if rhythm.has_times else "The log has dates without times.", "dim")]
     for day, name in enumerate(WEEKDAYS):
         pieces.append((f"\n{name} ", ""))
         if rhythm.has_times:
