@@ -82,6 +82,7 @@ def test_a_packed_file_cut_short_is_refused(read, packer):
         (gzip.compress(b""), "empty"),
         (b"%PDF-1.7", "PDF"),
         (b'{"a": 1}', "JSON"),
+        (b'```json\n[{"a": 1}]', "code fence"),
         (b"<WorkflowLog></WorkflowLog>", "not XES"),
         (b"<!-- x --><HTML><body>", "web page"),
         (random.Random(1).randbytes(3000), "binary"),

@@ -1,7 +1,10 @@
 """JSON, HTML and OpenDocument, as their specifications allow them."""
 
+import io
 import json
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -88,6 +91,17 @@ def test_limit_on_a_value(read, monkeypatch, template):
     monkeypatch.setattr(limits, "FIELD_BYTES", 100_000)
     with pytest.raises(LimitError, match="longer than the limit"):
         read(template.format("x" * 2_000_000))
+
+
+def test_a_parquet_column_that_cannot_be_read_matters_only_if_it_is_used(read):
+    columns = dict(zip(HEADER, zip(*EVENTS, strict=True), strict=True))
+    broken = pa.array([b"\xff"] * len(EVENTS)).view(pa.string())
+    pq.write_table(pa.table({**columns, "Remark": broken}), data := io.BytesIO())
+    log = read(data.getvalue())
+    assert traces_of(log) == expected_traces()
+    assert "cannot be read: 'Remark'" in notes_of(log)
+    with pytest.raises(InputError, match="cannot be read"):
+        read(data.getvalue(), activity=("Remark",))
 
 
 def test_rows_without_dates_are_a_question(read):

@@ -247,6 +247,11 @@ def test_a_milestone_that_is_no_date_is_counted(read):
     assert "1 date without a timestamp. First: row 2, under 'Closed'" in notes_of(log)
 
 
+def test_a_milestone_in_an_unknown_format_is_not_dropped_in_silence(read):
+    log = read("Ticket,Opened,Solved,Closed\n1,2024-03-18,2024-03-19,20|03|2024\n")
+    assert "'Closed', whose cells cannot be read" in notes_of(log)
+
+
 def test_a_history_without_creation_says_what_is_missing(read):
     log = read(jira_history(CASES), created="")
     assert log.events == 12
@@ -272,6 +277,7 @@ def test_a_stay_that_has_ended_ends_its_case(read):
     ("header", "cell", "options"),
     [
         ("Start,Duration (min)", "90", {}),
+        ("Start,Duration (s)", "5.4E+03", {}),
         ("Start,duration_ms", "5400000", {}),
         ("Start,Duration", "1:30:00", {}),
         ("Start,Duration", "PT1H30M", {}),
@@ -291,6 +297,13 @@ def test_a_start_and_a_duration(read, header, cell, options):
 def test_a_duration_without_a_unit_is_not_guessed(read):
     log = read("Case,Activity,Start,Duration\n1,A,2024-03-18 09:00,90\n")
     assert "their unit is unknown" in notes_of(log)
+
+
+def test_one_odd_cell_does_not_lose_the_afternoons(read):
+    text = WRITERS["half days"](CASES).replace("AM\n", "PM\n")
+    log = read(text + "HD-9,New,2024-03-18,09:00,?\n")
+    assert set(log.origin.times() // (3600 * 10**6) % 24) == {21}
+    assert "1 row with a timestamp that cannot be read" in notes_of(log)
 
 
 def test_ties_follow_a_named_column(read):

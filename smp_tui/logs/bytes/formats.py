@@ -109,6 +109,8 @@ def format_of(head: bytes) -> Format:
     if re.match(r'(\[\s*)*\{\s*["}]|\[\s*[]\[]', text):
         is_ocel = text.startswith("{") and _OCEL_JSON.search(text)
         return Format.OCEL_JSON if is_ocel else Format.JSON
+    if re.match(r'(```|//|/\*|#).*\s+(\[\s*)?\{\s*"', text):
+        raise InputError("The file is JSON under a comment or a code fence. Remove those lines.")
     return _markup_format(text) if text.startswith("<") else Format.TEXT
 
 

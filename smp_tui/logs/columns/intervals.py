@@ -92,15 +92,14 @@ def with_duration(sample: Sample, options: ReadOptions) -> tuple[ReadOptions, li
             continue
         if not column.filled or (column.is_fixed_within(cases) and len(column.distinct) > 1):
             continue
+        text = f"The durations under '{name}' were not used, since"
+        if sum(_seconds(cell, "seconds") >= 0 for cell in column.filled) <= len(column.filled) / 2:
+            return options, [Note(f"{text} they cannot be read.", warning=True)]
         if options.duration_unit or _named_unit(name) or not all(map(_is_number, column.distinct)):
-            if (
-                sum(_seconds(cell, "seconds") >= 0 for cell in column.filled)
-                > len(column.filled) / 2
-            ):
-                return replace(options, duration=name), []
-        else:
-            text = f"The durations under '{name}' were not used, since their unit is unknown."
-            return options, [Note(f"{text} --duration-unit names it.", warning=True)]
+            return replace(options, duration=name), []
+        return options, [
+            Note(f"{text} their unit is unknown. --duration-unit names it.", warning=True)
+        ]
     return options, []
 
 
@@ -129,6 +128,11 @@ def read_durations(cells: Labels, options: ReadOptions, notes: list[Note]) -> In
     if any(map(_is_number, cells.values)):
         text = f"The durations under '{name}' were read as {unit or 'seconds'}."
         notes.append(Note(f"{text} --duration-unit changes that.", warning=unit is None))
+    if any(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in cells.values):
+        text = (
+            f"A comma under '{name}' was read as a decimal mark. If it parts thousands, remove it."
+        )
+        notes.append(Note(text, warning=True))
     is_read[-1] = False
     micros = np.rint(np.where(is_read, seconds, 0) * SECOND_MICROS).astype(np.int64)
     return np.asarray(np.where(is_read, micros, NO_TIME)[cells.codes])
@@ -140,7 +144,7 @@ def _named_unit(name: str) -> str | None:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[0-9]{1,30}([.,][0-9]*)?", cell))
+    return bool(re.fullmatch(r"[0-9]{1,30}([.,][0-9]*)?([eE][-+]?[0-9]{1,2})?", cell))
 
 
 def _seconds(cell: str, unit: str) -> float:

@@ -58,6 +58,9 @@ def milestone_plan(sample: Sample, given: ReadOptions) -> Plan | None:
         if others := [date.name for date in dates if date not in steps and date.filled]:
             text = f"Left out the dates that are no steps: {listed(others)}."
             notes.append(Note(f"{text} --milestone names the steps."))
+        if unread := [c.name for c in sample.columns if c not in dates and _seems_dated(c)]:
+            text = f"Left out {listed(unread)}, whose cells cannot be read as dates."
+            notes.append(Note(f"{text} --date-format names their format.", warning=True))
     question = "No column seems to hold the dates of a step. Give --milestone COLUMN for each."
     options = replace(given, case=case, milestone=chosen)
     return Plan("milestones", options, () if chosen else (question,), tuple(notes), is_told=is_told)
@@ -92,6 +95,11 @@ def _names_a_date(name: str) -> bool:
     is_other = words & (vocabulary.ID | {"by", "to", "for"}) or vocabulary.names_a_duration(name)
     is_span = "time" in words and not (is_past or words & (START | END))
     return (is_past or vocabulary.names_a_time(name)) and not (is_other or is_span)
+
+
+def _seems_dated(column: ColumnSample) -> bool:
+    is_named = _names_a_date(column.name) and _names_a_step(column.name)
+    return is_named and column.has_room_for_dates and not column.holds_clocks
 
 
 def _is_near(column: ColumnSample, count: float) -> bool:

@@ -16,7 +16,7 @@ _SHARE_EXPLAINED = 0.9
 
 def second_key_warnings(sample: Sample, options: ReadOptions) -> Iterator[Note]:
     """Such cases begin again and again, but once for each value of that other column."""
-    if not (options.case and options.activity and options.time):
+    if not (sample.rows and options.case and options.activity and options.time):
         return
     cases = sample.joined(options.case).cells[:_ROWS_LOOKED_AT]
     activities = sample[options.activity[0]].cells

@@ -52,7 +52,8 @@ def file_source(
         sources, parts, optional = [], {}, set()
         for content in contents:
             with naming_part(content.name, len(contents)):
-                sources.append(source := _source(content, options, stack, progress))
+                source = _source(content, options, stack, progress)
+            sources.append(replace(source, parts={}))
             options = replace(options, object_type=source.options.object_type)
             for sheet, table in source.parts.items():
                 name = f"{content.name}: {sheet}" if len(source.parts) > 1 else content.name

@@ -12,8 +12,6 @@ from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field, Words
 
-_NAME_CELLS = 30
-
 
 def clipped(text: str, room: int) -> str:
     text = " ".join(text.split())
@@ -47,7 +45,7 @@ class AnswerList(Dialog):
         self._found: list[Any] = []
         self._field, self._grid = Field(), TableView(header=False)
         self._nothing = Words(classes="about")
-        self._field.placeholder, self._grid.can_focus = "Search", True
+        self._field.placeholder = "Search"
 
     def body(self) -> ComposeResult:
         yield from (self._field, self._nothing, self._grid)
@@ -68,13 +66,14 @@ class AnswerList(Dialog):
 
     def _show(self, cursor: int | None = None) -> None:
         longest = max(len(name) for name, _ in self._answers.values())
-        room = self.app.size.width - min(longest, _NAME_CELLS) - 13
+        width = min(longest, self.app.size.width // 2)
+        room = self.app.size.width - width - 13
         rows = [
-            ["*" if own in self._marked else " ", name, clipped(about, room)]
+            ["*" if own in self._marked else " ", clipped(name, width), clipped(about, room)]
             for own in self._found
             for name, about in [self._answers[own]]
         ]
-        columns = [Column(""), Column("", is_name=True), Column("", left=True, is_aside=True)]
+        columns = [Column(""), Column("", left=True), Column("", left=True, is_aside=True)]
         self._grid.show(Table.of(columns, rows), cursor)
 
     def action_move(self, rows: int) -> None:

@@ -135,7 +135,7 @@ class Import(Dialog):
             [label, f"‹ {clipped(name, width)} ›", clipped(about, room - width)]
             for label, name, about in answers
         ]
-        columns = [Column("", left=True), Column("", is_name=True), _ASIDE]
+        columns = [Column("", left=True), Column("", left=True), _ASIDE]
         self._grid.show(Table.of(columns, rows), cursor)
 
     def action_turn(self, steps: int) -> None:

@@ -29,6 +29,7 @@ from smp_tui.logs.event_log import Note
 
 _SEPARATORS = ",;\t|^~\x1f"
 _BLOCK_BYTES = 2 * limits.MB
+_HEAD_BYTES = 2**14
 _SAMPLE_BLOCKS = 3
 _ROWS_FOR_DIALECT = 100
 _TOLERABLE_SHARE_TOO_LONG = 0.2
@@ -77,7 +78,7 @@ class _DelimitedFile:
         too_long: list[int] = []
         rows: list[Row] = []
         blocks = self._content.blocks(progress, _BLOCK_BYTES)
-        for lines in self._whole_lines(decoder.to_utf8(blocks)):
+        for lines in self._whole_lines(decoder.to_utf8(blocks), _HEAD_BYTES):
             is_last = not lines.endswith(b"\n")
             if done >= above and not open_row and not is_last:
                 batch = self._dialect.columns(lines, self._width, wanted)
@@ -103,8 +104,11 @@ class _DelimitedFile:
             text = "The last row's time is shorter than the others: the file may be cut short."
             self._notes.append(Note(text, warning=True))
 
-    def _whole_lines(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
-        """Blocks of lines that end in a line feed, and last whatever follows the last of those."""
+    def _whole_lines(self, blocks: Iterable[bytes], head_bytes: int = 0) -> Iterator[bytes]:
+        """Blocks of lines that end in a line feed, and last whatever follows the last of those.
+
+        The lines within `head_bytes` come alone, since the header's block is split the slow way.
+        """
         rest, after_return, count = b"", False, 0
         for block in blocks:
             whole = block.removeprefix(b"\n") if after_return else block
@@ -116,8 +120,9 @@ class _DelimitedFile:
             if (rest.find(b"\n") if cut else len(rest)) > limits.FIELD_BYTES:
                 raise limits.field_too_long(f"Line {count + 1:,}")
             if cut:
+                head = 0 if count else rest.rfind(b"\n", 0, head_bytes) + 1
                 count += count_lines(whole)
-                yield rest[:cut]
+                yield from filter(None, (rest[:head], rest[head:cut]))
                 rest = rest[cut:]
         # DOS ends a file with Ctrl-Z.
         rest = rest.rstrip(b"\x1a\0")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from smp_tui.base.errors import InputError
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.cells.library_calls import library_call
@@ -23,6 +24,8 @@ from smp_tui.logs.cells.tables.table import (
     text_series,
 )
 from smp_tui.logs.dates.calendar import DAY_MICROS, EARLIEST, LATEST, SECOND_MICROS
+from smp_tui.logs.event_log import Note
+from smp_tui.logs.message_parts import listed
 
 _BATCH_ROWS = 50_000
 _PYTHON_SPELLS = (pl.Binary, pl.Duration, pl.Object)
@@ -36,9 +39,11 @@ def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progre
     def collected(query: pl.LazyFrame, progress: Progress) -> pl.DataFrame:
         return library_call(query.collect, what, progress)
 
+    def chosen(columns: Sequence[int]) -> pl.LazyFrame:
+        return lazy.select(pl.nth(at).alias(str(at)) for at in columns)
+
     def batches(wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
-        chosen = lazy.select(pl.nth(at).alias(str(at)) for at in wanted)
-        columns = collected(chosen, progress).get_columns()
+        columns = collected(chosen(wanted), progress).get_columns()
         for start in progress.over(range(0, height, _BATCH_ROWS)):
             yield texts([column.slice(start, _BATCH_ROWS) for column in columns], progress)
 
@@ -51,10 +56,27 @@ def polars_table(frame: pl.DataFrame | pl.LazyFrame, what: str, progress: Progre
 
     height: int = collected(lazy.select(pl.len()), progress).item()
     limits.check_count("rows", height, limits.EVENTS)
-    top = collected(lazy.head(SAMPLE_ROWS), progress)
-    return CellTable(
-        distinct_names(top.columns), rows_of(texts(top.get_columns(), progress)), batches
-    )
+    header = distinct_names(collected(lazy.head(0), progress).columns)
+    limits.check_count("columns", len(header), limits.COLUMNS)
+    unreadable = []
+
+    def top(columns: range) -> Batch:
+        """One column that cannot be read must not keep the others from being used."""
+        try:
+            return texts(
+                collected(chosen(columns).head(SAMPLE_ROWS), progress).get_columns(), progress
+            )
+        except InputError:
+            if len(columns) > 1:
+                return [*top(columns[: len(columns) // 2]), *top(columns[len(columns) // 2 :])]
+            unreadable.append(header[columns[0]])
+            if len(unreadable) == len(header):
+                raise
+            return [text_series([""] * min(height, SAMPLE_ROWS))]
+
+    sample = rows_of(top(range(len(header)))) if header else []
+    notes = [Note(f"Some columns cannot be read: {listed(unreadable)}.")] if unreadable else []
+    return CellTable(header, sample, batches, notes=notes)
 
 
 def sheet_table(frame: pl.DataFrame, what: str, progress: Progress) -> CellTable:

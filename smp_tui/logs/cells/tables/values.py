@@ -126,7 +126,8 @@ class ColumnSample:
 
     @property
     def holds_half_days(self) -> bool:
-        return bool(self.filled) and all(map(_HALF_DAY.fullmatch, self.distinct))
+        cells = self.filled[:_LOOKED_AT]
+        return sum(bool(_HALF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
     @cached_property
     def holds_dates(self) -> bool:
