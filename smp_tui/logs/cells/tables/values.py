@@ -127,7 +127,9 @@ class ColumnSample:
     @property
     def holds_half_days(self) -> bool:
         cells = self.filled[:_LOOKED_AT]
-        return sum(bool(_HALF_DAY.fullmatch(cell)) for cell in cells) > len(cells) / 2
+        is_named = re.search(r"\bam\W?pm\b|meridi", self.name.replace("_", " "), re.IGNORECASE)
+        share = 0 if is_named else 0.5
+        return sum(bool(_HALF_DAY.fullmatch(cell)) for cell in cells) > share * len(cells)
 
     @cached_property
     def holds_dates(self) -> bool:
