@@ -19,6 +19,7 @@ from tests.logs.samples import (
     expected_traces,
     notes_of,
     traces_of,
+    workbook_bytes,
     xes_event,
 )
 from tests.logs.test_shapes import CASES, html, milestones, zipped
@@ -92,6 +93,11 @@ def test_another_table_is_passed_over_in_an_archive_and_refused_by_name(parts, r
     ):
         with pytest.raises(InputError, match=cause):
             read_log(parts(csv_text(), other))
+
+
+def test_a_sheet_that_lacks_a_column_is_not_left_out_in_silence(read):
+    log = read(workbook_bytes(May=[HEADER[::2], EVENTS[0][::2]], June=[HEADER, *EVENTS]))
+    assert any(note.warning and "Left out 'May'" in note.text for note in log.notes)
 
 
 ROWS = json.dumps([dict(zip(HEADER, map(str, event), strict=True)) for event in EVENTS])

@@ -118,6 +118,10 @@ def _sheet_source(
     if len(parts) < len(names):
         text = f"Read the {noun}{'s' if len(parts) > 1 else ''} {listed(parts)}, of {len(names)}."
         notes.append(Note(f"{text} --sheet changes it."))
+    columns = set(parts[first].header)
+    if lacking := [n for n, own in tables.items() if n not in parts and columns > set(own.header)]:
+        text = f"Left out {listed(lacking)}, with only some of the log's columns."
+        notes.append(Note(text, warning=True))
     chosen = replace(options, sheet=None if len(parts) > 1 else first)
     return TableSource(parts, chosen, question, names, notes=tuple(notes))
 
