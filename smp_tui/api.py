@@ -290,7 +290,7 @@ class Analysis:
             path: Where to. The extension picks the format.
             force: Replace a file that is in the way, though never a log.
         """
-        target, log = _argument("path", path, _path), self._workspace.log_path
+        target, log = _argument("path", path, _path), self._workspace.log_files
         replacing = _switch("force", force)
         return export(self._report(None, False), target, log, replace=replacing, refresh=True)
 

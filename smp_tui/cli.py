@@ -23,7 +23,7 @@ from smp_tui.streams import (
     without_native_noise,
 )
 from smp_tui.workspace.request import Request, StartupTasks
-from smp_tui.workspace.sample import sample_log
+from smp_tui.workspace.sample import SAMPLE_NAME, sample_log
 
 _STANDARD_INPUT = Path("-")
 
@@ -68,7 +68,7 @@ def _run(options: Namespace, charset: Charset) -> int:
 def _request(options: Namespace, stack: ExitStack) -> Request | None:
     """A pipe is copied to a file first, since a log may have to be read more than once."""
     if options.demo:
-        return request_of(options, sample_log(), "tickets.xes.gz (synthetic)", piped=False)
+        return request_of(options, sample_log(), SAMPLE_NAME, piped=False)
     if not options.files:
         return None
     typed = [
@@ -120,7 +120,7 @@ def _report(
     for path in startup_tasks.exports:
         from smp_tui.report.exports.writing import export
 
-        write = partial(export, report, path, workspace.log_path, refresh=True)
+        write = partial(export, report, path, workspace.log_files, refresh=True)
         with_consent(write, startup_tasks.force)
     if as_json:
         return json_report(report)

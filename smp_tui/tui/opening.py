@@ -22,6 +22,7 @@ from smp_tui.tui.widgets.progress import progress_bar, runner_for
 from smp_tui.tui.widgets.words import Words, hints
 from smp_tui.workspace.jobs import Job
 from smp_tui.workspace.request import Request
+from smp_tui.workspace.sample import SAMPLE_NAME, sample_log
 
 if TYPE_CHECKING:
     from smp_tui.workspace.opening import OpenedFile
@@ -33,6 +34,7 @@ class Opening(Page):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("o", "choose"),
         Binding("i", "import"),
+        Binding("s", "sample"),
         Binding("question_mark,f1", "help"),
         Binding("escape", "cancel"),
         Binding("q", "app.quit"),
@@ -62,7 +64,7 @@ class Opening(Page):
             self.call_after_refresh(self._read, self._request)
         else:
             self._title.say("smp-tui")
-            self._offer("No file is open. To try the sample, run smp-tui --demo.")
+            self._offer("No file is open. Press o to open one, or s for the sample.")
             self.action_choose()
 
     def _announce(self, request: Request) -> None:
@@ -105,6 +107,10 @@ class Opening(Page):
         from smp_tui.tui.dialogs.files import Files
 
         self.app.push_screen(Files(lambda path: self._read(self._request_for(path))))
+
+    def action_sample(self) -> None:
+        if self._request is None:
+            self._read(replace(self._request_for(sample_log()), name=SAMPLE_NAME))
 
     def action_import(self, problem: str = "") -> None:
         from smp_tui.tui.dialogs.importing import Import

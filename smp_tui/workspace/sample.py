@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+SAMPLE_NAME = "tickets.xes.gz (synthetic)"
+
 _PACKAGE = Path(__file__).parents[1]
 
 

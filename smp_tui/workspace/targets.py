@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from smp_tui.base.errors import OutputError, WouldReplaceError
-from smp_tui.base.files import explained_failure, paths_in
+from smp_tui.base.files import explained_failure
 from smp_tui.logs.bytes.formats import looks_like_log
 
 SUFFIX = ".smp.json"
@@ -36,7 +36,7 @@ def can_open(path: Path) -> bool:
 
 
 def check_target(
-    path: Path, log: Path | Sequence[Path] | None, *, replace: bool, is_export: bool = False
+    path: Path, log: Sequence[Path], *, replace: bool, is_export: bool = False
 ) -> None:
     """Refuse to write over a log or any part of it at all, and over any other file without consent.
 
@@ -45,7 +45,7 @@ def check_target(
     with explained_failure(path):
         if not path.is_file():
             return
-        is_source = any(part.exists() and path.samefile(part) for part in paths_in(log))
+        is_source = any(part.exists() and path.samefile(part) for part in log)
     if is_source or not (is_export or is_saved_model(path) or not looks_like_log(path)):
         raise OutputError(f"{path} is an event log, which is never replaced. Choose another name.")
     if not replace:

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from smp_tui.base.durations import counting_in
 from smp_tui.base.option_table import ClockSpec
@@ -63,8 +63,8 @@ class Workspace:
         return Path((Path(stem).stem or "model") + suffix)
 
     @property
-    def log_path(self) -> Any:
-        """The log's files, as `check_target` takes them."""
+    def log_files(self) -> tuple[Path, ...]:
+        """Nothing may be written over these."""
         return () if self.source.is_model else self.source.request.files
 
     def write(
@@ -74,7 +74,7 @@ class Workspace:
         from smp_tui.workspace.saved import SavedModel, write_model
 
         ours = self._saved_stamp is not None and _stamp(path) == self._saved_stamp
-        check_target(path, self.log_path, replace=replace or ours)
+        check_target(path, self.log_files, replace=replace or ours)
         write_model(path, SavedModel(study.log, study.settings, study.scenarios), progress)
         self.saved_as, self._saved_stamp = path, _stamp(path)
 

@@ -159,3 +159,10 @@ async def test_the_app_takes_every_option():
         await app.sees("Goal mean=2d", "Any one of these")
     assert smp_tui.load("plan.smp.json").mean_seconds < 265_000
     assert Path("page.md").exists()
+
+
+async def test_the_sample_opens_from_the_empty_screen():
+    async with running(None, wait=False) as app:
+        await app.sees("Open a log")
+        await app.keys("escape", "s")
+        await app.sees("(synthetic)", "3,000 cases")

@@ -24,7 +24,7 @@ _OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE, s
 def export(
     report: Report,
     path: Path,
-    log: Path | None,
+    log: Sequence[Path],
     progress: Progress = SILENT,
     *,
     replace: bool = False,

@@ -1,7 +1,5 @@
 """Changing which cases there are and how they are read. The scenarios carry over."""
 
-from pathlib import Path
-
 from smp_tui.base.errors import InputError
 from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.tui.dialogs.case_chooser import CaseChooser
@@ -21,12 +19,12 @@ def choose_cases(main: MainScreen) -> None:
 def import_again(main: MainScreen) -> None:
     source = main.controller.workspace.source
     request, origin = source.request, source.whole.origin
-    if origin is None or not isinstance(request.source, Path):
+    if origin is None or not request.files:
         raise InputError("A saved model has no columns to choose. Open its log to change them.")
 
     def accept(reading: ReadOptions) -> None:
         main.controller.want(reading=reading)
 
     main.app.push_screen(
-        Import(request.source, main.controller.wanted.reading, accept, keys=origin.columns)
+        Import(request.files, main.controller.wanted.reading, accept, keys=origin.columns)
     )

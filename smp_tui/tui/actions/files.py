@@ -97,7 +97,7 @@ def export(main: MainScreen, path: Path | None = None, problem: str = "") -> Non
 
 def _export_to(main: MainScreen, path: Path, replace: bool = False) -> None:
     workspace, listed = main.controller.workspace, main.view.listed
-    log, grouping = workspace.log_path, main.query_one(GroupsView).chosen
+    log, grouping = workspace.log_files, main.query_one(GroupsView).chosen
 
     def work(study: Study, progress: Progress) -> list[Path]:
         from smp_tui.report.exports import writing
