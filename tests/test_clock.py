@@ -109,8 +109,9 @@ def test_start_stop_and_pause(log_of, options, hours):
 
 def test_cases_that_miss_the_start_or_the_stop_are_counted_or_open(log_of):
     closed = smp_tui.load(log_of(SLA), hours=OFFICE, clock_from="Submit", clock_to="Solve")
-    assert "Left out 1 of 5 cases for never reaching 'Submit'" in closed.notes[-3]
-    assert "Left out 2 of 5 cases for never reaching 'Solve'" in closed.notes[-2]
+    assert "Left out 1 of 5 cases for never reaching 'Submit'" in closed.notes[-4]
+    assert "Left out 2 of 5 cases for never reaching 'Solve'" in closed.notes[-3]
+    assert "1 case may yet reach 'Solve'" in closed.notes[-2]
     assert closed.to_dict()["log"]["last_time"].startswith("2024-06-10T10:00")
     log = closed.with_settings(open_cases=True)._study.log
     assert log.origin.ids == ["1", "2", "5"]
@@ -210,6 +211,76 @@ def test_a_saved_model_can_gain_a_stop_but_no_hours(log_of, tmp_path):
     assert hours_of(smp_tui.load(path, clock_to="Solve")) == [28, 66, 1]
     with pytest.raises(smp_tui.SmpError, match="Open the log"):
         smp_tui.load(path, hours=OFFICE)
+
+
+def daily_cases(last_day):
+    """A case opens at 10:00 on each of these days, and is closed 3 working days later."""
+    days = np.arange("2024-03-04", last_day, dtype="datetime64[D]")
+    return " ".join(
+        f"{day} Open {day}T10:00 {day} Close {np.busday_offset(day, 3)}T10:00"
+        for day in days[np.is_busday(days)]
+    )
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_a_forecast_file_is_put_on_the_clock_and_gets_real_dates(
+    log_of, tmp_path, without_library, zone, is_saved
+):
+    """2025 has its change of clocks on 30 March, and Easter on 20 April."""
+    clock = {"hours": OFFICE, "holidays": "DE-BY", "timezone": zone, "clock_to": "Close"}
+    model = smp_tui.load(log_of(daily_cases("2024-03-23")), deadlines="3d", **clock)
+    if is_saved:
+        model.save(path := tmp_path / "m.smp.json")
+        without_library()
+        model = smp_tui.load(path)
+    running = log_of(
+        """spring Open 2025-03-28T16:00  easter Open 2025-04-17T16:00
+        done Open 2025-04-14T10:00  done Close 2025-04-15T10:00""",
+        "running.csv",
+    )
+    finishes = {own["case"]: own["finish"]["0.5"] for own in model.forecasts(running)}
+    assert finishes == {"spring": "2025-04-02T16:00:00", "easter": "2025-04-24T16:00:00"}
+    rows = {own["case"]: own for own in model.forecasts(running, as_of="2025-04-22 10:00")}
+    assert rows["easter"]["age_seconds"] == 2 * HOUR
+    assert rows["easter"]["remaining"]["0.5"] == pytest.approx(22 * HOUR)
+    assert rows["easter"]["finish"]["0.5"] == "2025-04-24T16:00:00"
+    assert rows["easter"]["deadlines"] == [{"seconds": 24 * HOUR, "probability": pytest.approx(1)}]
+
+
+def test_the_logs_own_open_cases_get_real_dates(log_of):
+    path = log_of(daily_cases("2024-05-18"))
+    cut = {"as_of": "2024-05-11", "open_cases": True}
+    analysis = smp_tui.load(path, hours=OFFICE, clock_to="Close", **cut)
+    assert analysis.mean_seconds == pytest.approx(24 * HOUR)
+    assert {own["case"]: own["finish"]["0.5"] for own in analysis.forecasts()} == {
+        f"2024-05-{day:02}": f"2024-05-{day + 5}T10:00:00" for day in (8, 9, 10)
+    }
+
+
+def test_the_clock_travels_with_the_scenarios(log_of, tmp_path):
+    (own := tmp_path / "ours.txt").write_text("2024-07-02\n")
+    clock = {"hours": OFFICE, "holidays": own, "timezone": "Asia/Tokyo", "pause": "Ask"}
+    june = smp_tui.load(log_of(SLA), clock_to="Solve", deadlines="2d", **clock)
+    june.with_mean("Submit", "+1d").save(path := tmp_path / "june.smp.json")
+    own.unlink()
+    july = log_of("1 Submit 2024-07-01T00:00Z 1 Solve 2024-07-03T01:00Z", "july.csv")
+    carried = smp_tui.load(july, scenarios_from=path)
+    assert (hours_of(carried), carried.mean_seconds) == ([9], 17 * HOUR)
+    assert carried.to_dict()["clock"]["timezone"] == "Asia/Tokyo"
+    shorter = smp_tui.load(july, scenarios_from=path, hours="Mon-Fri 9-13")
+    assert shorter.mean_seconds == (5 + 4) * HOUR
+    assert "the deadline 2d is now 8h, not 16h" in shorter.notes[-1]
+
+
+def test_groups_are_on_the_clock(log_of):
+    path = log_of(
+        """1 A 2024-06-07T16:00 x  1 B 2024-06-10T10:00 x  1 C 2024-06-12T10:00 x
+        2 A 2024-06-03T09:00 y  2 B 2024-06-04T17:00 y""",
+        header="case,activity,timestamp,team",
+    )
+    groups = smp_tui.load(path, hours=OFFICE, clock_to="B", by="team").to_dict()["groups"]
+    assert {row["name"]: row["mean_seconds"] / HOUR for row in groups["rows"]} == {"x": 2, "y": 16}
 
 
 def test_overlapping_work_counts_once_and_only_within_the_hours(log_of):

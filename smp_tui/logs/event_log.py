@@ -94,6 +94,11 @@ class EventLog:
         """Seconds from each case's first timestamp to its last."""
         return np.add.reduceat(self.gaps, self.offsets[:-1])
 
+    @property
+    def clock_zone(self) -> str | None:
+        """The zone of its working hours, in which any other file for its clock is read."""
+        return self.clock.calendar.zone if self.clock and self.clock.calendar else None
+
     @cached_property
     def worked_seconds(self) -> float | None:
         """Of all cases together, between starts and completions; None for a log without starts."""

@@ -89,7 +89,7 @@ def clock_record(log: EventLog) -> dict[str, Any] | None:
     return {
         "hours": spec.hours,
         "holidays": list(map(str, spec.holidays)),
-        "timezone": clock.calendar and clock.calendar.zone,
+        "timezone": log.clock_zone,
         "day_seconds": units.day,
         "week_seconds": units.week,
         "from": spec.clock_from,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from smp_tui.analysis.catch_up import CatchUp
 from smp_tui.analysis.disagreement import Disagreement
 from smp_tui.analysis.replay import NoReplay, Replay
-from smp_tui.base.durations import format_duration, spell_duration
+from smp_tui.base.durations import HOUR_SECONDS, format_duration, spell_duration, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import MeanEdit
 
@@ -44,9 +44,10 @@ def catch_up_sentences(found: Sequence[CatchUp]) -> list[str]:
     for state, slope in {one.state: one.slope for one in found}.items():
         edits = [one.edit for one in found if one.state == state]
         places = dict.fromkeys(e.state if isinstance(e, MeanEdit) else e.source for e in edits)
+        hours = round(-slope * units_in_force().day / HOUR_SECONDS)
         sentences.append(
             f"The wait after {state} makes up for lost time: in the log it is about "
-            f"{round(-24 * slope)}h shorter for each day spent before it, as when cases close at a "
+            f"{hours}h shorter for each day spent before it, as when cases close at a "
             f"set age. A change at {' or '.join(places)} may move the total far less than shown."
         )
     return sentences

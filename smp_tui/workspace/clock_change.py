@@ -1,8 +1,11 @@
 """What a change of clock does to the deadlines and edits that were typed before it."""
 
+from dataclasses import replace
+
 from smp_tui.base.durations import counting_in, in_units, spell_duration, spell_in_hours
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ClockSpec, Settings
+from smp_tui.logs.event_log import Note
 from smp_tui.model.edits import edit_in_units
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.study import Study
@@ -14,6 +17,14 @@ def clock_arrival(old: Study, new: Study) -> str:
     effect = effect_of_change(old.settings, old.scenarios, new.settings.clock)
     opening = "The clock is changed." if new.log.clock else "All time counts again."
     return " ".join(filter(None, [*(notes or [opening]), effect]))
+
+
+def noting_change(study: Study, before: Settings, scenarios: Scenarios) -> Study:
+    """For a study whose options name another clock than its saved deadlines and edits had."""
+    if not (effect := effect_of_change(before, scenarios, study.settings.clock)):
+        return study
+    note = Note(f"The clock is not the one that was saved. {effect}")
+    return replace(study, log=replace(study.log, notes=(*study.log.notes, note)))
 
 
 def effect_of_change(before: Settings, scenarios: Scenarios, clock: ClockSpec) -> str:

@@ -47,7 +47,11 @@ class Source:
     def read(cls, request: Request, progress: Progress = SILENT) -> Self:
         if request.scenarios_from is None:
             return cls._read(request, progress)
-        carried, source = model_to_carry(request.scenarios_from), cls._read(request, progress)
+        carried = model_to_carry(request.scenarios_from)
+        if not any(map(is_saved_model, request.files)):
+            zone = request.reading.timezone or carried.log.clock_zone
+            request = replace(request, reading=replace(request.reading, timezone=zone))
+        source = cls._read(request, progress)
         scenarios = brought_along(carried.scenarios, source.scenarios)
         return replace(source, settings=carried.settings, scenarios=scenarios)
 

@@ -8,6 +8,7 @@ from smp_tui.base.durations import counting_in
 from smp_tui.base.option_table import ClockSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.timing.marks import check_marks
+from smp_tui.workspace.clock_change import noting_change
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Study
@@ -44,6 +45,7 @@ class Workspace:
         study = Study.of(
             request.name, source.log, settings, scenarios, progress.part(0, 0.1), request.cases
         )
+        study = noting_change(study, source.settings, source.scenarios)
         with counting_in(settings.units):
             if request.auto:
                 banding = request.settings.get("banding", "adaptive")

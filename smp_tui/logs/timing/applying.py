@@ -1,5 +1,6 @@
 """Puts a log on a clock: trims its cases, stops the time in pauses, and counts working hours."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -86,24 +87,30 @@ def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog
     if not stopped.any():
         missed = f"{stop} after {start}" if start and stop else start or stop
         raise InputError(f"No case reaches {missed}. Start or stop the clock elsewhere.")
-    is_open = np.zeros(log.cases, bool)
-    if open_cases:
-        on_the_way = np.zeros(len(log.codes) + 1, np.int64)
-        on_the_way[starts[stopped]] += 1
-        on_the_way[stops[stopped]] -= 1
-        is_open = started & ~stopped & _may_go_on(log, np.cumsum(on_the_way[:-1]) > 0)
-    notes = list(log.notes)
-    for lacking, what in (
-        (~started, f"{start}, where the clock starts"),
-        (started & ~stopped & ~is_open, f"{stop}, where the clock stops"),
-    ):
-        if lacking.any():
-            text = f"Left out {lacking.sum():,} of {counted(log.cases, 'case')} for never reaching"
-            notes.append(Note(f"{text} {what}.", warning=bool(lacking.mean() >= _MANY_LEFT_OUT)))
-    if is_open.any():
-        notes.append(Note(f"Open: {counted(is_open.sum(), 'case')} that may yet reach {stop}."))
-    cut = _cut(log, spec, np.flatnonzero(stopped | is_open), starts, stops)
-    return replace(cut, notes=tuple(notes))
+    on_the_way = np.zeros(len(log.codes) + 1, np.int64)
+    on_the_way[starts[stopped]] += 1
+    on_the_way[stops[stopped]] -= 1
+    may_stop = started & ~stopped & _may_go_on(log, np.cumsum(on_the_way[:-1]) > 0)
+    stays = stopped | may_stop if open_cases else stopped
+    notes = [
+        *_left_out(~started, f"{start}, where the clock starts"),
+        *_left_out(started & ~stays, f"{stop}, where the clock stops"),
+    ]
+    if may_stop.any():
+        count = counted(may_stop.sum(), "case")
+        text = f"{count} may yet reach {stop}, and leaving out the slow makes the rest look faster."
+        text += " Allowing for open cases (--open-cases) corrects that."
+        notes.append(Note(f"Open: {count} that may yet reach {stop}." if open_cases else text))
+    return replace(
+        _cut(log, spec, np.flatnonzero(stays), starts, stops), notes=(*log.notes, *notes)
+    )
+
+
+def _left_out(lacking: Bools, what: str) -> Iterator[Note]:
+    if lacking.any():
+        count = f"{lacking.sum():,} of {counted(len(lacking), 'case')}"
+        is_many = bool(lacking.mean() >= _MANY_LEFT_OUT)
+        yield Note(f"Left out {count} for never reaching {what}.", warning=is_many)
 
 
 def _cut(log: EventLog, spec: ClockSpec, cases: Ints, starts: Ints, stops: Ints) -> EventLog:

@@ -34,7 +34,7 @@ def trimmed(log: EventLog, cases: Ints, firsts: Ints, lasts: Ints) -> EventLog:
         origin=origin,
         silences=None if log.silences is None else log.silences[cases],
     )
-    return cut.take(np.arange(len(cases)))
+    return replace(cut.take(np.arange(len(cases))), outlook=log.outlook)
 
 
 def _runs(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:

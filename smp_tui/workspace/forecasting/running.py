@@ -129,7 +129,7 @@ def running_in(
     whole = read.get_or_make(
         (path, stamp, reading), lambda: read_running(path, path.name, like, reading, progress)
     )
-    return Running.in_file(whole, path.name, as_of, reading.timezone)
+    return Running.in_file(whole, path.name, as_of, whole.zone)
 
 
 def read_running(
@@ -143,6 +143,7 @@ def read_running(
     if reading.lifecycle == "auto" and any(step.phase for step in like.steps):
         # A few young cases may not show both phases, which the choice would otherwise go by.
         reading = replace(reading, lifecycle="split")
+    reading = replace(reading, timezone=reading.timezone or like.clock_zone)
     try:
         return replace(read_log(source, reading, (), progress), zone=reading.timezone)
     except InputError as error:
