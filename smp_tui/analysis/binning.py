@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy import fft
 
 from smp_tui.base.arrays import Complexes, Floats, Ints, sum_by
 from smp_tui.model.model import Model
@@ -54,7 +53,7 @@ class TimeGrid:
 
     def masses(self, spectrum: Complexes) -> Floats:
         """The probability at each point, from a whole spectrum or from rows of them."""
-        return np.asarray(fft.irfft(spectrum, self.points) / self.damping)
+        return np.asarray(np.fft.irfft(spectrum, self.points) / self.damping)
 
     def locate(self, waits: Floats) -> tuple[Ints, Floats]:
         """For each wait, the point at or before it, and the share of a step that it lies past."""

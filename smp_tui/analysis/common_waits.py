@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from smp_tui.base.arrays import Floats, Ints, offsets_of, ratio, sum_by
 from smp_tui.base.durations import HOUR_SECONDS
@@ -105,10 +104,8 @@ class CommonWaits:
         known = np.union1d([0], _met_at_least(_FOLLOWED, _FOLLOWED, *self._looked_at)[0])
         places = np.minimum(np.searchsorted(known, values), len(known) - 1)
         found = known[places] == values
-        sums = csr_array(
-            (shares[found], (taken[found], places[found])), (len(waits.scale), len(known))
-        ).tocoo()
-        common = sums.row.astype(np.int64), known[sums.col], sums.data
+        pairs, pair = np.unique(taken[found] * len(known) + places[found], return_inverse=True)
+        common = pairs // len(known), known[pairs % len(known)], sum_by(pair, shares[found])
         return common, (taken[~found], values[~found], shares[~found])
 
     @cached_property

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.common_waits import CommonWaits, shared_unit
@@ -148,7 +147,16 @@ def points_against_blur(model: Model, window: float) -> int:
 
 
 def _reaching(reach: float, step: float) -> TimeGrid:
-    return TimeGrid(step, 2 * fft.next_fast_len(math.ceil(reach / step / 2) + 8, real=True))
+    return TimeGrid(step, 2 * _quick_length(math.ceil(reach / step / 2) + 8))
+
+
+def _quick_length(least: int) -> int:
+    """The next product of twos, threes and fives, which is quick to transform.
+
+    scipy has this too, but importing it takes longer than most curves.
+    """
+    odd = [3**threes * 5**fives for threes in range(8) for fives in range(6)]
+    return int(min(factor << (math.ceil(least / factor) - 1).bit_length() for factor in odd))
 
 
 def _roughness(masses: Floats, period: float) -> float:

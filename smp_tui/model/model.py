@@ -5,11 +5,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
-from scipy.sparse.linalg import SuperLU, splu
 
 from smp_tui.base.arrays import Bools, Floats, Ints, sum_by
+from smp_tui.model.matrix import Solve, factorise, reached_from, strong_groups
 from smp_tui.model.shapes import Shape, fixed
 from smp_tui.model.states import END_STATE, START_STATE, States
 from smp_tui.model.waits import Waits
@@ -30,21 +28,11 @@ class Routes:
 
     def solve(self, rewards: Floats, *, transposed: bool = False) -> Floats:
         """(I − P)⁻¹ · rewards: what a case collects from each state on, given a reward a visit."""
-        return np.asarray(self._factors.solve(rewards, "T" if transposed else "N"))
+        return self._factors(rewards, transposed)
 
     @cached_property
-    def _factors(self) -> SuperLU:
-        diagonal = np.arange(self.size)
-        entries = np.append(np.ones(self.size), -self.probability)
-        places = np.append(diagonal, self.source), np.append(diagonal, self.target)
-        # I − P is diagonally dominant, so it needs no pivoting, and an ordering that minimises
-        # fill on its symmetric pattern holds.
-        return splu(
-            csc_array((entries, places), shape=(self.size, self.size)),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+    def _factors(self) -> Solve:
+        return factorise(self.size, self.source, self.target, self.probability)
 
     @cached_property
     def visits(self) -> Floats:
@@ -55,16 +43,16 @@ class Routes:
 
     @cached_property
     def reachable(self) -> Bools:
-        return self._search(self.source, self.target, START_STATE)
+        return reached_from(START_STATE, self.size, *self._taken)
 
     @cached_property
     def can_finish(self) -> Bools:
-        return self._search(self.target, self.source, END_STATE)
+        return reached_from(END_STATE, self.size, *self._taken[::-1])
 
     @cached_property
     def in_endless_loop(self) -> Bools:
         """The states of each group that a case can go round in, but never leave."""
-        _, group = connected_components(self._graph(self.source, self.target), connection="strong")
+        group = strong_groups(self.size, *self._taken)
         leaves = (self.probability > 0) & (group[self.source] != group[self.target])
         return ~np.isin(group, group[self.source[leaves]]) & ~self.can_finish
 
@@ -77,16 +65,11 @@ class Routes:
         """Σⱼ pᵢⱼ · valueᵢⱼ for each state i."""
         return sum_by(self.source, self.probability * values, self.size)
 
-    def _graph(self, tails: Ints, heads: Ints) -> csr_array:
+    @property
+    def _taken(self) -> tuple[Ints, Ints]:
+        """The sources and the targets of the transitions that no edit has removed."""
         taken = self.probability > 0
-        entries = self.probability[taken], (tails[taken], heads[taken])
-        return csr_array(entries, shape=(self.size, self.size))
-
-    def _search(self, tails: Ints, heads: Ints, root: int) -> Bools:
-        graph = self._graph(tails, heads)
-        found = np.zeros(self.size, dtype=bool)
-        found[breadth_first_order(graph, root, return_predecessors=False)] = True
-        return found
+        return self.source[taken], self.target[taken]
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,12 +36,10 @@ class Observations:
     @cached_property
     def summary(self) -> Floats:
         """Three rows over the transitions: E[X], E[X²] and P(X = 0)."""
-        rows = (self.values, self.values**2, (self.values == 0).astype(float))
+        rows, firsts = (self.values, self.values**2, self.values == 0), self.offsets[:-1]
         if self.weights is not None:
-            return np.array(
-                [np.add.reduceat(row * self.weights, self.offsets[:-1]) for row in rows]
-            )
-        return np.array([np.add.reduceat(row, self.offsets[:-1]) / self.counts for row in rows])
+            return np.array([np.add.reduceat(row * self.weights, firsts) for row in rows])
+        return np.array([np.add.reduceat(row, firsts) / self.counts for row in rows])
 
     def sample(self, transition: int) -> Sample:
         own = slice(self.offsets[transition], self.offsets[transition + 1])
@@ -80,8 +78,8 @@ class Waits:
 
     @cached_property
     def _summary(self) -> Floats:
-        added = len(self.scale) - len(self.observed.counts)
-        summary = np.pad(self.observed.summary, ((0, 0), (0, added)))
+        summary = np.zeros((3, len(self.scale)))
+        summary[:, : len(self.observed.counts)] = self.observed.summary
         for transition, shape in self.shapes.items():
             summary[:, transition] = shape.summary
         return summary
@@ -104,7 +102,8 @@ class Waits:
     @cached_property
     def counts(self) -> Ints:
         """How often the log took each transition."""
-        return np.pad(self.observed.counts, (0, len(self.scale) - len(self.observed.counts)))
+        added = len(self.scale) - len(self.observed.counts)
+        return np.concatenate([self.observed.counts, np.zeros(added, dtype=np.int64)])
 
     @cached_property
     def has_shape(self) -> Bools:

@@ -1,0 +1,85 @@
+"""The linear algebra of a model's routes: solving with I − P, and searching its graph.
+
+Small models use numpy alone. Setting up a sparse matrix takes longer than all of their arithmetic,
+and importing scipy's solvers longer than all of their analysis.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from smp_tui.base.arrays import Bools, Floats, Ints, offsets_of, sum_by
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_MOST_INVERTED = 100
+_MOST_SEARCHED_BY_ROUNDS = 400
+
+Solve = Callable[[Floats, bool], Floats]
+"""From a right-hand side, and whether the matrix is transposed, to the solution."""
+
+
+def factorise(size: int, source: Ints, target: Ints, probability: Floats) -> Solve:
+    """Prepare to solve with I − P. It raises a `RuntimeError` if that is singular."""
+    if size > _MOST_INVERTED:
+        return _sparse_factors(size, source, target, probability)
+    matrix = np.eye(size) - sum_by(target * size + source, probability, size**2).reshape(size, -1)
+    # The transpose is dominant in its columns, so no rows are swapped, and zeros stay exact.
+    try:
+        inverse = np.linalg.inv(matrix).T
+    except np.linalg.LinAlgError as error:
+        raise RuntimeError("I − P is singular") from error
+    return lambda right, transposed: (inverse.T if transposed else inverse) @ right
+
+
+def _sparse_factors(size: int, source: Ints, target: Ints, probability: Floats) -> Solve:
+    from scipy.sparse.linalg import splu
+
+    diagonal = np.arange(size)
+    entries = np.append(np.ones(size), -probability)
+    transpose = _by_rows(size, np.append(diagonal, target), np.append(diagonal, source), entries)
+    # I − P is diagonally dominant, so it needs no pivoting, and an ordering that minimises fill on
+    # its symmetric pattern holds.
+    factors = splu(
+        transpose.T,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    return lambda right, transposed: np.asarray(factors.solve(right, "T" if transposed else "N"))
+
+
+def reached_from(root: int, size: int, tails: Ints, heads: Ints) -> Bools:
+    """Which states these arcs lead to from the root, itself included."""
+    found = np.zeros(size, dtype=bool)
+    if size > _MOST_SEARCHED_BY_ROUNDS:
+        from scipy.sparse.csgraph import breadth_first_order
+
+        graph = _by_rows(size, tails, heads, np.ones(len(tails)))
+        found[breadth_first_order(graph, root, return_predecessors=False)] = True
+        return found
+    fresh = np.array([root])
+    while len(fresh):
+        found[fresh] = True
+        fresh = heads[found[tails] > found[heads]]
+    return found
+
+
+def strong_groups(size: int, tails: Ints, heads: Ints) -> Ints:
+    """A number for each state, shared by those that can all reach each other."""
+    from scipy.sparse.csgraph import connected_components
+
+    graph = _by_rows(size, tails, heads, np.ones(len(tails)))
+    graph.sum_duplicates()
+    return np.asarray(connected_components(graph, connection="strong")[1])
+
+
+def _by_rows(size: int, rows: Ints, columns: Ints, entries: Floats) -> "csr_array":
+    from scipy.sparse import csr_array
+
+    order = np.argsort(rows, kind="stable")
+    offsets = offsets_of(np.bincount(rows, minlength=size))
+    layout = columns[order].astype(np.int32), offsets.astype(np.int32)
+    return csr_array((entries[order], *layout), shape=(size, size))
