@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from smp_tui.base.arrays import Complexes, Floats, Ints, sum_by
+from smp_tui.base.arrays import Complexes, Floats, Ints
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample, Shape
 
@@ -70,9 +70,8 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
     What lies past the window is dropped, since it cannot affect the curve inside it.
     """
     waits, probability = model.waits, model.routes.probability[transitions]
-    instant = waits.means[transitions] == 0
-    shaped = waits.has_shape[transitions] & ~instant
-    plain = ~(shaped | instant)
+    shaped = waits.has_shape[transitions]
+    plain = ~shaped
     values = waits.values_of(transitions[plain])
     weights = waits.observed.weights_of(transitions[plain], probability[plain])
     width = grids[0].points + 2
@@ -84,40 +83,47 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
         alike[id(waits.shapes[e]), waits.scale[e], waits.shift[e]].append(row)
 
     for grid in grids:
-        cells = np.zeros(len(transitions) * width)
-        lower, at_lower, at_upper = _rounded(values, weights, grid)
+        lower, shares = _rounded(values, weights, grid)
         lower += row_starts
-        np.add.at(cells, lower, at_lower)
-        np.add.at(cells[1:], lower, at_upper)
+        cells = _added_up(lower, shares, len(transitions) * width)
         masses = cells.reshape(-1, width)[:, : grid.points]
-        masses[instant, 0] = 0 if grid.rounding == "timed" else probability[instant]
         for rows in alike.values():
             shape = waits.of(transitions[rows[0]])
             masses[rows] = np.outer(probability[rows], bin_shape(shape, grid))
         yield masses
 
 
-def _rounded(values: Floats, weights: Floats, grid: TimeGrid) -> tuple[Ints, Floats, Floats]:
-    """The point at or before each value, the weight that goes there, and what goes to the next."""
+def _rounded(values: Floats, weights: Floats, grid: TimeGrid) -> tuple[Ints, Floats]:
+    """The point at or before each value, and a row of two: its weights there and at the next."""
+    shares = np.empty((len(values), 2))
+    at_lower, at_upper = shares.T
     if grid.rounding in ("shared", "timed"):
         weights = weights * values if grid.rounding == "timed" else weights
-        position = np.minimum(values / grid.step, grid.points)
-        lower = position.astype(np.int64)
-        at_upper = weights * (position - lower)
-        return lower, weights - at_upper, at_upper
+        position = values / grid.step
+        lower = np.minimum(position, grid.points, out=position).astype(np.int64)
+        position -= lower
+        np.multiply(weights, position, out=at_upper)
+        np.subtract(weights, at_upper, out=at_lower)
+        return lower, shares
     lower, past = grid.locate(values)
-    between, nothing = np.where(past > 0, weights, 0), np.zeros(len(values))
-    if grid.rounding == "down":
-        return lower, weights, nothing
-    return lower, weights - between, between if grid.rounding == "up" else nothing
+    moved = 0 if grid.rounding == "down" else np.where(past > 0, weights, 0)
+    at_lower[:], at_upper[:] = weights - moved, moved if grid.rounding == "up" else 0
+    return lower, shares
+
+
+def _added_up(lower: Ints, shares: Floats, size: int) -> Floats:
+    """So many cells, with each row of shares added to the cell at `lower` and to the next."""
+    cells = np.zeros(size)
+    # Read as complex numbers, two neighbouring cells take one addition, which halves the time.
+    pairs = np.ndarray(size - 1, complex, buffer=cells.data, strides=cells.strides)
+    np.add.at(pairs, lower, shares.view(complex)[:, 0])
+    return cells
 
 
 def bin_shape(shape: Shape, grid: TimeGrid) -> Floats:
     """The same for a wait of any shape."""
     if isinstance(shape, Sample) or grid.rounding == "exact":
-        lower, at_lower, at_upper = _rounded(*shape.atoms(), grid)
-        masses = sum_by(np.append(lower, lower + 1), np.append(at_lower, at_upper), grid.points)
-        return masses[: grid.points]
+        return _added_up(*_rounded(*shape.atoms(), grid), grid.points + 2)[: grid.points]
     # The slope of the excess over a stretch is the mean chance of waiting past a time in it.
     hair = 1e-5 * grid.step
     begin, length = {"down": (grid.step - hair, hair), "up": (0, hair)}.get(

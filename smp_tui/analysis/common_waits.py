@@ -23,6 +23,7 @@ _FOLLOWED = 0.001
 _LOOKS = 1000
 """Of a transition that every case takes once, so many waits are enough to find the common ones."""
 
+_SHORTEST_TIMER = 600.0
 _SHORT_GROUPS = 24
 _MOST_TRIED = 64
 
@@ -31,25 +32,28 @@ _MOST_TRIED = 64
 class CommonWaits:
     model: Model
 
-    def longer_than(self, seconds: float, or_heavy: float = np.inf) -> Floats:
+    def longer_than(self, seconds: float) -> Floats:
         """The common values above these seconds, those that take up the most time first.
 
-        Heavy ones count from `or_heavy` seconds on. A timer that fires a little late counts as
-        the whole hour that it was set to.
+        Heavy ones count from ten minutes on. A timer that fires a little late counts as the whole
+        hour that it was set to.
         """
-        values, flows = self._looked_at
-        long = values > min(seconds, or_heavy)
-        values, flows = values[long], flows[long]
-        distinct, met = _met_at_least(COMMON, HEAVY, values, flows)
-        common = (distinct > seconds) | (met >= HEAVY)
+        values, met = self._common
+        return values[(values > seconds) | ((met >= HEAVY) & (values > _SHORTEST_TIMER))]
 
+    @cached_property
+    def _common(self) -> tuple[Floats, Floats]:
+        """All the common values, by the time that they take up, and how often each is met."""
+        values, flows = self._looked_at
+        distinct, met = _met_at_least(COMMON, HEAVY, values, flows)
         hours = HOUR_SECONDS * np.floor(values / HOUR_SECONDS)
         late = values - hours < np.minimum(0.002 * values, HOUR_SECONDS / 6)
         timers, group = np.unique(hours[late], return_inverse=True)
         fired = sum_by(group, flows[late])
-        found = np.append(timers[fired >= HEAVY], distinct[common])
-        weights = np.append(fired[fired >= HEAVY], met[common])
-        return np.asarray(found[np.argsort(-weights * found, kind="stable")])
+        found = np.append(timers[fired >= HEAVY], distinct)
+        weights = np.append(fired[fired >= HEAVY], met)
+        order = np.argsort(-weights * found, kind="stable")
+        return found[order], weights[order]
 
     @cached_property
     def unit(self) -> float:

@@ -25,7 +25,7 @@ class Algebra(Protocol[W]):
         """One wait and then the other: weights multiply and times add."""
 
     def either(self, one: W, other: W) -> W:
-        """One of two paths: weights add."""
+        """One of two paths: weights add. It may overwrite `other`."""
 
     def loop(self, body: W) -> W:
         """Any number of repeats: 1 + f + f² + …"""
@@ -95,8 +95,8 @@ def plan_elimination(
 ) -> EliminationPlan:
     """Choose the order on the bare graph: always the state with the least in-degree × out-degree.
 
-    It stops short where the next state would take the total past `most_products`, or take more
-    than `most_at_once` products itself.
+    It stops short where the total is bound to pass `most_products`, or where the next state would
+    take more than `most_at_once` products itself.
     """
     leaving: defaultdict[int, set[int]] = defaultdict(set)
     entering: defaultdict[int, set[int]] = defaultdict(set)
@@ -115,7 +115,9 @@ def plan_elimination(
         cost, state = heapq.heappop(queue)
         if costs.get(state) != cost:
             continue
-        if cost > most_at_once or products + cost > most_products:
+        # Even where all are linked to all, and so each is cheaper than the last, the states that
+        # are left average a third of the cheapest.
+        if cost > most_at_once or products + cost * max(len(costs) / 3, 1) > most_products:
             break
         del costs[state]
         order.append(state)
@@ -126,15 +128,18 @@ def plan_elimination(
             row = leaving[source]
             count -= len(row) - 1
             row |= targets
-            row -= {state, source}
+            row.discard(state)
+            row.discard(source)
             count += len(row)
         for target in targets:
-            entering[target] |= sources
-            entering[target] -= {state, target}
+            column = entering[target]
+            column |= sources
+            column.discard(state)
+            column.discard(target)
         most_arcs = max(most_arcs, count)
-        for neighbour in (sources | targets) - {START_STATE, END_STATE}:
+        for neighbour in sources | targets:
             changed = len(entering[neighbour]) * len(leaving[neighbour])
-            if changed != costs[neighbour]:
+            if changed != costs.get(neighbour, changed):
                 costs[neighbour] = changed
                 heapq.heappush(queue, (changed, neighbour))
     return EliminationPlan(order, products, most_arcs, len(costs))

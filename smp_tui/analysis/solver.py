@@ -14,7 +14,7 @@ from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, plan_elimination
 from smp_tui.analysis.spectra import SpectralAlgebra, transform
 from smp_tui.analysis.stages import Stage, plan_stages, solve_stages
-from smp_tui.analysis.sweeps import sweep, sweep_order, sweeps_needed
+from smp_tui.analysis.sweeps import sweep_order, sweeps, sweeps_needed, swept_total
 from smp_tui.base.arrays import Complexes, Floats
 from smp_tui.base.errors import LimitError
 from smp_tui.base.progress import SILENT, Progress
@@ -71,7 +71,7 @@ def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
     arcs = live_arcs(model)
     planned, first = _LAST_PLANS.get(model.waits.observed, ([], None))
     if first is None or planned != arcs:
-        cheap = 5000 + _PRODUCTS_PER_ARC * len(arcs)
+        cheap = _affordable(arcs)
         first = Strategy(plan_elimination(arcs, cheap), stages=plan_stages(model, cheap))
         _LAST_PLANS[model.waits.observed] = arcs, first
     if not first.plan.states_left:
@@ -79,13 +79,18 @@ def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
     return replace(_dense_strategy(model, arcs, progress), stages=first.stages)
 
 
+def _affordable(arcs: list[Arc]) -> int:
+    """Up to so many products, elimination is chosen without a look at sweeps."""
+    return 5000 + _PRODUCTS_PER_ARC * len(arcs)
+
+
 def _dense_strategy(model: Model, arcs: list[Arc], progress: Progress) -> Strategy:
     progress.check()
     swept, products = sweeping_strategy(model, _CHEAP)
     progress.check()
     # A product within a sweep takes about a third as long as one in an elimination.
-    whole = plan_elimination(arcs, most_products=products / 3 if swept else MOST_PRODUCTS)
-    if not whole.states_left:
+    most = products / 3 if swept else MOST_PRODUCTS
+    if most > _affordable(arcs) and not (whole := plan_elimination(arcs, most)).states_left:
         return Strategy(whole)
     if swept is None:
         order = model.states.order
@@ -137,8 +142,13 @@ class Solver:
     ) -> list[Floats]:
         """For each grid, the probability that a case's total time is at each of its points.
 
-        The grids have equally many points. Their spectra lie side by side and are reduced together.
+        The grids have equally many points. Their spectra lie side by side and are reduced together,
+        except in sweeps, of which a narrow window needs fewer.
         """
+        if self._is_swept and len(grids) > 1:
+            shares = pairwise(np.linspace(0, 1, len(grids) + 1).tolist())
+            parts = zip(grids, shares, strict=True)
+            return [self.masses([grid], progress.part(*share), memory)[0] for grid, share in parts]
         # The transitions' own spectra stay in memory beside those that the reduction makes.
         rows = len(self._arcs) + self.strategy.plan.most_arcs
         blocks = [
@@ -147,24 +157,29 @@ class Solver:
         ]
         return list(map(TimeGrid.masses, grids, np.hstack(blocks)))
 
+    @property
+    def _is_staged(self) -> bool:
+        # Where loops are cut, the order of elimination decides which they are.
+        return bool(self.strategy.stages) and not self.loop_threshold
+
+    @property
+    def _is_swept(self) -> bool:
+        return bool(self.strategy.sweeps) and not self._is_staged
+
     @cached_property
     def _arcs(self) -> list[Arc]:
         return live_arcs(self.model)
 
     def _solve(self, grids: Sequence[TimeGrid], block: slice, progress: Progress) -> Complexes:
         strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
-        # Where loops are cut, the order of elimination decides which they are.
-        if strategy.stages and not self.loop_threshold:
+        if self._is_staged:
             total = solve_stages(self.model, strategy.stages, grids, block, progress)
             return total[1:].reshape(len(grids), -1)
         spectra = transform(self.model, self.model.routes.live, grids, block)
         arcs = dict(zip(self._arcs, spectra, strict=True))
         split = 0.2 if strategy.sweeps else 1
         left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split))
-        if strategy.sweeps:
-            total = sweep(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))[
-                -1
-            ]
-        else:
-            total = left[START_STATE, END_STATE]
-        return total[1:].reshape(len(grids), -1)
+        if not strategy.sweeps:
+            return left[START_STATE, END_STATE][1:].reshape(len(grids), -1)
+        added = sweeps(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))
+        return swept_total(added, grids[0], block)[None, 1:]

@@ -24,17 +24,19 @@ def transform(
     """
     width = block.stop - block.start
     spectra = np.empty((len(transitions), 1 + len(grids) * width), dtype=complex)
-    spectra[:, 0] = model.routes.probability[transitions]
-    batch = max(1, _CELLS_AT_ONCE // grids[0].points)
-    for first in range(0, len(transitions), batch):
-        rows = slice(first, first + batch)
+    probability = model.routes.probability[transitions]
+    spectra[:, 0] = probability
+    # In many logs half of the transitions take no time, and so have a constant spectrum.
+    is_instant = model.waits.means[transitions] == 0
+    at_zero = np.repeat([grid.rounding != "timed" for grid in grids], width)
+    spectra[is_instant, 1:] = np.outer(probability[is_instant], at_zero)
+    waiting, batch = np.flatnonzero(~is_instant), max(1, _CELLS_AT_ONCE // grids[0].points)
+    for first in range(0, len(waiting), batch):
+        rows = waiting[first : first + batch]
         for number, masses in enumerate(bin_waits(model, transitions[rows], grids)):
-            own = spectra[rows, 1 + number * width : 1 + (number + 1) * width]
             masses *= grids[number].damping
-            if width == grids[number].frequencies:
-                np.fft.rfft(masses, out=own)
-            else:
-                own[:] = np.fft.rfft(masses)[:, block]
+            own = slice(1 + number * width, 1 + (number + 1) * width)
+            spectra[rows, own] = np.fft.rfft(masses)[:, block]
     return spectra
 
 
@@ -46,7 +48,8 @@ class SpectralAlgebra:
         return first * second
 
     def either(self, one: Complexes, other: Complexes) -> Complexes:
-        return one + other
+        other += one
+        return other
 
     def loop(self, body: Complexes) -> Complexes:
         """1 / (1 − f̂), or the first terms of that series, renormalised, where loops are cut."""

@@ -8,7 +8,7 @@ import numpy as np
 from smp_tui.analysis.reduction import Arc, eliminate, substitute
 from smp_tui.analysis.solver import Strategy, live_arcs
 from smp_tui.analysis.spectra import SpectralAlgebra
-from smp_tui.analysis.sweeps import sweep
+from smp_tui.analysis.sweeps import sweeps
 from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
@@ -50,6 +50,6 @@ def _paths_to_first(
     found = np.zeros((size, len(next(iter(arcs.values())))), dtype=complex)
     steps: list[tuple[int, dict[int, Complexes]]] = []
     left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split), steps)
-    found[order] = sweep(left, order, strategy.sweeps or 1, algebra, progress.part(split, 1))
+    found[order] = sum(sweeps(left, order, strategy.sweeps or 1, algebra, progress.part(split, 1)))
     substitute(steps, found)
     return found

@@ -2,16 +2,17 @@
 
 They solve Gᵢ = Σⱼ f̂ᵢⱼ Gⱼ with G_end = 1, starting from zero, so each sweep adds the paths that go
 against the order of states once more. What is still missing is therefore a set of whole paths, and
-its probability bounds the error of the curve at every time. That is the test of convergence.
+its probability bounds the error of the curve at every time. That sets the most sweeps that are made.
+What they add soon shrinks geometrically, so the total time alone is extrapolated from far fewer.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from scipy.sparse import csr_array, tril, triu
-from scipy.sparse.linalg import splu
 
+from smp_tui.analysis.binning import TimeGrid
+from smp_tui.analysis.extrapolation import extrapolated_sum
 from smp_tui.analysis.reduction import Algebra, Arc
 from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import Progress
@@ -48,6 +49,9 @@ def sweep_order(arcs: Mapping[Arc, float], routes: Routes) -> list[int]:
 
 def sweeps_needed(arcs: Mapping[Arc, float], order: Sequence[int], most: int) -> int | None:
     """How many sweeps leave under `TOLERANCE` of the probability missing; None if over `most`."""
+    from scipy.sparse import csr_array, tril, triu
+    from scipy.sparse.linalg import splu
+
     place = {state: index for index, state in enumerate(order)}
     rows, columns = zip(*((place[source], place[target]) for source, target in arcs), strict=True)
     size = len(order)
@@ -65,16 +69,31 @@ def sweeps_needed(arcs: Mapping[Arc, float], order: Sequence[int], most: int) ->
     return None
 
 
-def sweep(
+def swept_total(added: Iterator[Complexes], grid: TimeGrid, block: slice) -> Complexes:
+    """The spectrum of the last state's paths, from what each sweep adds in this block of a grid."""
+
+    def agree(former: Complexes, latest: Complexes) -> bool:
+        # The probability must come to 1, which shows up paths that the first sweeps hardly reach.
+        if not abs(latest[0] - 1) < TOLERANCE:
+            return False
+        change = np.zeros(grid.frequencies, dtype=complex)
+        change[block] = (latest - former)[1:]
+        return bool(np.abs(grid.masses(change)).sum() < TOLERANCE)
+
+    return extrapolated_sum((paths[-1].copy() for paths in added), agree)
+
+
+def sweeps(
     arcs: dict[Arc, Complexes],
     order: Sequence[int],
     count: int,
     algebra: Algebra[Complexes],
     progress: Progress,
-) -> Complexes:
-    """For each state of the order, the spectrum of its paths to the first, after so many sweeps.
+) -> Iterator[Complexes]:
+    """What each sweep adds: for each state of the order, a spectrum of paths to the first.
 
-    Loops on one state are exact. It empties `arcs`, so that the spectra are not held twice.
+    Loops on one state are exact. It empties `arcs`, so that the spectra are not held twice, and
+    each sweep overwrites the array that the one before it gave.
     """
     place = {state: index for index, state in enumerate(order)}
     width = len(next(iter(arcs.values())))
@@ -96,4 +115,5 @@ def sweep(
             paths = to_end.take(onward, axis=0)
             paths *= exits
             np.add.reduce(paths, axis=0, out=to_end[index])
-    return to_end
+        yield to_end
+        to_end[0] = 0

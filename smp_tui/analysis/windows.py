@@ -30,7 +30,6 @@ _ROUGH, _ROUGH_IF_LARGE = 5e-4, 2.5e-3
 """Smearing moves a chance by about as much as neighbouring masses differ. Under this, it stays."""
 
 _PEAK = 0.02
-_SHORTEST_TIMER = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +82,7 @@ class Windows:
 
     def _timers(self, grid: TimeGrid) -> Floats:
         """The common waits that this grid could smear, those inside it first."""
-        values = self._common.longer_than(2 * grid.step, or_heavy=_SHORTEST_TIMER)
+        values = self._common.longer_than(2 * grid.step)
         return values[np.argsort(values > grid.reach, kind="stable")]
 
     def _curve(self, grid: TimeGrid, masses: Floats, progress: Progress) -> Curve:
