@@ -1,14 +1,16 @@
 """The `gmm` method: a mixture fitted to each transition, and the reduction over mixtures."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
-from smp_tui.analysis.mixture_fit import fit_mixture
+from smp_tui.analysis.mixture_fit import fewer, fit_mixture
 from smp_tui.analysis.reduction import EliminationPlan, eliminate
+from smp_tui.analysis.simulation import simulate
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.analysis.wait_curves import curve_of_shape
 from smp_tui.base.arrays import Floats
@@ -19,7 +21,7 @@ from smp_tui.model.model import Model
 from smp_tui.model.shapes import Normal, Sample, Shape
 from smp_tui.model.states import END_STATE, START_STATE
 
-COMPONENTS = 16
+COMPONENTS = 20
 """The most for one transition."""
 
 MOST_PRODUCTS = 40_000
@@ -28,6 +30,8 @@ MOST_PRODUCTS = 40_000
 _SHAPES_KEPT = 256
 _MOST_GRID_POINTS = 2**16
 _QUANTILES_FOR_WEIGHTS = 20_000
+_MOST_BLUR = 0.005
+"""By default, no wait is blurred by more than this share of itself."""
 _MARGIN = 5
 """The density's grid reaches so many bandwidths past the sample."""
 
@@ -39,12 +43,20 @@ class MixtureFits:
     """
 
     def __init__(self, discovered: Model, bandwidth: float | None = None) -> None:
-        self._bandwidth = bandwidth
-        self._widest = mean_time(discovered) / 400
+        self._discovered, self._bandwidth = discovered, bandwidth
         self._observed: dict[int, Mixture] = {}
         self._shaped: BoundedCache[Shape, Mixture] = BoundedCache(_SHAPES_KEPT)
         self.widened = False
         """Whether some transition spans too many bandwidths for the one that was asked for."""
+
+    @cached_property
+    def short_case(self) -> float:
+        """About the seconds that the quickest tenth of the cases take, of those that take any.
+
+        With a heavy tail that can be a thousandth of the mean, and the fits must still resolve it.
+        """
+        durations = simulate(self._discovered, 2000)
+        return float(np.quantile(durations[durations > 0], 0.1)) if durations.any() else 1.0
 
     def of(self, model: Model, transition: int) -> Mixture:
         waits = model.waits
@@ -60,22 +72,34 @@ class MixtureFits:
         mean = shape.mean()
         if isinstance(shape, Normal) and shape.chance_of_zero() < 1e-3:
             return Mixture(np.ones(1), np.array([mean]), np.array([shape.deviation**2]))
+        floor = min(0.05 * mean, self.short_case)
         if not isinstance(shape, Sample):
-            return fit_mixture(curve_of_shape(shape), mean, COMPONENTS)
+            return fit_mixture(curve_of_shape(shape), mean, COMPONENTS, floor)
         if np.ptp(shape.values) <= 1e-9 * mean:
             return Mixture.point(mean)
-        density = kernel_density(shape, self._bandwidth_for(shape.values))
-        return fit_mixture(density, mean, COMPONENTS)
-
-    def _bandwidth_for(self, values: Floats) -> float:
-        """By default a quarter of Silverman's rule, which blurs waits that have several peaks."""
-        finest = 2.1 * np.ptp(values) / _MOST_GRID_POINTS
         if self._bandwidth is not None:
-            self.widened |= bool(self._bandwidth < finest)
-            return float(max(self._bandwidth, finest))
-        quartiles = np.ptp(np.quantile(values, [0.25, 0.75]))
-        silverman = 0.9 * min(values.std(), quartiles / 1.349) * len(values) ** -0.2
-        return float(max(min(silverman / 4, self._widest or silverman), 4 * finest))
+            finest = 2.1 * float(np.ptp(shape.values)) / _MOST_GRID_POINTS
+            self.widened |= self._bandwidth < finest
+            density = kernel_density(shape, max(self._bandwidth, finest))
+            return fit_mixture(density, mean, COMPONENTS, floor)
+        return _fit_on_log_scale(shape, mean, floor)
+
+
+def _fit_on_log_scale(sample: Sample, mean: float, floor: float) -> Mixture:
+    """No one bandwidth suits both minutes and months, so the default one grows with the wait."""
+    unit = floor / 10
+    logs = np.log1p(sample.values / unit)
+    # A quarter of Silverman's rule, since the whole of it blurs waits that have several peaks.
+    quartiles = logs[len(logs) * 3 // 4] - logs[len(logs) // 4]
+    silverman = 0.9 * min(float(logs.std()), quartiles / 1.349) * len(logs) ** -0.2
+    bandwidth = max(min(silverman / 4, _MOST_BLUR), (logs[-1] - logs[0]) / 4000)
+    if len(logs) <= COMPONENTS:
+        # The estimate is itself a mixture, with a Gaussian for each wait.
+        values, weights = sample.atoms()
+        return fewer(Mixture(weights, values, (bandwidth * values) ** 2), COMPONENTS, floor)
+    density = kernel_density(Sample(logs, sample.weights), bandwidth)
+    curve = Curve(unit * np.expm1(density.times), density.cumulative)
+    return fit_mixture(curve, mean, COMPONENTS, floor)
 
 
 def kernel_density(sample: Sample, bandwidth: float) -> Curve:
@@ -109,7 +133,7 @@ def reduce_mixtures(
         fits.of(model, transition).weighted(model.routes.probability[transition])
         for transition in progress.part(0, 0.5).over(live)
     ]
-    finest = mean_time(model) / 1000 or 1.0
+    finest = min(mean_time(model) / 1000 or 1.0, fits.short_case / 5)
     algebra = MixtureAlgebra(method.weight_threshold, method.loop_threshold, finest)
     arcs = dict(zip(live_arcs(model), fitted, strict=True))
     total = eliminate(arcs, plan.order, algebra, progress.part(0.5, 1))[START_STATE, END_STATE]

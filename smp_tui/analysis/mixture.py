@@ -1,19 +1,20 @@
 """Gaussian mixtures, and the algebra that reduces a model over them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.reduction import repeats_kept
-from smp_tui.base.arrays import Floats, Ints, sum_by
+from smp_tui.base.arrays import Floats, Ints, gather_runs, sum_by
 from smp_tui.model.shapes import normal_cdf
 
 _CELLS_PER_E_FOLD = 12
 """Light components merge with those whose means are within about 8% of theirs."""
 
-_RARE = 0.05
-"""A path less likely than this gets cells three times as wide: it hardly shapes the total."""
+_FAINT = ((4, 2e-3), (8, 5e-5))
+"""So many cells count as one where together they weigh less than this."""
 
 _MOST_HEAVY = 100
 """However low the threshold, no more components than this escape merging."""
@@ -54,21 +55,21 @@ class Mixture:
 
     def beside(self, other: "Mixture") -> "Mixture":
         return Mixture(
-            np.append(self.weights, other.weights),
-            np.append(self.means, other.means),
-            np.append(self.variances, other.variances),
+            np.concatenate([self.weights, other.weights]),
+            np.concatenate([self.means, other.means]),
+            np.concatenate([self.variances, other.variances]),
         )
 
     def merged(self, groups: Ints) -> "Mixture":
         """One component for each group, with the group's weight, mean and variance."""
-        size = int(groups.max()) + 1
-        weights = sum_by(groups, self.weights, size)
-        safe = np.maximum(weights, 1e-300)
-        means = sum_by(groups, self.weights * self.means, size) / safe
-        spread = self.variances + (self.means - means[groups]) ** 2
-        variances = sum_by(groups, self.weights * spread, size) / safe
-        kept = weights > 1e-290
-        return Mixture(weights[kept], means[kept], variances[kept])
+        weights = sum_by(groups, self.weights)
+        kept, safe = weights > 1e-290, np.maximum(weights, 1e-300)
+        means = sum_by(groups, self.weights * self.means) / safe
+        spread = means[groups] - self.means
+        spread *= spread
+        spread += self.variances
+        spread *= self.weights
+        return Mixture(weights[kept], means[kept], (sum_by(groups, spread) / safe)[kept])
 
     def curve(self) -> Curve:
         """The distribution, each component truncated at zero."""
@@ -79,10 +80,18 @@ class Mixture:
         spread = np.geomspace(far * 1e-8, far, 2000)
         times = np.unique(np.concatenate([[0], spread, np.maximum(around.ravel(), 0)]))
 
-        below = normal_cdf((times[:, None] - self.means) / deviations)
-        negative = np.where(self.variances > 0, np.minimum(below[0], 1 - 1e-9), 0)
-        below[:, (self.variances == 0) & (self.means == 0)] = 1
-        cumulative = np.maximum(below - negative, 0) @ (self.weights / (1 - negative)) / self.weight
+        negative = np.minimum(normal_cdf(-self.means / deviations), 1 - 1e-9) * (self.variances > 0)
+        shares = self.weights / (1 - negative) / self.weight
+        # Each component is worked out only at the times where it is still rising.
+        firsts, stops = np.searchsorted(times, self.means + deviations * [[-7], [7]], "right")
+        bounds = np.column_stack([firsts, stops]).ravel()
+        at, offsets = gather_runs(bounds, 2 * np.arange(len(self)))
+        own = np.repeat(np.arange(len(self)), np.diff(offsets))
+        below = normal_cdf((times[at] - self.means[own]) / deviations[own])
+        below[((self.variances == 0) & (self.means == 0))[own]] = 1
+        rising = sum_by(at, shares[own] * np.maximum(below - negative[own], 0), len(times))
+        risen = np.cumsum(sum_by(stops, shares * (1 - negative), len(times)))[: len(times)]
+        cumulative = rising + risen
         return Curve(times, np.minimum(np.maximum.accumulate(cumulative), 1))
 
 
@@ -120,15 +129,32 @@ class MixtureAlgebra:
     def _pruned(self, mixture: Mixture) -> Mixture:
         """Merge each light component with its neighbours, in cells that widen with the mean."""
         weights = mixture.weights
-        heavy = np.flatnonzero(weights >= self.weight_threshold)
+        heavy = (weights >= self.weight_threshold).nonzero()[0]
         if len(heavy) > _MOST_HEAVY:
             heavy = heavy[np.argpartition(-weights[heavy], _MOST_HEAVY)[:_MOST_HEAVY]]
         if len(heavy) == len(weights):
             return mixture
-        means = np.maximum(mixture.means, 0) / self.finest
-        detail = _CELLS_PER_E_FOLD / (3 if weights.sum() < _RARE else 1)
-        cells = (np.log1p(means.astype(np.float32)) * detail).astype(np.int64)
+        scaled = np.maximum(mixture.means, 0, dtype=np.float32) * (1 / self.finest) + 1
+        cells = (np.log(scaled) * _CELLS_PER_E_FOLD).astype(np.int64)
         # A narrow component would lose its peak to a wide one, so each cell keeps them apart.
-        groups = 2 * cells + (mixture.variances > (mixture.means / 6) ** 2) + len(heavy)
+        is_wide = 36 * mixture.variances > mixture.means**2
+        places = 2 * cells + is_wide
+        groups = (_coarsened(sum_by(places, weights)) + len(heavy))[places]
         groups[heavy] = np.arange(len(heavy))
         return mixture.merged(groups)
+
+
+def _coarsened(weights: Floats) -> Ints:
+    """A group for each place, which it shares with more of its neighbours the fainter they are."""
+    groups = np.arange(len(weights))
+    for cells, faint in _FAINT:
+        first = _first_places(len(weights), cells)
+        np.copyto(groups, first, where=sum_by(first, weights)[first] < faint)
+    return groups
+
+
+@lru_cache(maxsize=2048)
+def _first_places(count: int, cells: int) -> Ints:
+    """For each place, the first of its kind, narrow or wide, in its run of so many cells."""
+    places = np.arange(count)
+    return places - places % (2 * cells) + places % 2

@@ -12,6 +12,7 @@ from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.misfit import misfit_notes
 from smp_tui.analysis.mixture import Mixture
+from smp_tui.analysis.mixture_fit import fit_mixture
 from smp_tui.analysis.reduction import plan_elimination
 from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES
 from smp_tui.analysis.simulation import simulate
@@ -96,8 +97,6 @@ class TotalTime:
         return fitted
 
     def _hybrid(self, progress: Progress) -> Mixture:
-        from smp_tui.analysis.mixture_fit import fit_mixture
-
         exact = self._exact(progress).curve((0.25, *QUANTILES, 0.9999), (), progress)
         masses = np.diff(exact.cumulative, prepend=0)
         middles = exact.times - np.diff(exact.times, prepend=exact.times[0]) / 2
@@ -108,7 +107,8 @@ class TotalTime:
             beyond = max((mean - inside) / rest, far)
             times = np.append(exact.times, [beyond, beyond])
             exact = Curve(times, np.append(exact.cumulative, [1 - rest, 1]))
-        return fit_mixture(exact, mean, HYBRID_COMPONENTS)
+        floor = min(0.05 * mean, exact.quantile(0.25) or mean)
+        return fit_mixture(exact, mean, HYBRID_COMPONENTS, floor, steps=20)
 
     def _notes(self, name: str) -> tuple[str, ...]:
         method, notes = self._method, []
