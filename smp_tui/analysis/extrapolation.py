@@ -14,7 +14,7 @@ _TERMS = 8
 def extrapolated_sum(
     terms: Iterable[Complexes], agree: Callable[[Complexes, Complexes], bool]
 ) -> Complexes:
-    """The sum of each column, once three estimates in a row agree; or else that of all the terms."""
+    """The sum of each column, once three estimates in a row agree, or else of all the terms."""
     latest: deque[Complexes] = deque(maxlen=_TERMS)
     total = estimate = np.zeros(1, dtype=complex)
     agreed = 0
@@ -31,7 +31,7 @@ def extrapolated_sum(
 
 def _still_to_come(terms: Complexes) -> Complexes:
     """Wynn's epsilon algorithm. A column that it cannot improve keeps its simpler estimate."""
-    rest = np.zeros_like(terms[0])
+    rest: Complexes = np.zeros_like(terms[0])
     # Sums are counted back from the last, so that the small terms keep all their digits.
     sums = np.vstack([-np.cumsum(terms[::-1], axis=0)[::-1], rest])
     with np.errstate(all="ignore"):

@@ -13,7 +13,6 @@ from smp_tui.analysis.reduction import EliminationPlan, eliminate
 from smp_tui.analysis.simulation import simulate
 from smp_tui.analysis.solver import live_arcs
 from smp_tui.analysis.wait_curves import curve_of_shape
-from smp_tui.base.arrays import Floats
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.option_table import Method
 from smp_tui.base.progress import SILENT, Progress

@@ -12,7 +12,7 @@ from typing import Protocol, TypeVar
 
 from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.model.states import END_STATE, START_STATE
+from smp_tui.model.states import START_STATE
 
 W = TypeVar("W")
 Arc = tuple[int, int]

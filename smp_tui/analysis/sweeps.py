@@ -2,7 +2,7 @@
 
 They solve Gᵢ = Σⱼ f̂ᵢⱼ Gⱼ with G_end = 1, starting from zero, so each sweep adds the paths that go
 against the order of states once more. What is still missing is therefore a set of whole paths, and
-its probability bounds the error of the curve at every time. That sets the most sweeps that are made.
+its probability bounds the error of the curve at every time. That sets the most sweeps to make.
 What they add soon shrinks geometrically, so the total time alone is extrapolated from far fewer.
 """
 

@@ -58,6 +58,22 @@ def test_a_dense_model_is_swept_and_agrees_with_simulation():
     assert_agrees_with_simulation(model)
 
 
+@pytest.mark.parametrize("rare_loop", [0, 0.999])
+@pytest.mark.parametrize("rounding", ["shared", "exact"])
+def test_extrapolated_sweeps_agree_with_elimination(rare_loop, rounding):
+    """The first sweeps hardly show a loop that few cases enter and then go round for long."""
+    names = np.random.default_rng(3).choice(list("ABCDEFGHIJKL"), (60, 25))
+    cases = [[x for name in row for x in (name, 60 * (ord(name) % 5))][:-1] for row in names]
+    log = log_of(*cases, ["A", 60, "X", 1, "Y", 1, "X", 1, "Y"])
+    model = edited(log, prob("Y", "X", rare_loop))
+    grids, swept = [TimeGrid(60, 256, rounding)], sweeping_strategy(model, cheap=0)[0]
+    shares = []
+    (masses,) = Solver(model, swept).masses(grids, Progress(shares.append))
+    (expected,) = Solver(model, choose_strategy(model)).masses(grids)
+    assert np.abs(masses - expected).sum() < 1e-5
+    assert len(shares) < swept.sweeps / 2
+
+
 def test_a_long_chain_of_steady_steps_is_not_blurred():
     waits = np.random.default_rng(0).normal(600, 5, (30, 200))
     cases = ([x for n, seconds in enumerate(row) for x in (f"S{n}", seconds)][:-1] for row in waits)

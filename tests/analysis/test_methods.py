@@ -9,7 +9,7 @@ from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
 from smp_tui.analysis.total_time import TotalTime
 from smp_tui.base.option_table import METHODS, Method, ModelSpec
 from smp_tui.model.discovery import discover
-from tests.builders import DEGENERATE, SHAPES, TICKETS, edited, mean, prob, read, wait
+from tests.builders import DEGENERATE, SHAPES, TICKETS, edited, log_of, mean, prob, read, wait
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -56,6 +56,17 @@ def test_degenerate_logs(name, log):
         np.median(durations), abs=slack * durations.mean() + 1e-9
     )
     assert quantiles[0.99] == pytest.approx(durations.max(), rel=max(slack, 0.002), abs=1e-9)
+
+
+def test_gmm_resolves_minutes_beside_months():
+    waits = np.random.default_rng(0).lognormal(np.log(60), [1, 4], (2000, 2))
+    model = discover(log_of(*(["A", one, "B", two, "C"] for one, two in waits)))
+    levels = (0.1, 0.25, 0.5, 0.9)
+    exact, result = TotalTime(model).at(quantiles=levels).curve, distribution(model, "gmm")
+    assert mean_time(model) > 500 * exact.quantile(0.25)
+    for level in levels:
+        assert result.curve.cdf(exact.quantile(level)) == pytest.approx(level, abs=0.01)
+    assert not result.notes
 
 
 def test_merging_keeps_weight_mean_and_variance():

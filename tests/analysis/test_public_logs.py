@@ -57,6 +57,14 @@ def test_kl_of_each_method(name, order):
             assert result.components.mean == pytest.approx(mean_time(model), rel=0.005)
 
 
+def test_gmm_has_the_first_quartile_of_a_heavy_tail():
+    model = discover(public("receipt"))
+    exact, fitted = (
+        TotalTime(model, Method(name)).at(quantiles=[0.25]).curve for name in ("discrete", "gmm")
+    )
+    assert fitted.quantile(0.25) == pytest.approx(exact.quantile(0.25), rel=0.05)
+
+
 def test_the_papers_running_example():
     log = public("bpi2013_incidents")
     model = discover(log)
