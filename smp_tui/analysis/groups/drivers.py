@@ -30,6 +30,8 @@ _MOST_GROUPS = 2000
 _EARLY = 0.9
 """The share of its values that a column must have at the first event, to be known at the start."""
 _SAME_ORDER = 0.98
+_OWN_VALUE = 0.8
+"""Text is an id if this share of the cases have a value to themselves, whatever the rest have."""
 _NEIGHBOURS = 8
 _CELLS_PER_PASS = 40_000_000
 
@@ -129,11 +131,12 @@ def _in_same_order(one: Floats, other: Floats) -> bool:
 
 
 def _is_no_property(log: EventLog, origin: Origin, first: FirstValues) -> bool:
-    """The activities, dates, and serial numbers, whose bins would only stand for periods."""
+    """The activities, ids, dates, and serial numbers, whose bins would only stand for periods."""
     if len(first.values) <= 2 * len(log.steps) and set(log.activities) <= set(first.values):
         return True
     if (numbers := first.numbers()) is None:
-        return are_dates(first.values)
+        counts = first.counts
+        return bool(np.count_nonzero(counts == 1) > _OWN_VALUE * counts.sum()) or are_dates(first.values)
     own = np.append(numbers, np.nan)[first.codes]
     filled = ~np.isnan(own)
     if first.counts.max() > 1 or not filled.any() or (own[filled] % 1).any():

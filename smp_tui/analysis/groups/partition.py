@@ -17,6 +17,7 @@ from smp_tui.logs.origin import Attribute
 NONE, REST, NO_NUMBER = "[none]", "[the rest]", "[no number]"
 MOST_GROUPS = 24
 FEW_CASES = 5
+_AMPLE_CASES = 20
 _RARE_SHARE = 0.01
 _MOST_UNBINNED, _BINS, _CASES_PER_BIN = 8, 6, 20
 _EDGE_SLACK = 0.02
@@ -136,7 +137,9 @@ def by_column(first: FirstValues, durations: Floats, most: int = MOST_GROUPS) ->
 def _common(counts: Ints, cases: int, most: int) -> Ints:
     """The values that get a group each, the commonest first. A pool is never of just one."""
     used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    least = FEW_CASES if len(used) > MOST_GROUPS else min(FEW_CASES, _RARE_SHARE * cases)
+    least = min(FEW_CASES, _RARE_SHARE * cases)
+    if len(used) > MOST_GROUPS:
+        least = max(FEW_CASES, min(_AMPLE_CASES, cases / most / 2))
     common = used[counts[used] >= least][:most]
     return used if len(used) == len(common) + 1 else common
 

@@ -46,7 +46,8 @@ class Axis:
     def picture(self, curve: Curve) -> str:
         shares, beyond = curve.histogram(self.edges)
         shares[-1] += beyond
-        levels = np.ceil(8 * shares / shares.max() - 1e-6).astype(int)
+        # A full block would run into the picture above it.
+        levels = np.ceil(7 * shares / shares.max() - 1e-6).astype(int)
         return "".join(_LEVELS[level] for level in levels)
 
 

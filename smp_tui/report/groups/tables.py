@@ -65,7 +65,7 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
         Column("P90", optional=1 + spare, gap=1),
         *(Column(f"within {spell_duration(d)}", optional=1 + spare, gap=1) for d in deadlines),
         Column("vs before" if groups.are_periods else "vs others", gap=1, optional=spare),
-        Column(axis.title, left=True, optional=2 + spare, gap=1)
+        Column(axis.title, left=True, is_picture=True, optional=2 + spare, gap=1)
         if axis
         else Column("", is_bar=True, width=6),
     ]
@@ -109,7 +109,7 @@ def steps_table(
         Column("visited more", gap=1),
         Column("mean wait", optional=1, gap=1),
         Column("waits longer", gap=1),
-        *([Column("", left=True, optional=2, gap=1)] if half_bar else []),
+        *([Column("", left=True, is_picture=True, optional=2, gap=1)] if half_bar else []),
     ]
     top = max((abs(step.from_visits + step.from_waits) for step in steps), default=0) or 1.0
     rows = [
@@ -117,13 +117,19 @@ def steps_table(
             f"{step.name} *" if step.name in edited else step.name,
             f"{step.other_visits:.2f} → {step.visits:.2f}",
             format_signed(step.from_visits),
-            f"{format_duration(step.other_wait)} → {format_duration(step.wait)}",
+            _waits(step),
             format_signed(step.from_waits),
             signed_bar((step.from_visits + step.from_waits) / top, half_bar),
         ][: len(columns)]
         for step in steps
     ]
     return Table.of(columns, rows)
+
+
+def _waits(step: StepDifference) -> str:
+    """Just one, where a side never visits the state."""
+    own, other = format_duration(step.wait), format_duration(step.other_wait)
+    return f"{other} → {own}" if step.visits and step.other_visits else own
 
 
 def telling(steps: Sequence[StepDifference]) -> list[StepDifference]:

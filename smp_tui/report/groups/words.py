@@ -51,13 +51,13 @@ def compared_with(groups: Groups, row: int) -> str:
     return groups.rows[row - 1].name if groups.are_periods else "the others"
 
 
-def legend(groups: Groups) -> list[str]:
+def legend(groups: Groups, *, briefly: bool = False) -> list[str]:
     """What the marks in the table of groups mean."""
     found = []
     if any(group.could_be_chance and group.is_comparable for group in groups.rows):
         found.append("( ) could be chance")
     if any(group.is_unfinished for group in groups.rows):
-        found.append("> slow cases have yet to end")
+        found.append("> unfinished" if briefly else "> slow cases have yet to end")
     return found
 
 

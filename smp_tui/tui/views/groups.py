@@ -18,7 +18,7 @@ from smp_tui.report.groups.tables import drivers_table, groups_table
 from smp_tui.report.layout import Table
 from smp_tui.tui.views.groups_panes import DetailPane, TrendPane, picture_width
 from smp_tui.tui.views.view import Cursor, View
-from smp_tui.tui.widgets.frames import Page
+from smp_tui.tui.widgets.frames import WIDE, Page
 from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words
@@ -48,9 +48,8 @@ class GroupsView(View):
     DEFAULT_CSS = """
     GroupsView > Words, DetailPane > Words { padding: 0 1; }
     GroupsView > TableView { height: auto; max-height: 45%; }
-    GroupsView > TrendPane { height: 30%; min-height: 5; max-height: 14; text-wrap: nowrap; }
+    GroupsView > TrendPane { text-wrap: nowrap; }
     GroupsView.-periods > TableView { max-height: 30%; }
-    .-low GroupsView > TrendPane { display: none; }
     DetailPane { height: 1fr; border-top: solid ansi_default; border-title-color: ansi_default; }
     DetailPane:focus-within { border-top: heavy ansi_cyan; border-title-style: bold; }
     DetailPane > Words { max-height: 70%; }
@@ -98,7 +97,8 @@ class GroupsView(View):
     def caption(self) -> str:
         if self.grouping is None:
             return "what goes with slow cases"
-        legend = words.legend(self.groups) if self.groups else []
+        is_narrow = self.screen.size.width < WIDE
+        legend = words.legend(self.groups, briefly=is_narrow) if self.groups else []
         return " · ".join(legend[::-1]) or "the log's cases, as they ran"
 
     @property
@@ -168,6 +168,7 @@ class GroupsView(View):
             self._show_list(self._excuse(found), _NOTHING)
         has_trend = bool(self.groups and self.groups.are_periods and self.groups.rows[1:])
         self._trend.display = has_trend and not self.screen.has_class("-low")
+        self._trend.styles.height = min(max((self.screen.size.height - 8) // 3, 5), 14)
         self.set_class(self._trend.display, "-periods")
         self._show_selection()
 
@@ -191,7 +192,14 @@ class GroupsView(View):
     def _show_list(self, headline: str, table: Table, telling: int = 0) -> None:
         names, name = self._names_in(table), self._selected.get(self.grouping)
         self._headline.say(headline)
+        if table.length != self._list.table.length:
+            self.call_after_refresh(self._show_neighbours)
         self._list.show(table, names.index(name) if name and name in names else telling)
+
+    def _show_neighbours(self) -> None:
+        """Once a new list has its height, scroll it so that the cursor is not at an edge."""
+        for row in 0, self.row + 1, self.row:
+            self._list.show(self._list.table, row)
 
     def _names_in(self, table: Table) -> list[str]:
         if self.groups:
@@ -212,12 +220,12 @@ class GroupsView(View):
                 self._detail.show_words("Groups", self._excuse(found))
 
     def _excuse(self, problem: SmpError | None) -> str:
-        return in_app_words(problem) if problem else "Working…"
+        return in_app_words(problem) if problem else progress_of(self._results.activity)
 
     def _arrive(self) -> None:
         if self.display:
             self.controller.refresh()
 
     def _show_progress(self) -> None:
-        if (job := self._results.activity) and not self._list.table.length:
-            self._headline.say(progress_of(job))
+        if self._results.activity and not self._list.table.length:
+            self._headline.say(self._excuse(None))

@@ -1,0 +1,111 @@
+"""The Groups view, and the pane for choosing cases."""
+
+import pytest
+
+import smp_tui
+from smp_tui.base.option_table import CaseFilter, Grouping
+from smp_tui.logs import reading
+from tests.builders import TICKETS
+from tests.public_logs import FOLDER
+from tests.tui.driver import running
+
+
+@pytest.fixture
+def passes(monkeypatch):
+    """The columns that each further pass over the file has read."""
+    made, read_again = [], reading._read_again
+
+    def counted(source, options, keep, progress):
+        made.append(keep)
+        return read_again(source, options, keep, progress)
+
+    monkeypatch.setattr(reading, "_read_again", counted)
+    return made
+
+
+async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
+    async with running(TICKETS) as app:
+        await app.keys("3")
+        await app.sees("priority explains most", "known late", "By priority")
+        assert "channel" not in app.text
+        await app.keys("jj", "enter")
+        await app.sees("Why: product=Printers", "visit Escalate to vendor")
+        await app.keys("enter")
+        await app.sees("308 of 3,000 cases", "time after", "π")
+        await app.keys("escape")
+        await app.sees("· 3,000 cases", "Why: product=Printers")
+        await app.keys("Y")
+        await app.sees("New scenario 'Printers like the others'")
+        await app.settled()
+        printers = smp_tui.load(TICKETS).groups("product")[0]
+        others = printers["mean_seconds"] - printers["difference_seconds"]
+        assert app.study.after.mean == pytest.approx(others, rel=0.002)
+        await app.keys("x", str(tmp_path / "page.md"), "enter")
+        await app.sees("Exported")
+        await app.keys("u", "tab", "e", "1d", "enter")
+        await app.sees("Escalate to vendor *")
+    assert "By product" in (tmp_path / "page.md").read_text()
+    assert len(passes) == 1
+
+
+@pytest.mark.parametrize(
+    ("grouping", "keys", "chosen"),
+    [
+        (Grouping("seats"), ["end"], "seats>=100"),
+        (Grouping(by_period="quarter"), ["end"], "begun in 2024-Q4"),
+        (Grouping("variant"), ["end"], "[variant] other than 24 values"),
+    ],
+)
+async def test_enter_narrows_to_any_kind_of_group(grouping, keys, chosen):
+    async with running(TICKETS, size=(120, 36), ascii=True, grouping=grouping) as app:
+        await app.sees("Why: ")
+        await app.keys(*keys)
+        await app.pilot.pause()
+        assert app.text.isascii()
+        cases = app.app.main.view.groups.rows[-1].cases
+        await app.keys("enter")
+        await app.sees(f"{cases:,} of 3,000 cases: {chosen}")
+
+
+@pytest.mark.skipif(not FOLDER, reason="needs the public logs")
+async def test_two_keys_tell_what_changed_in_helpdesk():
+    async with running(FOLDER / "helpdesk.xes.gz", wait=False) as app:
+        await app.sees("1 Time")
+        await app.keys("3y")
+        await app.sees("Why: 2013", "Resolve ticket fell", "Assign seriousness rose")
+
+
+async def test_a_saved_model_has_only_variants(tmp_path):
+    smp_tui.load(TICKETS).save(tmp_path / "a.smp.json")
+    async with running(tmp_path / "a.smp.json", size=(40, 12)) as app:
+        await app.keys("3")
+        await app.sees("keeps no columns")
+        await app.keys("y")
+        await app.sees("keeps no dates")
+        await app.keys("G", "enter")
+        await app.sees("Why: variant 1")
+        await app.keys("c", "has reo", "enter")
+        await app.until(lambda: app.study.choice == CaseFilter(has=("Reopen",)))
+
+
+async def test_the_pane_lists_columns_and_then_values(passes):
+    async with running(TICKETS) as app:
+        await app.keys("c")
+        await app.sees("4 values: Laptops, Network", "has …")
+        await app.keys("prod", "enter")
+        await app.sees("Printers    308")
+        await app.keys("pri")
+        await app.sees("308 of 3,000 cases stay")
+        await app.keys("tab")
+        await app.sees("chosen")
+        await app.keys("bill", "enter")
+        await app.sees("918 of 3,000 cases: product=Printers")
+        await app.keys("c", "seats>many", "enter")
+        await app.sees("'many' is not one")
+        await app.keys(*["backspace"] * 4, "100", "enter")
+        await app.until(lambda: len(app.study.choice.where) == 3)
+        await app.keys("c", "remove seats", "enter")
+        await app.until(lambda: len(app.study.choice.where) == 2)
+        await app.keys("c", "from 2024-1", "enter")
+        await app.until(lambda: app.study.choice.since == "2024-10-01")
+    assert len(passes) == 1
