@@ -5,7 +5,16 @@ import sys
 
 from benchmarks.measure import Skipped
 
-BENCHMARKS = ("reading", "curves", "edits", "questions", "startup", "forecasts", "holdout")
+BENCHMARKS = (
+    "reading",
+    "curves",
+    "edits",
+    "questions",
+    "groups",
+    "startup",
+    "forecasts",
+    "holdout",
+)
 
 
 def main(names: list[str]) -> None:

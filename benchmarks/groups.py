@@ -32,7 +32,9 @@ def run() -> Iterator[Row]:
     fines = public_log("road_fines")
     for log in fines, fines.with_name("sepsis.csv"):
         plain, drivers = report(log), report(log, "--drivers")
-        yield Row(f"--drivers on {log.name}, against a plain report", drivers.seconds, plain.seconds, 2)
+        yield Row(
+            f"--drivers on {log.name}, against a plain report", drivers.seconds, plain.seconds, 2
+        )
         bare = run_python("-c", _WITHOUT_GROUPS, "report", log, "--json", repeats=3)
         work = f"a plain report on {log.name}, against one without the code for groups"
         yield Row(work, plain.seconds, bare.seconds, 1.05)

@@ -28,6 +28,8 @@ class Column:
     left: bool = False
     is_bar: bool = False
     """Its cells are numbers from 0 to 1, drawn as bars in whatever room is left."""
+    is_picture: bool = False
+    """Its cells are drawn in block characters, and coloured as bars are."""
     is_aside: bool = False
     """Set more faintly than the others."""
     gap: int = GAP

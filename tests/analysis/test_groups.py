@@ -49,7 +49,9 @@ def planted(path, seed=0, cases=900, slow=None, rework=None, columns=None):
 
 
 def largest_part(row):
-    parts = [(s[f"from_{p}_seconds"], s["name"], p) for s in row["states"] for p in ("visits", "waits")]
+    parts = [
+        (s[f"from_{p}_seconds"], s["name"], p) for s in row["states"] for p in ("visits", "waits")
+    ]
     return max(parts)[1:]
 
 
@@ -165,7 +167,10 @@ def test_a_period_with_open_cases_is_no_improvement(more):
     "given",
     [
         {},
-        {"where": (("amount", ">", "30"), ("team", "red"), ("team", "blue")), "since": "2023-02-15"},
+        {
+            "where": (("amount", ">", "30"), ("team", "red"), ("team", "blue")),
+            "since": "2023-02-15",
+        },
         {"timezone": "Pacific/Auckland", "clock_from": ("Check",), "hours": "Mon-Fri 9-17"},
     ],
 )
@@ -234,7 +239,11 @@ def test_variants_need_no_columns(tmp_path):
     rows = saved.groups("variant")
     assert rows[0]["name"] == "Open > Triage > Investigate > Resolve > Close"
     assert sum(row["time_share"] for row in rows) == pytest.approx(1)
-    for ask in saved.drivers, lambda: saved.groups("product"), lambda: saved.groups(by_period="year"):
+    for ask in (
+        saved.drivers,
+        lambda: saved.groups("product"),
+        lambda: saved.groups(by_period="year"),
+    ):
         with pytest.raises(SmpError, match="saved model"):
             ask()
 
@@ -273,7 +282,9 @@ def test_values_stay_text_and_out_of_a_saved_model(tmp_path, capsys, monkeypatch
     files = ["--save", "a.smp.json", *(f"--export=out.{kind}" for kind in ("html", "md", "json"))]
     assert main(["report", "a.csv", "--drivers", "--by", "<b>kind</b>", *files]) == 0
     assert "[bold]Claim[/]" in (text := capsys.readouterr().out)
-    page, markdown, saved = (tmp_path.joinpath(n).read_text() for n in ("out.html", "out.md", "a.smp.json"))
+    page, markdown, saved = (
+        tmp_path.joinpath(n).read_text() for n in ("out.html", "out.md", "a.smp.json")
+    )
     for shown in page, markdown:
         assert "&lt;script&gt;" in shown
         assert "<script>" not in shown

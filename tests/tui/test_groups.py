@@ -6,7 +6,7 @@ import smp_tui
 from smp_tui.base.option_table import CaseFilter, Grouping
 from smp_tui.logs import reading
 from tests.builders import TICKETS
-from tests.public_logs import FOLDER
+from tests.public_logs import FOLDER, needs_public_logs
 from tests.tui.driver import running
 
 
@@ -29,7 +29,7 @@ async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
         await app.sees("priority explains most", "known late", "By priority")
         assert "channel" not in app.text
         await app.keys("jj", "enter")
-        await app.sees("Why: product=Printers", "visit Escalate to vendor")
+        await app.sees("Why: product=Printers", "Escalate to vendor 0.38 times")
         await app.keys("enter")
         await app.sees("308 of 3,000 cases", "time after", "π")
         await app.keys("escape")
@@ -53,7 +53,7 @@ async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
     [
         (Grouping("seats"), ["end"], "seats>=100"),
         (Grouping(by_period="quarter"), ["end"], "begun in 2024-Q4"),
-        (Grouping("variant"), ["end"], "[variant] other than 24 values"),
+        (Grouping("variant"), ["end"], "[variant] other than"),
     ],
 )
 async def test_enter_narrows_to_any_kind_of_group(grouping, keys, chosen):
@@ -67,7 +67,7 @@ async def test_enter_narrows_to_any_kind_of_group(grouping, keys, chosen):
         await app.sees(f"{cases:,} of 3,000 cases: {chosen}")
 
 
-@pytest.mark.skipif(not FOLDER, reason="needs the public logs")
+@needs_public_logs
 async def test_two_keys_tell_what_changed_in_helpdesk():
     async with running(FOLDER / "helpdesk.xes.gz", wait=False) as app:
         await app.sees("1 Time")

@@ -136,7 +136,9 @@ def _is_no_property(log: EventLog, origin: Origin, first: FirstValues) -> bool:
         return True
     if (numbers := first.numbers()) is None:
         counts = first.counts
-        return bool(np.count_nonzero(counts == 1) > _OWN_VALUE * counts.sum()) or are_dates(first.values)
+        return bool(np.count_nonzero(counts == 1) > _OWN_VALUE * counts.sum()) or are_dates(
+            first.values
+        )
     own = np.append(numbers, np.nan)[first.codes]
     filled = ~np.isnan(own)
     if first.counts.max() > 1 or not filled.any() or (own[filled] % 1).any():

@@ -101,7 +101,7 @@ def assemble(
         {name: _attribute(labels, points, offsets) for name, labels in records.attributes.items()},
         read_again,
     )
-    origin = Origin(file, np.arange(len(firsts)))
+    origin = Origin(file, np.arange(len(firsts)), options)
     return EventLog(steps, codes, gaps, offsets, np.bincount(case_of + 1)[1:], tuple(notes), origin)
 
 
