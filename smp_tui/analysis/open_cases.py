@@ -17,13 +17,15 @@ from smp_tui.model.model import Model
 Doubt = Literal["few endings", "short log", "young period"]
 
 NOTABLE = 0.04
-"""Open cases are warned of where they would raise the mean by more than this share."""
+"""Open cases are warned of where they would raise the mean by more than this share, and by more
+than its standard error, since a small log shows some by chance."""
 
 _FEWEST_OPEN = 3
 _FEWEST_ENDED, _LEAST_SHARE_ENDED = 10, 0.25
-_NEARLY_THE_LOG = 0.75
+_MOST_IN_LONGEST = 1 / 8
+"""Where waits of over half the log's length hold more of the time, longer ones are unseen."""
 _MOST_TIME_UNSEEN = 0.1
-"""The share of the time that may lie beyond a period, or in waits nearly as long as the log."""
+"""The share of the file's time that may be in cases too long for a period to show."""
 _UNDERSTATED = 1.15
 """A young period cannot tell where the cases of all dates take so many times as long."""
 _SAMPLED_POINTS = 100_000
@@ -56,12 +58,13 @@ def open_cases_of(log: EventLog, spec: ModelSpec, model: Model) -> OpenCases | N
     outlook = log.outlook
     is_young = outlook is not None and outlook.is_young
     is_running = outlook.was_running if outlook else was_running(log)
-    if not is_young and (log.cases < FEWEST_CASES or not is_running or _is_far_below(log)):
-        return None
-    if log.silences is None:
+    may_matter = is_young or (is_running and log.cases >= FEWEST_CASES and not _is_far_below(log))
+    if log.silences is None or not may_matter:
         return None
     found = _estimate(log, *_censored(log), allowed_for=False)
-    matters = found.mean > (1 + NOTABLE) * found.as_it_stands and found.expected >= _FEWEST_OPEN
+    noise = log.durations.std() / np.sqrt(log.cases)
+    least = found.as_it_stands + max(NOTABLE * found.as_it_stands, noise)
+    matters = found.mean > least and found.expected >= _FEWEST_OPEN
     return found if found.doubt == "young period" or (is_running and matters) else None
 
 
@@ -117,9 +120,9 @@ def _doubt(log: EventLog, model: Model, expected: float) -> Doubt | None:
         return "few endings"
     ages, mean = log.durations + log.silences, mean_time(model)
     waits = model.waits.observed.values
-    longest = waits > _NEARLY_THE_LOG * ages.max()
+    longest = waits > ages.max() / 2
     in_longest = _flows(model)[longest] @ waits[longest]
-    is_short = np.median(ages) < mean or in_longest > _MOST_TIME_UNSEEN * mean
+    is_short = np.median(ages) < mean or in_longest > _MOST_IN_LONGEST * mean
     return "short log" if is_short else None
 
 

@@ -55,14 +55,15 @@ def open_warning(study: Study, how_to_allow: str = HOW_TO_ALLOW) -> str:
             f"taken as finished, the mean is {format_duration(found.as_it_stands)}. "
             "Export a longer period, with its open and its finished cases."
         )
-    if found.doubt:
+    if found.doubt == "few endings":
         return (
             f"Many cases seem still open, so the mean of {shown} is too low, and "
             f"{_CAUSES[found.doubt]} to tell by how much. Export a longer period."
         )
+    rough = f" That is rough, as {_CAUSES[found.doubt]}." if found.doubt else ""
     return (
         f"{_how_many(study, found)}, which makes the process look faster than it is: the mean is "
-        f"about {_too_low(found)} too low, {shown} for {mean}. {how_to_allow}"
+        f"about {_too_low(found)} too low, {shown} instead of {mean}.{rough} {how_to_allow}"
     ).rstrip()
 
 
@@ -79,7 +80,7 @@ def open_lines(study: Study) -> list[str]:
             f"Too young a period: slow cases are still open. All dates take {mean}; see n.",
             f"Open cases: all dates take {mean}",
         ]
-    if found.doubt:
+    if found.doubt and (found.allowed_for or found.doubt == "few endings"):
         fault = "the mean is unreliable" if found.allowed_for else "the mean is too low"
         return [
             f"Open cases: {fault}, as {_CAUSES[found.doubt]}. See n.",

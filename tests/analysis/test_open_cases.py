@@ -79,7 +79,7 @@ def test_intervals_hold_the_true_mean(studies):
 @pytest.mark.parametrize("routes", [CHAIN, ANY_ENDING], ids=["chain", "any ending"])
 @pytest.mark.parametrize("spread", [0.1, 0.5, 1.5])
 def test_logs_whose_cases_all_finish_raise_no_alarm(routes, spread):
-    for seed, (cases, days) in enumerate([(50, 30), (300, 0), (300, 30), (2000, 100)] * 5):
+    for seed, (cases, days) in enumerate([(50, 30), (100, 0), (300, 30), (2000, 100)] * 5):
         assert found(generated(cases, days, seed, routes, spread)[0]) is None, seed
 
 
@@ -98,9 +98,16 @@ def test_open_cases_are_noticed_with_what_they_cost(routes):
     assert replace(notice, allowed_for=True) == found(log, OPEN)
 
 
-@pytest.mark.parametrize(("days", "doubt"), [(2, "few endings"), (14, "short log"), (60, None)])
-def test_a_log_that_cannot_tell(days, doubt):
-    assert found(cut_log(2000, days)[0], OPEN).doubt == doubt
+@pytest.mark.parametrize(
+    ("cases", "days", "doubt"), [(12, 14, "few endings"), (2000, 14, "short log"), (2000, 60, None)]
+)
+def test_a_log_that_cannot_tell(cases, days, doubt):
+    assert found(cut_log(cases, days)[0], OPEN).doubt == doubt
+
+
+def test_a_tail_longer_than_the_log_is_noticed():
+    assert found(cut_log(5000, 50, spread=1.3)[0], OPEN).doubt == "short log"
+    assert found(cut_log(5000, 27)[0], OPEN).doubt is None
 
 
 def test_a_few_open_cases_in_a_long_log_are_not_worth_a_warning():

@@ -22,11 +22,13 @@ async def test_the_first_screen_warns_and_one_key_allows_for_open_cases():
 
 
 async def test_another_log_gets_the_offer_and_a_list_of_what_does_not_apply():
-    async with running(TICKETS_OPEN, settings={"deadlines": (86400.0,)}) as app:
+    async with running(
+        TICKETS_OPEN, settings={"deadlines": (28800.0,), "hours": "Mon-Fri 9-17"}
+    ) as app:
         await app.keys("down", "-", "o", str(THREE_CASES), "enter")
         await app.sees("unsaved edits")
         await app.keys("d")
-        await app.sees("Bring along?", "the scenario and the deadline of tickets_open")
+        await app.sees("Bring along?", "the scenario, the deadline and the settings of")
         await app.keys("y")
         await app.sees("Edits that no longer apply", "In 'what-if'")
         await app.keys("escape")
