@@ -112,6 +112,15 @@ def test_a_young_period_of_an_export_of_closed_cases(tmp_path):
     assert not (again["open_cases"]["reliable"] or again["fit"]["good"])
 
 
+def test_leaving_open_cases_out_is_warned_of_too():
+    stopped = smp_tui.load(TICKETS_OPEN, clock_to="Close")
+    assert "still open" in stopped.report().split("\n\n")[0]
+    assert stopped.with_settings(open_cases=True).mean_seconds > 1.1 * stopped.mean_seconds
+    assert "% too low" in smp_tui.load(TICKETS_OPEN, ends_with="Close").notes[-1]
+    for chosen in {"ends_with": "Close"}, {"clock_to": "Close"}:
+        assert "still open" not in " ".join(smp_tui.load(TICKETS, **chosen).notes)
+
+
 def test_what_the_log_does_not_show_is_null():
     content = smp_tui.load(TICKETS, as_of="2024-01-06", open_cases=True, deadlines="30d").to_dict()
     assert content["log"]["quantiles"]["0.99"] is None

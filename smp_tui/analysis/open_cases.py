@@ -8,9 +8,11 @@ import numpy as np
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import CLOSE, FEWEST_CASES
 from smp_tui.base.arrays import Floats
-from smp_tui.base.option_table import ModelSpec
-from smp_tui.logs.event_log import EventLog, Outlook
+from smp_tui.base.numbers import format_percent
+from smp_tui.base.option_table import ClockSpec, ModelSpec
+from smp_tui.logs.event_log import EventLog, Note, Outlook
 from smp_tui.logs.filters.running import was_running
+from smp_tui.logs.timing.applying import on_clock
 from smp_tui.model.discovery import censoring, chances_open, discover
 from smp_tui.model.model import Model
 
@@ -35,6 +37,8 @@ _SAMPLED_POINTS = 100_000
 class OpenCases:
     expected: float
     """The sum of the cases' chances of being open."""
+    cases: int
+    """Those that it is counted among."""
     as_it_stands: float
     """The mean in seconds, with every case taken as finished."""
     mean: float
@@ -62,10 +66,36 @@ def open_cases_of(log: EventLog, spec: ModelSpec, model: Model) -> OpenCases | N
     if log.silences is None or not may_matter:
         return None
     found = _estimate(log, *_censored(log), allowed_for=False)
-    noise = log.durations.std() / np.sqrt(log.cases)
-    least = found.as_it_stands + max(NOTABLE * found.as_it_stands, noise)
-    matters = found.mean > least and found.expected >= _FEWEST_OPEN
+    matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
     return found if found.doubt == "young period" or (is_running and matters) else None
+
+
+def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> OpenCases | None:
+    """The same warning where a clock has left out the cases that have yet to reach its stop."""
+    if log.cases < FEWEST_CASES or not was_running(unclocked):
+        return None
+    wider = on_clock(unclocked, clock, open_cases=True)
+    found = _estimate(wider, *_censored(wider), allowed_for=False)
+    matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
+    return replace(found, as_it_stands=float(log.durations.mean())) if matters else None
+
+
+def warned_of_survivors(chosen: EventLog, every: EventLog) -> EventLog:
+    """With a warning, where choosing cases by their ending leaves out slow ones that are open."""
+    if chosen.cases < FEWEST_CASES or every.silences is None or not was_running(every):
+        return chosen
+    # A case of some length could only have ended among the cases that are at least so old.
+    ages = np.sort(every.durations + every.silences)
+    weights = 1 / np.maximum(len(ages) - np.searchsorted(ages, chosen.durations), 1)
+    mean = float(np.average(chosen.durations, weights=weights))
+    if not _is_notably_above(mean, chosen):
+        return chosen
+    text = (
+        "Choosing by last activity leaves out slow cases that are still open, so the mean is about "
+        f"{format_percent(1 - chosen.durations.mean() / mean)} too low. "
+        "Keep them, and allow for open cases instead."
+    )
+    return replace(chosen, notes=(*chosen.notes, Note(text, warning=True)))
 
 
 def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:
@@ -85,6 +115,11 @@ def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:
         mean = mean if _doubt(every, model, chances.sum()) else mean_time(model)
     ratio = float(mean / chosen.durations.mean())
     return replace(chosen, outlook=Outlook(is_running, is_young, ratio))
+
+
+def _is_notably_above(mean: float, log: EventLog) -> bool:
+    own, noise = log.durations.mean(), log.durations.std() / np.sqrt(log.cases)
+    return bool(mean - own > max(NOTABLE * own, noise))
 
 
 def _censored(log: EventLog) -> tuple[Model, Floats]:
@@ -109,15 +144,15 @@ def _estimate(log: EventLog, model: Model, chances: Floats, *, allowed_for: bool
         of_all_dates = outlook.times_as_long * as_it_stands
         if of_all_dates > _UNDERSTATED * (as_it_stands if doubt else mean):
             mean, doubt = of_all_dates, "young period"
-    return OpenCases(expected, as_it_stands, mean, doubt, allowed_for)
+    return OpenCases(expected, log.cases, as_it_stands, mean, doubt, allowed_for)
 
 
 def _doubt(log: EventLog, model: Model, expected: float) -> Doubt | None:
     assert log.silences is not None
-    if expected == 0:
-        return None
     if log.cases - expected < max(_FEWEST_ENDED, _LEAST_SHARE_ENDED * log.cases):
         return "few endings"
+    if expected == 0:
+        return None
     ages, mean = log.durations + log.silences, mean_time(model)
     waits = model.waits.observed.values
     longest = waits > ages.max() / 2

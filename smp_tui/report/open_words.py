@@ -2,7 +2,7 @@
 
 from smp_tui.analysis.open_cases import Doubt, OpenCases
 from smp_tui.base.durations import format_duration
-from smp_tui.base.numbers import format_percent
+from smp_tui.base.numbers import counted, format_percent
 from smp_tui.workspace.study import Study
 
 HOW_TO_ALLOW = "Add --open-cases to allow for them."
@@ -27,7 +27,7 @@ def open_sentence(study: Study) -> str:
     if found.expected < 0.5:
         return "No case seems to be still open."
     return (
-        f"{_how_many(study, found)}, and the model allows for them. With every case taken as "
+        f"{_how_many(found)}, and the model allows for them. With every case taken as "
         f"finished, the mean would be {format_duration(found.as_it_stands)}."
     )
 
@@ -51,8 +51,8 @@ def open_warning(study: Study, how_to_allow: str = HOW_TO_ALLOW) -> str:
     if found.doubt and found.allowed_for:
         return (
             f"The estimate for open cases is unreliable: {_CAUSES[found.doubt]} to tell how long "
-            f"they take. It has {count_words(found)} among {study.log.cases:,} cases; with all "
-            f"taken as finished, the mean is {format_duration(found.as_it_stands)}. "
+            f"they take. It has {count_words(found)} among {counted(found.cases, 'case')}; with "
+            f"all taken as finished, the mean is {format_duration(found.as_it_stands)}. "
             "Export a longer period, with its open and its finished cases."
         )
     if found.doubt == "few endings":
@@ -62,7 +62,7 @@ def open_warning(study: Study, how_to_allow: str = HOW_TO_ALLOW) -> str:
         )
     rough = f" That is rough, as {_CAUSES[found.doubt]}." if found.doubt else ""
     return (
-        f"{_how_many(study, found)}, which makes the process look faster than it is: the mean is "
+        f"{_how_many(found)}, which makes the process look faster than it is: the mean is "
         f"about {_too_low(found)} too low, {shown} instead of {mean}.{rough} {how_to_allow}"
     ).rstrip()
 
@@ -94,11 +94,9 @@ def open_lines(study: Study) -> list[str]:
     ]
 
 
-def _how_many(study: Study, found: OpenCases) -> str:
+def _how_many(found: OpenCases) -> str:
     verb = "is" if round(found.expected) == 1 else "are"
-    return (
-        f"About {found.expected:,.0f} of the {study.log.cases:,} cases {verb} probably still open"
-    )
+    return f"About {found.expected:,.0f} of the {found.cases:,} cases {verb} probably still open"
 
 
 def _too_low(found: OpenCases) -> str:

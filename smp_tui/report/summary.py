@@ -156,7 +156,10 @@ def is_spoiled(study: Study) -> bool:
 
 def verdict(study: Study, fit: Fit, how_to_refit: str) -> str:
     """How far the model is from the log, and what would help."""
-    gaps = ", ".join(f"{QUANTILE_NAMES[p]} {_gap(gap)}" for p, gap in fit.gaps.items())
+    shown = {p: gap for p, gap in fit.gaps.items() if gap or fit.log.knows(p)}
+    if not shown:
+        return "Too few cases have finished to judge the fit to the log."
+    gaps = ", ".join(f"{QUANTILE_NAMES[p]} {_gap(gap)}" for p, gap in shown.items())
     method, selection = study.settings.method, study.selection
     if fit.cases < FEWEST_CASES:
         return f"Too few cases to judge the fit to the log: {gaps}."

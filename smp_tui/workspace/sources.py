@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from smp_tui.analysis.open_cases import with_outlook
+from smp_tui.analysis.open_cases import warned_of_survivors, with_outlook
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.conditions import Test
 from smp_tui.base.errors import InputError
@@ -121,6 +121,8 @@ class Source:
         """The chosen cases."""
         cases = self.request.cases
         log = self._chosen_by(cases)
+        if cases.ends_with:
+            log = warned_of_survivors(log, self._chosen_by(replace(cases, ends_with=())))
         if cases.since or cases.until:
             of_any_date = replace(cases, since=None, until=None, ends_with=())
             return with_outlook(log, self._chosen_by(of_any_date))

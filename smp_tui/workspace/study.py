@@ -17,7 +17,7 @@ from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mea
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.logged_times import LoggedTimes
-from smp_tui.analysis.open_cases import OpenCases, open_cases_of
+from smp_tui.analysis.open_cases import OpenCases, open_cases_of, short_of_the_stop
 from smp_tui.analysis.replay import NoReplay, Replay, replay
 from smp_tui.analysis.selection import ORDERS, Selection, select_model
 from smp_tui.analysis.tail import tail_times
@@ -146,12 +146,16 @@ class Study:
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
         logged = LoggedTimes.as_judge(log, settings.spec)
+        if settings.clock.stops and not settings.open_cases:
+            open_cases = short_of_the_stop(log, unclocked, settings.clock)
+        else:
+            open_cases = open_cases_of(log, settings.spec, model)
         study = cls(
             name,
             log,
             unclocked,
             logged,
-            open_cases_of(log, settings.spec, model),
+            open_cases,
             period_of(log),
             settings,
             Scenarios(),

@@ -10,12 +10,11 @@ from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.cells.text_columns import TextColumn
-from smp_tui.logs.dates.calendar import NO_TIME, SECOND_MICROS, moment_of, spelled
-from smp_tui.logs.dates.pieces import pieces_of
+from smp_tui.logs.dates.calendar import SECOND_MICROS, moment_of, spelled
 from smp_tui.logs.dates.zones import offsets_in, zone_named
 from smp_tui.logs.event_log import EventLog, Note
-from smp_tui.logs.message_parts import option, quoted
+from smp_tui.logs.filters.values import TypedDate
+from smp_tui.logs.message_parts import option
 from smp_tui.logs.origin import Attribute, FileCases, Origin
 
 
@@ -57,16 +56,10 @@ def _ahead_at(file: FileCases, point: int) -> int:
 
 def _instant(date: str, zone: str | None, file: FileCases) -> tuple[int, int]:
     """The microseconds since 1970 UTC, and those by which the date's clock is ahead."""
-    piece = next(pieces_of(TextColumn([date]), None, SILENT), None)
-    readings = {int(times[0]) for times in piece.readings.values()} - {NO_TIME} if piece else set()
-    if piece is None or len(readings) != 1:
-        raise InputError(
-            f"--as-of needs a date that reads only one way, not {quoted(date)}. "
-            "Write it like 2024-03-31 or '2024-03-31 14:00'."
-        )
-    shown = readings.pop()
-    if piece.offsets is not None:
-        ahead = int(piece.offsets[0])
+    typed = TypedDate.parse(date, "--as-of")
+    shown = typed.first
+    if typed.offset is not None:
+        ahead = typed.offset
     elif zone:
         ahead = int(offsets_in(zone_named(zone), np.array([shown]), SILENT).before[0])
     else:
