@@ -11,6 +11,7 @@ BENCHMARKS = (
     "edits",
     "questions",
     "groups",
+    "clock",
     "startup",
     "forecasts",
     "holdout",

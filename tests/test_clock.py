@@ -9,6 +9,8 @@ import pytest
 
 import smp_tui
 from smp_tui.base.days_off import public_holidays
+from smp_tui.base.durations import Units, counting_in
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.cli import main
 from smp_tui.logs.reading import read_log
 from smp_tui.logs.timing.rhythm import Rhythm
@@ -117,6 +119,22 @@ def test_cases_that_miss_the_start_or_the_stop_are_counted_or_open(log_of):
     assert log.origin.ids == ["1", "2", "5"]
     assert log.silences.tolist() == [np.inf, np.inf, 2 * HOUR]
     assert hours_of(closed.with_settings(clock_from=None, clock_to=None)) == [104, 2, 1, 1, 0]
+
+
+def test_a_case_that_is_paused_at_the_export_will_go_on(log_of):
+    path = log_of(
+        """1 Open 2024-06-03T09:00  1 Ask 2024-06-03T10:00  1 Answer 2024-06-05T10:00
+        1 Close 2024-06-05T14:00  2 Open 2024-06-05T09:00  2 Ask 2024-06-05T10:00"""
+    )
+    for stop in None, "Close":
+        analysis = smp_tui.load(path, pause="Ask", clock_to=stop, open_cases=True)
+        assert analysis.mean_seconds == pytest.approx(5 * HOUR)
+
+
+def test_a_files_own_durations_are_never_working_days(log_of):
+    path = log_of("1 A 2024-06-04T09:00 1d", header="case,activity,end,duration")
+    with counting_in(Units(8 * HOUR, 40 * HOUR)):
+        assert read_log(path, ReadOptions(duration="duration")).durations.tolist() == [24 * HOUR]
 
 
 def test_a_mistyped_activity_is_refused_but_one_that_the_chosen_cases_lack_is_not(log_of):

@@ -57,6 +57,14 @@ def test_the_tutorials_figures():
     assert " → ".join(figures) in report
 
 
+def test_the_worked_example_of_the_clock(capsys):
+    main(shlex.split(*blocks("working-time.md", "sh"))[1:])
+    figures = re.findall(r"`([\d.]+%|\d+d \d+h \d+m \d+s)`", TEXTS["working-time.md"])
+    report = capsys.readouterr().out
+    assert len(figures) == 2
+    assert all(figure in report for figure in figures)
+
+
 def test_every_key_and_option_is_listed():
     text = TEXTS["keys-and-options.md"]
     assert all(

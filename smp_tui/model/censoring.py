@@ -35,22 +35,26 @@ class Censoring:
         lasts = log.offsets[1:] - 1
         waits, is_last = np.roll(log.gaps, -1), np.zeros(len(state), dtype=bool)
         waits[lasts], is_last[lasts] = log.silences, True
-        leaving = _weights_of_leaving(state, waits, is_last)
+        leaving = _weights_of_leaving(state, waits, is_last, can_stand_still=bool(log.clock))
         if not leaving[lasts].all() and (stuck := _stuck(state, is_last, leaving)).any():
             # Nothing shows how cases get out of here, so the one silent longest must have ended.
             longest = np.zeros(len(stuck))
             np.maximum.at(longest, state[lasts], log.silences)
             waits[is_last & stuck[state] & (waits == longest[state])] = np.inf
-            leaving = _weights_of_leaving(state, waits, is_last)
+            leaving = _weights_of_leaving(state, waits, is_last, can_stand_still=bool(log.clock))
         arriving = np.roll(leaving, 1)
         arriving[log.offsets[:-1]] = 1
         return cls(np.append(arriving, leaving[lasts]), 1 - leaving[lasts])
 
 
-def _weights_of_leaving(state: Ints, waits: Floats, is_last: Bools) -> Floats:
+def _weights_of_leaving(
+    state: Ints, waits: Floats, is_last: Bools, *, can_stand_still: bool
+) -> Floats:
     """For a wait that was seen, N·S(t⁻)/n(t); for a censored one, the chance that it is an end."""
     # A censored wait is still at risk at its own length, so it goes after its equals.
-    order = np.argsort(waits.view(np.uint64) << np.uint64(1) | is_last)
+    # But where the clock has stood still throughout, a wait of 0 can yet come.
+    goes_after = is_last ^ (waits == 0) if can_stand_still else is_last
+    order = np.argsort(waits.view(np.uint64) << np.uint64(1) | goes_after)
     order = order[np.argsort(state[order].astype(np.min_scalar_type(state.max())), kind="stable")]
     state, censored = state[order], is_last[order]
     offsets = offsets_of(np.bincount(state))

@@ -9,11 +9,12 @@ from smp_tui.base.option_table import ClockSpec
 from smp_tui.logs.event_log import EventLog
 
 
-def clock_parts(spec: ClockSpec) -> list[str]:
+def clock_parts(spec: ClockSpec, *, brief: bool = False) -> list[str]:
     """A few words for each part of the clock, the most needed first; none for the wall clock."""
     parts = []
     if spec.hours:
-        parts += [f"1d = a working day of {spell_in_hours(units_of(spec.hours).day)}", spec.hours]
+        day = spell_in_hours(units_of(spec.hours).day)
+        parts += [f"1d = {day}" if brief else f"1d = a working day of {day}", spec.hours]
     if spec.holidays:
         parts.append(f"holidays {', '.join(map(str, spec.holidays))}")
     start = f"from {' or '.join(spec.clock_from)}" if spec.clock_from else ""

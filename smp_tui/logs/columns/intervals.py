@@ -7,7 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from smp_tui.base.arrays import Ints
-from smp_tui.base.durations import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, parse_duration
+from smp_tui.base.durations import (
+    DAY_SECONDS,
+    HOUR_SECONDS,
+    MINUTE_SECONDS,
+    WALL_UNITS,
+    in_units,
+    parse_duration,
+)
 from smp_tui.base.errors import AmbiguousInputError, InvalidValueError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
@@ -162,6 +169,6 @@ def _seconds(cell: str, unit: str) -> float:
     if iso := re.fullmatch(r"p((?:[\d.,]+[wd])*)(?:t(.+))?", text):
         text = iso[1] + (iso[2] or "")
     try:
-        return parse_duration(text)
+        return in_units(parse_duration(text), WALL_UNITS)
     except InvalidValueError:
         return np.nan

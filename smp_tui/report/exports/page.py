@@ -85,7 +85,9 @@ def _list(tag: str, items: Sequence[str]) -> str:
 
 def _figure(figure: KeyFigure) -> str:
     what_if = _element("dd", f"what-if: {figure.what_if}", "what-if") if figure.what_if else ""
-    return f"<div>{_element('dt', figure.title)}{_element('dd', figure.now)}{what_if}</div>"
+    # In large type, "14 working days" would take three lines.
+    now = re.sub(r"working \w+", r"<small>\g<0></small>", _element("dd", figure.now))
+    return f"<div>{_element('dt', figure.title)}{now}{what_if}</div>"
 
 
 def _section(section: Section, content: str, heading: str = "h2") -> str:

@@ -68,8 +68,7 @@ class SummaryPane(Words):
                 self._mean(shown, width, _status(controller)),
             ]
             lines += self._quantiles(shown, width)
-        if clock := " · ".join(clock_parts(shown.study.settings.clock)):
-            line = [("Clock  ", ""), (self._cut(clock, width - len("Clock  ")), "cyan")]
+        if line := self._clock(shown.study, width):
             lines.insert(len(lines) if width >= _SIDE_BY_SIDE else 1, line)
         if wordings := open_lines(shown.study):
             fitting = (words for words in wordings if self._length([(words, "")]) <= width)
@@ -85,10 +84,16 @@ class SummaryPane(Words):
         charset = charset_of(self)
         return Shortener([charset(text)], charset("…"))(charset(text), max(width, 12))
 
-    def _cut(self, text: str, width: int) -> str:
-        """At its end, since what comes first matters most."""
-        text, mark = charset_of(self)(text), charset_of(self)("…")
-        return text if cell_len(text) <= width else set_cell_size(text, width - 1) + mark
+    def _clock(self, study: Study, width: int) -> Line:
+        """What does not fit even in brief is cut at its end, which matters least."""
+        charset, room = charset_of(self), width - len("Clock  ")
+        for brief in False, True:
+            text = charset(" · ".join(clock_parts(study.settings.clock, brief=brief)))
+            if cell_len(text) <= room:
+                break
+        else:
+            text = set_cell_size(text, room - 1) + charset("…")
+        return [("Clock  ", ""), (text, "cyan")] if text else []
 
     def _facts(self, shown: _Shown) -> list[Line]:
         study, room = shown.study, _LEFT - 3

@@ -58,6 +58,7 @@ class CasesView(View):
         self.containing, self._order, self._wants_finished = "", "", False
         self._is_in_case = False
         self._listed_for: object = None
+        self._clock = controller.study.settings.clock
         self._listing: Listing | None = None
         self._excuse = ""
         self._rows: Ints = np.empty(0, dtype=np.int64)
@@ -178,6 +179,10 @@ class CasesView(View):
         def failed(error: SmpError) -> None:
             done(None, f"No forecasts. {in_app_words(error)}")
 
+        if study.settings.clock != self._clock:
+            # The old list would be shown in the new clock's days.
+            self._clock, self._excuse = study.settings.clock, ""
+            self._listed_for, self._listing, self._is_in_case = None, None, False
         if (key := (study, wants_finished)) == self._listed_for:
             self._list_jobs.cancel()
         else:
