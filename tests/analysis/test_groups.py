@@ -14,6 +14,7 @@ from smp_tui.analysis.groups.partition import FirstValues, by_column
 from smp_tui.base.errors import SmpError
 from smp_tui.base.option_table import Grouping, ModelSpec
 from smp_tui.cli import main
+from smp_tui.logs import reading
 from smp_tui.model.discovery import discover
 from smp_tui.workspace.grouping import groups_of
 from smp_tui.workspace.request import Request
@@ -302,3 +303,11 @@ def test_a_page_ranks_the_drivers_unasked_but_quotes_no_value(tmp_path):
     assert "priority explains most" in page
     assert "Billing" not in page
     assert (analysis.to_dict()["groups"], analysis.to_dict()["drivers"]) == (None, None)
+
+
+@pytest.mark.parametrize("given", [{"drivers": True}, {"by": "seats"}, {"where": "seats>=9"}])
+def test_a_report_reads_an_xes_file_once(given, monkeypatch):
+    later = smp_tui.load(TICKETS, where=given.get("where"))
+    expected = later.drivers() if "drivers" in given else None
+    monkeypatch.setattr(reading, "_read_again", lambda *_: pytest.fail("read again"))
+    assert smp_tui.load(TICKETS, method="express", **given).to_dict()["drivers"] == expected

@@ -14,8 +14,7 @@ from scipy.special import chdtrc
 from smp_tui.analysis.groups.partition import FEW_CASES, FirstValues, Partition, by_column
 from smp_tui.base.arrays import Bools, Floats, sum_by
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.logs.cells.xes.collector import TRACE_PREFIX
-from smp_tui.logs.cells.xes.keys import NAME, START, TIME, TRANSITION
+from smp_tui.logs.cells.xes.keys import OF_THE_FORMAT
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.values import are_dates
 from smp_tui.logs.filters.variants import origin_of
@@ -35,7 +34,6 @@ _OWN_VALUE = 0.8
 _NEIGHBOURS = 8
 _CELLS_PER_PASS = 40_000_000
 
-_OF_THE_FORMAT = {NAME, TRACE_PREFIX + NAME, TIME, START, TRANSITION}
 _PATH_NAME = re.compile(r"(case:)?variant([ _-]?(index|id))?", re.IGNORECASE)
 _DURATION_NAME = re.compile(
     r"duration|elapsed|breach|overdue|made.?sla|sla.?(met|missed)|days.?open"
@@ -73,11 +71,11 @@ def rank_drivers(log: EventLog, progress: Progress = SILENT) -> Drivers:
     for name, attribute in read_columns(origin, names, progress):
         progress.check()
         first = FirstValues.of(name, attribute, log.cases)
-        if _PATH_NAME.fullmatch(name) or _is_no_property(log, origin, first):
-            continue
         partition = by_column(first, durations, _MOST_GROUPS)
         explained, chance = explained_by(partition, ranks)
         if explained < LEAST or chance > _CHANCE / len(names):
+            continue
+        if _PATH_NAME.fullmatch(name) or _is_no_property(log, origin, first):
             continue
         if _restates(first, partition, durations, explained):
             restating.append(name)
@@ -90,9 +88,7 @@ def rank_drivers(log: EventLog, progress: Progress = SILENT) -> Drivers:
 
 def worth_reading(origin: Origin) -> list[str]:
     """The columns that say more than the events themselves."""
-    chosen = set(origin.reading.activity)
-    is_free = {NAME} if chosen and NAME not in chosen else set()
-    return [name for name in origin.columns if name not in _OF_THE_FORMAT - is_free]
+    return [name for name in origin.columns if name not in OF_THE_FORMAT]
 
 
 def read_columns(

@@ -22,6 +22,7 @@ _MOSTLY = 0.6
 """Of the distinct values. The rest are words such as n/a."""
 _WITH_POINT = re.compile(r"[-+]?(?:[0-9]*|[0-9]{1,3}(?:,[0-9]{3})+)(?:\.[0-9]*)?(?:[eE][-+]?\d+)?")
 _WITH_COMMA = re.compile(r"[-+]?(?:[0-9]*|[0-9]{1,3}(?:\.[0-9]{3})+)(?:,[0-9]*)?")
+_YEAR_AND_DAY = re.compile(r"[0-9][^0-9]+[0-9]")
 _DECORATION = str.maketrans("−", "-", "$€£¥% '")
 
 
@@ -67,7 +68,9 @@ def _spread(values: Sequence[str]) -> Sequence[str]:
 def are_dates(values: Sequence[str]) -> bool:
     """Numbers are not, though a column of timestamps may hold them."""
     sample = _spread(values)
-    if not sample or numbers_in(sample) is not None:
+    # Compiling the patterns of dates takes a while, which plain words can be spared.
+    could_be = sum(bool(_YEAR_AND_DAY.search(value)) for value in sample)
+    if not sample or could_be < _MOSTLY * len(sample) or numbers_in(sample) is not None:
         return False
     dated = sum(
         max(np.count_nonzero(times != NO_TIME) for times in piece.readings.values())

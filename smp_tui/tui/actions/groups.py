@@ -53,6 +53,10 @@ def choose_grouping(main: MainScreen) -> None:
     )
 
 
+def enter_when_ready(main: MainScreen) -> None:
+    main.query_one(GroupsView).when_ready(lambda: main.action_perform("groups.enter"))
+
+
 def enter(main: MainScreen) -> None:
     """From a driver to its groups, and from a group to its cases alone."""
     view, controller = main.query_one(GroupsView), main.controller
@@ -86,6 +90,13 @@ def widen(main: MainScreen) -> bool:
 
 
 def what_if_alike(main: MainScreen) -> None:
+    if isinstance(main.view, GroupsView):
+        main.view.when_ready(lambda: main.action_perform("groups.add_scenario"))
+    else:
+        add_scenario(main)
+
+
+def add_scenario(main: MainScreen) -> None:
     view, controller = main.view, main.controller
     if not isinstance(view, GroupsView) or (groups := view.groups) is None:
         raise InputError("Select a group first: press 3 for the columns, or y for the periods.")

@@ -1,5 +1,6 @@
 """The Groups view: the drivers, then the groups of a column or the periods, and why they differ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -55,7 +56,7 @@ class GroupsView(View):
     DetailPane > Words { max-height: 70%; }
     DetailPane > TableView { height: 1fr; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.perform('groups.enter')")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.perform('groups.enter_when_ready')")]
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -72,6 +73,8 @@ class GroupsView(View):
         """What each row of the drivers leads to."""
         self._selected: dict[Grouping | None, str] = {}
         """By name, so that the cursor stays on its group when the cases change."""
+        self._is_working = False
+        self._waiting: list[Callable[[], object]] = []
 
     def compose(self) -> ComposeResult:
         yield from (self._headline, self._trend, self._list, self._detail)
@@ -127,6 +130,7 @@ class GroupsView(View):
         self.screen.set_focus(self._detail.table if is_to_steps else self._list)
 
     def back(self) -> bool:
+        self._waiting.clear()
         if self.is_in_steps:
             self.take_focus()
         elif self.grouping is None:
@@ -146,7 +150,17 @@ class GroupsView(View):
             self.show()
             self.post_message(self.Moved())
 
+    def when_ready(self, action: Callable[[], object]) -> None:
+        """A key that is pressed before the list has arrived acts on that list."""
+        self._waiting.append(action)
+        self._do_what_waits()
+
+    def _do_what_waits(self) -> None:
+        while self._waiting and self.display and self.controller.is_settled and not self._is_working:
+            self._waiting.pop(0)()
+
     def on_hide(self) -> None:
+        self._waiting.clear()
         self._results.cancel()
 
     def on_table_view_moved(self) -> None:
@@ -157,7 +171,7 @@ class GroupsView(View):
 
     def show(self) -> None:
         study = self.controller.study
-        self.groups, self._offered = None, []
+        self.groups, self._offered, self._is_working = None, [], False
         if self.grouping is None:
             self._show_drivers()
         elif isinstance(found := self._results.groups(study, self.grouping), Groups):
@@ -165,19 +179,21 @@ class GroupsView(View):
             table = groups_table(found, study, picture_width(self.screen.size.width))
             self._show_list("", table, found.most_telling)
         else:
-            self._show_list(self._excuse(found), _NOTHING)
+            self._show_excuse(found)
         has_trend = bool(self.groups and self.groups.are_periods and self.groups.rows[1:])
         self._trend.display = has_trend and not self.screen.has_class("-low")
         self._trend.styles.height = min(max((self.screen.size.height - 8) // 3, 5), 14)
         self.set_class(self._trend.display, "-periods")
         self._show_selection()
+        if self._waiting:
+            self.call_later(self._do_what_waits)
 
     def _show_drivers(self) -> None:
         study = self.controller.study
         origin = study.log.origin
         found = self._results.drivers(study) if origin else None
         if origin and found is None:
-            self._show_list(self._excuse(found), _NOTHING)
+            self._show_excuse(found)
             return
         drivers = found if isinstance(found, Drivers) else Drivers((), {}, ())
         more = {"[by variant]": Grouping(VARIANT)}
@@ -218,6 +234,10 @@ class GroupsView(View):
                 self._detail.show_groups(found, study, width)
             else:
                 self._detail.show_words("Groups", self._excuse(found))
+
+    def _show_excuse(self, problem: SmpError | None) -> None:
+        self._is_working = problem is None
+        self._show_list(self._excuse(problem), _NOTHING)
 
     def _excuse(self, problem: SmpError | None) -> str:
         return in_app_words(problem) if problem else progress_of(self._results.activity)
