@@ -13,6 +13,7 @@ from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import CaseFilter, ReadOptions, Settings
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.logs.cells.xes.keys import OTHER_KEYS
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.filters.choosing import choose_cases
@@ -138,12 +139,17 @@ class Source:
 
 def _read_for(request: Request, reading: ReadOptions, progress: Progress) -> EventLog:
     """The log, with the columns that the request needs from the same pass."""
-    cases = request.cases
+    cases, by = request.cases, request.grouping.by
+    is_column = by is not None and "variant" not in by.casefold()
+    keep = [*cases.columns(), *([by] if by and is_column else [])]
+    keep += [OTHER_KEYS] if request.grouping.drivers else []
     try:
-        return read_log(request.source, reading, cases.columns(), progress)
+        return read_log(request.source, reading, keep, progress)
     except InputError:
-        # `a<=1` may mean a column called `a<`, which only the file's own names can tell.
-        if all(len(Test.of(own).operator) == 1 for own in (*cases.where, *cases.where_first)):
+        # Only the file's own names can tell that `a<=1` means a column called `a<`, or that the
+        # column to group by is spelled in other capitals.
+        tests = map(Test.of, (*cases.where, *cases.where_first))
+        if not is_column and all(len(test.operator) == 1 for test in tests):
             raise
         return read_log(request.source, reading, (), progress)
 

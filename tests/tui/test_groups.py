@@ -37,7 +37,7 @@ async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
         await app.keys("Y")
         await app.sees("New scenario 'Printers like the others'")
         await app.settled()
-        printers = smp_tui.load(TICKETS).groups("product")[0]
+        printers = smp_tui.load(TICKETS, by="product").groups("product")[0]
         others = printers["mean_seconds"] - printers["difference_seconds"]
         assert app.study.after.mean == pytest.approx(others, rel=0.002)
         await app.keys("x", str(tmp_path / "page.md"), "enter")

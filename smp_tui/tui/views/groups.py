@@ -56,7 +56,9 @@ class GroupsView(View):
     DetailPane > Words { max-height: 70%; }
     DetailPane > TableView { height: 1fr; }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.perform('groups.enter_when_ready')")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "screen.perform('groups.enter_when_ready')")
+    ]
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -156,7 +158,9 @@ class GroupsView(View):
         self._do_what_waits()
 
     def _do_what_waits(self) -> None:
-        while self._waiting and self.display and self.controller.is_settled and not self._is_working:
+        while (
+            self._waiting and self.display and self.controller.is_settled and not self._is_working
+        ):
             self._waiting.pop(0)()
 
     def on_hide(self) -> None:

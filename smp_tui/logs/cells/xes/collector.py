@@ -16,6 +16,7 @@ from smp_tui.logs.cells.text_columns import (
     concatenated,
     pick,
 )
+from smp_tui.logs.cells.xes.keys import OF_THE_FORMAT, OTHER_KEYS
 
 TRACE_PREFIX = "case:"
 """Put before a key, it names the trace's attribute rather than the event's."""
@@ -61,6 +62,9 @@ class Collector:
 
     def add_key(self, scope: Scope, key: str) -> None:
         self.keys[scope][key] = None
+        if OTHER_KEYS in self.wanted and key not in OF_THE_FORMAT:
+            self._label_keys.add(key)
+            self.wanted.add(key)
         limits.check_count("keys", len(self.keys[scope]), limits.COLUMNS)
 
     def add_events(self, traces: Ints) -> None:

@@ -15,7 +15,7 @@ from smp_tui.logs.cells.records import Records, part_column_beside, parts_note
 from smp_tui.logs.cells.row_choice import RowChoice
 from smp_tui.logs.cells.text_columns import BLANK, Labels, TextColumn
 from smp_tui.logs.cells.xes.collector import TRACE_PREFIX, Collector, Scope
-from smp_tui.logs.cells.xes.keys import NAME, START, TIME, TRANSITION
+from smp_tui.logs.cells.xes.keys import NAME, OF_THE_FORMAT, OTHER_KEYS, START, TIME, TRANSITION
 from smp_tui.logs.cells.xes.parts import XesParts
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import listed
@@ -33,6 +33,9 @@ def read_xes(
     _check_basics(collector, options)
     part_column = part_column_beside(_columns(collector)) if parts[1:] else None
     columns = (*_columns(collector), *filter(None, [part_column]))
+    if OTHER_KEYS in keep:
+        others = [name for name in columns if name not in OF_THE_FORMAT]
+        keep = [name for name in dict.fromkeys([*keep, *others]) if name != OTHER_KEYS]
 
     def labels(name: str, flag: str) -> Labels:
         return (
