@@ -84,9 +84,9 @@ def duration_width(seconds: Floats) -> int:
     return max(len(format_duration(float(seconds.max(initial=0)), terms=1)) + 4, 7)
 
 
-def open_list(forecasts: Forecasts, *, with_years: bool = False) -> CaseList:
+def open_list(forecasts: Forecasts) -> CaseList:
     (names, places), remaining = forecasts.states, forecasts.prospects.remaining
-    dates_of, date_width = _date_style(forecasts, with_years)
+    dates_of, date_width = _date_style(forecasts)
     has_unseen = forecasts.has_unseen.any()
     is_unsure = (forecasts.chance_open[forecasts.weights > 0] < _SURE).any()
     columns = [
@@ -160,16 +160,14 @@ def _risk_cells(forecasts: Forecasts, row: int) -> list[str]:
     return cells
 
 
-def _date_style(
-    forecasts: Forecasts, with_years: bool
-) -> tuple[Callable[[list[int]], list[str]], int]:
+def _date_style(forecasts: Forecasts) -> tuple[Callable[[list[int]], list[str]], int]:
     """How to write a row's dates as briefly as is clear, and the widest that makes one."""
     as_of, finishes = forecasts.running.as_of, forecasts.finishes[forecasts.weights > 0]
     spans = np.ptp(finishes, axis=1)
     is_hourly = bool(len(spans)) and np.median(spans) < _HOURLY_DAYS * DAY_MICROS
     near = micros_of(as_of) + _NEAR_DAYS * DAY_MICROS if as_of else 0
     far = int(np.count_nonzero(finishes[:, -1] > near))
-    with_years = with_years or as_of is None or far > _FEW_FAR * len(finishes)
+    with_years = as_of is None or far > _FEW_FAR * len(finishes)
     layout = "{0} {1}" + (" {2}" if with_years else "") + (" {3:.5}" if is_hourly else "")
 
     def dates_of(row: list[int]) -> list[str]:

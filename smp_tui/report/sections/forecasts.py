@@ -29,7 +29,7 @@ def forecast_sections(forecasts: Forecasts, most: int | None = None) -> list[Sec
             "the JSON and the CSV have all."
         )
     title = f"Forecasts{f' for {name}' if name else ''}, {words.as_of_words(forecasts)}"
-    table = open_list(forecasts, with_years=True).table(rows)
+    table = open_list(forecasts).table(rows)
     found = [Section(title, said, replace(table, prominent=10))]
     if outcomes := outcomes_of(forecasts):
         found.append(Section("How the forecasts came out", words.outcome_words(outcomes)))

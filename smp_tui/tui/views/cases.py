@@ -76,7 +76,8 @@ class CasesView(View):
             return "working…" if self._list_jobs.busy else ""
         what = "finished" if self._has_both else "all"
         if listing.forecasts:
-            what = words.as_of_words(listing.forecasts).removeprefix("from each case's ")
+            running = listing.forecasts.running
+            what = words.as_of_words(listing.forecasts) if running.as_of else running.name
         found = f"{len(self._rows):,} with '{self.containing}'" if self.containing else what
         return f"{found}, by {self._order}"
 

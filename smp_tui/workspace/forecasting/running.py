@@ -1,7 +1,6 @@
 """The cases to forecast: the log's own at its export, or those of another file."""
 
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -122,12 +121,9 @@ def running_in(
     read: BoundedCache[Hashable, EventLog],
     progress: Progress = SILENT,
 ) -> Running:
-    """`read` keeps the file while it is unchanged, so that no edit reads it again."""
-    stamp = None
-    with suppress(OSError):
-        stamp = path.stat().st_mtime_ns
+    """`read` keeps the file, so that no edit reads it again."""
     whole = read.get_or_make(
-        (path, stamp, reading), lambda: read_running(path, path.name, like, reading, progress)
+        (path, reading), lambda: read_running(path, path.name, like, reading, progress)
     )
     return Running.in_file(whole, path.name, as_of, whole.zone)
 
