@@ -107,7 +107,7 @@ def open_list(forecasts: Forecasts) -> CaseList:
     for number, deadline in enumerate(forecasts.deadlines):
         title = f"{MISSES} {spell_duration(deadline)}"
         columns.append(Column(title, optional=4 if number else 0, gap=1))
-        columns += [] if number else [Column("", width=4, optional=3, is_bar=True, gap=1)]
+        columns += [] if number else [Column("", width=4, optional=4, is_bar=True, gap=1)]
 
     def cells(row: int) -> list[str]:
         low, median, high = dates_of(forecasts.finishes[row].tolist())
