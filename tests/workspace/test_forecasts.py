@@ -100,6 +100,18 @@ def test_ids_stay_text_in_every_export(tmp_path, capsys):
         assert "&lt;b&gt;late&lt;/b&gt;" in (tmp_path / f"out.{kind}").read_text()
 
 
+def test_the_json_is_the_apis_and_is_ascii(past, tmp_path, capsys):
+    cases = {name: {"New": 1} for name in ("申请\u202e😀", "bell\x07\x7f", '"forecasts": null')}
+    running = write_cases(tmp_path / "running.csv", cases)
+    assert main(["report", str(past), "--forecast", str(running), "--deadline=8d", "--json"]) == 0
+    text = capsys.readouterr().out
+    assert text.isascii()
+    assert text.replace("\n", "").isprintable()
+    found = json.loads(text)["forecasts"]
+    assert found == smp_tui.load(past, forecast=running, deadlines="8d").forecasts()
+    assert set(by_case(found)) == set(cases)
+
+
 def test_an_earlier_date_says_how_they_came_out(tmp_path):
     log = write_cases(tmp_path / "log.csv", finished_cases(200))
     analysis = smp_tui.load(log, open_cases=True, as_of=TODAY - timedelta(30.5), deadlines="8d")
