@@ -28,7 +28,15 @@ _BINS = 60
 
 
 def json_report(report: Report) -> str:
-    return json.dumps(document(report), indent=2, allow_nan=False) + "\n"
+    content = document(report)
+    if forecasts := content["forecasts"]:
+        content["forecasts"] = None
+    text = json.dumps(content, indent=2, allow_nan=False) + "\n"
+    if not forecasts:
+        return text
+    from smp_tui.report.cases.records import with_forecast_lines
+
+    return with_forecast_lines(text, forecasts)
 
 
 def document(report: Report) -> dict[str, Any]:
