@@ -91,7 +91,7 @@ class CaseOffers:
         matching = [offer for offer in found if typed in offer.label.casefold()]
         yield from sorted(matching, key=lambda o: not o.label.casefold().startswith(typed))
         for name, attribute in columns.items() if len(typed) > 1 else ():
-            if name in telling and len(attribute.values) <= _MOST_SEARCHED:
+            if len(attribute.values) <= _MOST_SEARCHED:
                 counts = np.bincount(attribute.codes, minlength=len(attribute.values))
                 for value, count in _matching(attribute.values, counts.tolist(), typed):
                     term = Term("", Test(name, "=", value).condition)

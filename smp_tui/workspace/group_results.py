@@ -43,7 +43,12 @@ class GroupResults:
         return self._result(study, _DRIVERS, lambda progress: rank_drivers(study.log, progress))
 
     def groups(self, study: Study, grouping: Grouping) -> Groups | SmpError | None:
-        return self._result(study, grouping, lambda progress: groups_of(study, grouping, progress))
+        def work(progress: Progress) -> Groups | None:
+            groups = groups_of(study, grouping, progress)
+            _ = groups and (groups.most_telling, groups.whole)
+            return groups
+
+        return self._result(study, grouping, work)
 
     def _result(
         self, study: Study, asked: Grouping, work: Callable[[Progress], T]

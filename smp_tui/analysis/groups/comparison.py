@@ -111,16 +111,19 @@ class Groups:
     def are_periods(self) -> bool:
         return self.partition.kind == "periods"
 
-    @property
+    @cached_property
     def most_telling(self) -> int:
-        """The latest period that can be judged, the main path, or the group that adds most."""
+        """The period whose steps changed most, the main path, or the group that adds most time."""
         if self.partition.kind == "variants":
             return 0
 
         def weight(row: int) -> tuple[bool, float]:
             group = self.rows[row]
             if self.are_periods:
-                return not group.is_unfinished and group.cases >= FEW_CASES, row
+                fewer = min(group.cases, self.rows[row - 1].cases)
+                change = sum(step.size for step in self.steps(row))
+                # Chance alone moves the steps of n cases by about 1/√n.
+                return not group.is_unfinished, change * fewer**0.5
             is_plain = not group.could_be_chance and group.name != REST
             return is_plain, group.cases * (group.difference or 0)
 

@@ -8,7 +8,7 @@ from rich.cells import cell_len, set_cell_size
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from smp_tui.analysis.groups.drivers import read_columns
+from smp_tui.analysis.groups.drivers import read_columns, worth_reading
 from smp_tui.base.errors import SmpError
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.base.progress import Progress
@@ -65,7 +65,7 @@ class CaseChooser(Dialog):
         if origin := self._offers.source.exported.origin:
 
             def read(progress: Progress) -> dict[str, Attribute]:
-                return dict(read_columns(origin, origin.columns, progress))
+                return dict(read_columns(origin, worth_reading(origin), progress))
 
             self._reading.start(Job("Reading the columns", read, self._take_columns, self._refuse))
         self._list_again()
