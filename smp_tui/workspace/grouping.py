@@ -10,7 +10,6 @@ from smp_tui.base.conditions import VARIANT
 from smp_tui.base.errors import InputError, suggest
 from smp_tui.base.option_table import Grouping
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.base.text import visible
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.matching import matches
 from smp_tui.logs.filters.values import are_dates, dates_in
@@ -71,15 +70,15 @@ def like_others(study: Study, groups: Groups, row: int) -> Scenario:
         raise InputError("The slow cases of this group have yet to end. Choose another group.")
     if not (edits := imitation(groups, row, study.before.model)):
         raise InputError("These cases already go like the others.")
-    own = f"variant {row + 1}" if groups.partition.kind == "variants" else group.name
-    other = groups.rows[row - 1].name if groups.are_periods else "the others"
-    return Scenario(visible(f"{own} like {other}"), edits)
+    # A scenario is saved, so its name must quote no value or date of the log's.
+    return Scenario("like the period before" if groups.are_periods else "like the others", edits)
 
 
 def with_scenario(scenarios: Scenarios, new: Scenario) -> Scenarios:
     """With this one as the current. It replaces no other."""
-    if new in scenarios.all:
-        return scenarios.switched(new.name)
+    for old in scenarios.all:
+        if old.edits == new.edits:
+            return scenarios.switched(old.name)
     return scenarios.begun(scenarios.free_name(new.name)).with_edits(new.edits)
 
 

@@ -231,7 +231,7 @@ def test_like_the_others_gives_their_mean(tmp_path, settings):
     assert analysis.mean_seconds == pytest.approx(others, rel=0.005)
     edits = [edit["edit"] for edit in analysis.to_dict()["edits"]]
     assert any(edit.startswith("probability of") for edit in edits)
-    assert analysis.scenarios == ["red like the others"]
+    assert analysis.scenarios == ["like the others"]
 
 
 def test_variants_need_no_columns(tmp_path):
@@ -280,8 +280,9 @@ def test_values_stay_text_and_out_of_a_saved_model(tmp_path, capsys, monkeypatch
 
     monkeypatch.chdir(tmp_path)
     planted(tmp_path / "a.csv", cases=300, slow=is_red, columns=columns)
+    asked = ["--by", "<b>kind</b>", "--like-others", "[bold]Claim[/]"]
     files = ["--save", "a.smp.json", *(f"--export=out.{kind}" for kind in ("html", "md", "json"))]
-    assert main(["report", "a.csv", "--drivers", "--by", "<b>kind</b>", *files]) == 0
+    assert main(["report", "a.csv", "--drivers", *asked, *files]) == 0
     assert "[bold]Claim[/]" in (text := capsys.readouterr().out)
     page, markdown, saved = (
         tmp_path.joinpath(n).read_text() for n in ("out.html", "out.md", "a.smp.json")

@@ -35,7 +35,7 @@ async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
         await app.keys("escape")
         await app.sees("· 3,000 cases", "Why: product=Printers")
         await app.keys("Y")
-        await app.sees("New scenario 'Printers like the others'")
+        await app.sees("What if product=Printers went like the others")
         await app.settled()
         printers = smp_tui.load(TICKETS, by="product").groups("product")[0]
         others = printers["mean_seconds"] - printers["difference_seconds"]

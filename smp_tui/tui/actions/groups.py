@@ -10,6 +10,7 @@ from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import Grouping, Period
 from smp_tui.base.progress import Progress
+from smp_tui.report.groups.words import subject
 from smp_tui.tui.actions import editing
 from smp_tui.tui.dialogs.picker import Picker
 from smp_tui.tui.main import MainScreen
@@ -108,7 +109,7 @@ def add_scenario(main: MainScreen) -> None:
     def done(scenario: Scenario) -> None:
         controller.want(scenarios=with_scenario(controller.wanted.scenarios, scenario))
         edits = counted(len(scenario.edits), "edit")
-        main.say(f"New scenario '{scenario.name}', of {edits}. E lists them, and u undoes it.")
+        main.say(f"What if {subject(groups, row)} went {scenario.name}: E lists the {edits}.")
 
     def failed(error: Exception) -> None:
         main.say(str(error), is_problem=True)
