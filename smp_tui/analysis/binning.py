@@ -19,6 +19,9 @@ undoing it magnifies rounding errors by its inverse, so neither passes about 10â
 _ON_POINT = 1e-9
 """A wait within so many steps of a point lies on it."""
 
+_VALUES_AT_ONCE = 2**14
+"""So many stay in the processor's cache from one operation to the next."""
+
 Rounding = Literal["shared", "down", "up", "exact", "timed"]
 
 
@@ -83,9 +86,12 @@ def bin_waits(model: Model, transitions: Ints, grids: Sequence[TimeGrid]) -> Ite
         alike[id(waits.shapes[e]), waits.scale[e], waits.shift[e]].append(row)
 
     for grid in grids:
-        lower, shares = _rounded(values, weights, grid)
-        lower += row_starts
-        cells = _added_up(lower, shares, len(transitions) * width)
+        cells = np.zeros(len(transitions) * width)
+        for first in range(0, len(values), _VALUES_AT_ONCE):
+            some = slice(first, first + _VALUES_AT_ONCE)
+            lower, shares = _rounded(values[some], weights[some], grid)
+            lower += row_starts[some]
+            _add(cells, lower, shares)
         masses = cells.reshape(-1, width)[:, : grid.points]
         for rows in alike.values():
             shape = waits.of(transitions[rows[0]])
@@ -111,19 +117,19 @@ def _rounded(values: Floats, weights: Floats, grid: TimeGrid) -> tuple[Ints, Flo
     return lower, shares
 
 
-def _added_up(lower: Ints, shares: Floats, size: int) -> Floats:
-    """So many cells, with each row of shares added to the cell at `lower` and to the next."""
-    cells = np.zeros(size)
+def _add(cells: Floats, lower: Ints, shares: Floats) -> None:
+    """Add each row of shares to the cell at `lower` and to the next."""
     # Read as complex numbers, two neighbouring cells take one addition, which halves the time.
-    pairs = np.ndarray(size - 1, complex, buffer=cells.data, strides=cells.strides)
+    pairs = np.ndarray(len(cells) - 1, complex, buffer=cells.data, strides=cells.strides)
     np.add.at(pairs, lower, shares.view(complex)[:, 0])
-    return cells
 
 
 def bin_shape(shape: Shape, grid: TimeGrid) -> Floats:
     """The same for a wait of any shape."""
     if isinstance(shape, Sample) or grid.rounding == "exact":
-        return _added_up(*_rounded(*shape.atoms(), grid), grid.points + 2)[: grid.points]
+        cells = np.zeros(grid.points + 2)
+        _add(cells, *_rounded(*shape.atoms(), grid))
+        return cells[: grid.points]
     # The slope of the excess over a stretch is the mean chance of waiting past a time in it.
     hair = 1e-5 * grid.step
     begin, length = {"down": (grid.step - hair, hair), "up": (0, hair)}.get(

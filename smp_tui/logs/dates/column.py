@@ -95,7 +95,7 @@ def read_times(column: TextColumn, options: ReadOptions, progress: Progress = SI
         *_apply_zone(clocks, offsets, good & zoned, good & ~zoned, options.timezone, progress),
     ]
     clocks[~good], offsets[~good] = NO_TIME, 0
-    return Times(clocks - offsets, clocks, faults, tuple(notes))
+    return Times(clocks - offsets if offsets.any() else clocks, clocks, faults, tuple(notes))
 
 
 def _judge_unreadable(

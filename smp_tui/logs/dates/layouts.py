@@ -77,16 +77,17 @@ class StampLayout:
 
 
 @cache
-def _patterns() -> list[str]:
-    clocks = [f"{clock}{_ZONE}" for clock in _CLOCKS]
+def _patterns() -> list[tuple[str, ...]]:
+    """Each pattern, and after it the date and the clock that it contains."""
+    clock, plain = _CLOCKS[0], "(?P<year>0000)-(?P<month>00)-(?P<day>00)"
     return [
-        *(f"{date}{clock}{_ZONE}" for clock in _ISO_FRACTIONS for date in _ISO_DATES),
-        *(f"{_WEEKDAY}{date}{_BETWEEN}{clock}" for clock in clocks for date in _DATES),
-        _NUMBER,
-        *(f"{_WEEKDAY}{date}" for date in _DATES),
-        rf"(?P<year>0000)-(?P<month>00)-(?P<day>00){_ZONE}",
-        *(rf"{clocks[0]},?\s+{date}" for date in _DATES),
-        rf"{_WEEKDAY}{_NAME}\s+{_DAY}\s+{clocks[0]}\s+(?P<year>0000)",
+        *((f"{d}{c}{_ZONE}", d, c) for c in _ISO_FRACTIONS for d in _ISO_DATES),
+        *((f"{_WEEKDAY}{d}{_BETWEEN}{c}{_ZONE}", d, c) for c in _CLOCKS for d in _DATES),
+        (_NUMBER,),
+        *((f"{_WEEKDAY}{date}", date) for date in _DATES),
+        (f"{plain}{_ZONE}", plain),
+        *((rf"{clock}{_ZONE},?\s+{date}", date, clock) for date in _DATES),
+        (rf"{_WEEKDAY}{_NAME}\s+{_DAY}\s+{clock}{_ZONE}\s+(?P<year>0000)", clock, "0000"),
     ]
 
 
@@ -96,7 +97,10 @@ def layout_of(shape: bytes) -> StampLayout | None:
     if len(shape) > _LONGEST or b"0" not in shape:
         return None
     text = shape.decode()
-    for pattern in _patterns():
+    for pattern, *parts in _patterns():
+        # Compiling all the patterns takes half a second, and their few parts rule out most.
+        if not all(re.search(part, text, re.IGNORECASE) for part in parts):
+            continue
         # The padding includes what exports put around a date to keep spreadsheets off it.
         match = re.fullmatch(rf"[\s'=\"]*+(?:{pattern})[\s'\"]*", text, re.IGNORECASE)
         if match and (layout := matched_layout(match)):

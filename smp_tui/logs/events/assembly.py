@@ -81,7 +81,9 @@ def assemble(
     points, offsets = _in_order(points, case_of[points.records], progress)
     progress(0.9)
     firsts = offsets[:-1]
-    gaps = np.ediff1d(points.times, to_begin=0) / SECOND_MICROS
+    gaps = np.zeros(len(points.times))
+    np.subtract(points.times[1:], points.times[:-1], out=gaps[1:])
+    gaps /= SECOND_MICROS
     gaps[firsts] = 0
     steps, codes = steps_of(records.activities, points)
     progress(0.95)
@@ -158,6 +160,8 @@ def _case_numbers(records: Records, points: Points) -> Ints:
     """Each record's case among those that have any points, or BLANK if it was left out."""
     used = np.zeros(len(records.cases), bool)
     used[points.records] = True
+    if used.all() and np.bincount(records.cases).all():
+        return records.cases
     cases = records.cases + 1
     cases[~used] = 0
     has_points = np.bincount(cases)[1:] > 0
@@ -182,7 +186,8 @@ def _in_order(points: Points, cases: Ints, progress: Progress) -> tuple[Points, 
         if falls[start:stop].any():
             moves = start + np.lexsort((times[start:stop], cases[order[start:stop]]))
             order[start:stop], times[start:stop] = order[moves], times[moves]
-    return Points(points.records[order], times, points.phases[order], points.notes), offsets
+    phases = points.phases[order] if points.phases.any() else points.phases
+    return Points(points.records[order], times, phases, points.notes), offsets
 
 
 def _utc_offsets(points: Points, ends: Times, starts: Times | None) -> NDArray[np.int32] | None:

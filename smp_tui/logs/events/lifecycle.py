@@ -62,7 +62,7 @@ def event_points(records: Records, usable: Ints, times: Ints, lifecycle: Lifecyc
         notes.append(
             Note("The log has no phases and no start times. --lifecycle split changed nothing.")
         )
-    return Points(usable, times[usable], np.zeros(len(usable), np.int64), tuple(notes))
+    return Points(usable, times[usable], _no_phases(usable), tuple(notes))
 
 
 def interval_points(records: Records, usable: Ints, starts: Ints, ends: Ints) -> Points:
@@ -110,7 +110,9 @@ def stay_points(records: Records, usable: Ints, entries: Ints, exits: Ints) -> P
 
 def steps_of(activities: Labels, points: Points) -> tuple[tuple[Step, ...], Ints]:
     """The steps, sorted, and each point's. An activity with one phase goes by its bare name."""
-    pairs = activities.codes[points.records] * len(PHASES) + points.phases
+    pairs = activities.codes[points.records]
+    pairs *= len(PHASES)
+    pairs += points.phases
     occurring = np.flatnonzero(np.bincount(pairs))
     names, phases = np.divmod(occurring, len(PHASES))
     phases[np.bincount(names)[names] == 1] = _NONE
@@ -133,11 +135,16 @@ def in_standard_words(transitions: Sequence[str]) -> list[str]:
 
 def _phases(transitions: Labels | None, usable: Ints) -> Ints:
     if transitions is None:
-        return np.zeros(len(usable), np.int64)
+        return _no_phases(usable)
     numbers = {phase: number for number, phase in enumerate(PHASES)}
     known = [numbers.get(word, _NONE) for word in in_standard_words(transitions.values)]
     # The standard takes an event without a transition for a completion.
     return np.array([*known, _COMPLETE])[transitions.codes[usable]]
+
+
+def _no_phases(usable: Ints) -> Ints:
+    """One value stands for all, which spares a large log an array."""
+    return np.broadcast_to(np.int64(_NONE), len(usable))
 
 
 def _interval_notes(records: Records, usable: Ints, starts: Ints, ends: Ints) -> Iterator[Note]:
