@@ -2,7 +2,11 @@
 
 import importlib
 from collections.abc import Iterator
+from functools import partial
 from statistics import geometric_mean
+
+import numpy as np
+from scipy import signal
 
 from benchmarks.measure import Row, public_log, run_python
 from benchmarks.models import PAPER_LOGS, simulation_time, time_on_fresh
@@ -25,15 +29,17 @@ def run() -> Iterator[Row]:
         baselines[model], ours[model] = simulation_time(*model), method_time(*model, "discrete", 7)
         yield Row("discrete, {} at order {}".format(*model), ours[model], baselines[model], 0.5)
     means = geometric_mean(ours.values()), geometric_mean(baselines.values())
-    yield Row("discrete, geometric mean of those 15", *means, 0.15)
+    yield Row("discrete, geometric mean of those 15", *means, 0.07)
 
-    plain = time_on_fresh("bpi2013_incidents", 2, hourly_total, repeats=1)
-    work = "discrete against the paper's way, bpi2013_incidents at order 2"
-    yield Row(work, ours["bpi2013_incidents", 2], plain, 0.01)
+    # scipy's convolution goes by FFT, except on arrays so short that the direct one is quicker.
+    for kind, convolve in ("FFT", signal.convolve), ("direct", np.convolve):
+        theirs = time_on_fresh("bpi2013_incidents", 2, partial(hourly_total, convolve=convolve), 1)
+        work = f"discrete against the paper's way by {kind} convolution, bpi2013_incidents, order 2"
+        yield Row(work, ours["bpi2013_incidents", 2], theirs, 0.01)
 
     for method, orders, target in (
-        ("gmm", (1, 2, 3), 20),
-        ("gmm", (4, 5), 50),
+        ("gmm", (1, 2, 3), 5),
+        ("gmm", (4, 5), 15),
         ("hybrid", range(1, 6), None),
     ):
         rows = [
@@ -47,6 +53,6 @@ def run() -> Iterator[Row]:
 
     for order in (1, 2):
         work, dense = f"discrete, bpi2015_1 at order {order}", ("bpi2015_1", order)
-        yield Row(work, method_time(*dense, "discrete", 2), simulation_time(*dense), 5)
+        yield Row(work, method_time(*dense, "discrete", 2), simulation_time(*dense), 2)
         usage = run_python("-m", "smp_tui", "report", public_log("bpi2015_1"), "-k", str(order))
         yield Row("its whole report, against 1 GB", usage.megabytes, 1000, 1, "MB")

@@ -79,8 +79,9 @@ def _medians(**settings: int) -> tuple[Study, dict[str, tuple[float, ...]]]:
 def run() -> Iterator[Row]:
     baseline = simulation_time(LOG, ORDER)
     for edited, (to_mean, to_curve) in _medians(order=ORDER, age_bands=1)[1].items():
+        target = 0.4 if edited == "a probability" else 0.5
         yield Row(f"order {ORDER}, editing {edited}: the new mean", to_mean, baseline, 0.1)
-        yield Row(f"order {ORDER}, editing {edited}: the new curve", to_curve, baseline, 0.5)
+        yield Row(f"order {ORDER}, editing {edited}: the new curve", to_curve, baseline, target)
     fitted, times = _medians()
     simulated = best_time(lambda: simulate(fitted.model, 1_000_000), repeats=3)
     for edited, (_, to_curve) in times.items():

@@ -8,6 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+NOISE = 0.2
+"""The share by which a ratio of times moves from run to run."""
+
 
 class Skipped(Exception):
     """A benchmark cannot run here; the message says why."""
@@ -30,6 +33,12 @@ class Row:
     @property
     def missed(self) -> bool:
         return self.target is not None and self.ratio > self.target
+
+    @property
+    def failed(self) -> bool:
+        """Missed by more than noise, which only times have."""
+        allowed = 1 + NOISE if self.unit == "s" else 1
+        return self.target is not None and self.ratio > allowed * self.target
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""The paper's discrete method, written plainly: hourly histograms and direct convolution."""
+"""The paper's discrete method, written plainly: hourly histograms and their convolution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,9 +15,12 @@ from smp_tui.model.states import END_STATE, START_STATE
 LOOP_THRESHOLD = 0.1
 
 
+@dataclass(frozen=True)
 class Histograms:
+    convolve: Callable[[Floats, Floats], Floats]
+
     def sequence(self, first: Floats, second: Floats) -> Floats:
-        return np.convolve(first, second)
+        return self.convolve(first, second)
 
     def either(self, one: Floats, other: Floats) -> Floats:
         total = np.zeros(max(len(one), len(other)))
@@ -30,11 +36,11 @@ class Histograms:
         return total / (total.sum() * (1 - body.sum()))
 
 
-def hourly_total(model: Model) -> Floats:
+def hourly_total(model: Model, convolve: Callable[[Floats, Floats], Floats]) -> Floats:
     """The probability that a case takes each whole number of hours."""
     histograms = {}
     for arc, transition in zip(live_arcs(model), model.routes.live, strict=True):
         hours = np.rint(model.waits.observed.sample(transition).values / HOUR_SECONDS).astype(int)
         histograms[arc] = np.bincount(hours) * model.routes.probability[transition] / len(hours)
     order = plan_elimination(histograms).order
-    return eliminate(histograms, order, Histograms())[START_STATE, END_STATE]
+    return eliminate(histograms, order, Histograms(convolve))[START_STATE, END_STATE]

@@ -1,10 +1,10 @@
-"""Whole processes that read a log, against pandas, pm4py and r4pm."""
+"""Whole processes that read a log, against polars, pandas, pm4py and r4pm."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.big_csv import HEADER, write_big_csv, write_big_history
+from benchmarks.big_csv import DATE_FORMAT, HEADER, write_big_csv, write_big_history
 from benchmarks.measure import Row, Usage, best_time, public_log, run_python
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.reading import read_log
@@ -16,8 +16,17 @@ STATED_FORMAT = "%d.%m.%Y %H:%M:%S"
 
 REPORT = ("-m", "smp_tui", "report")
 READ = ("-c", "import sys; from smp_tui.logs.reading import read_log; read_log(sys.argv[1])")
-PM4PY = ("-c", "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterparse')")
+PM4PY = ("-c", "import sys, pm4py; pm4py.read_xes(sys.argv[2], variant=sys.argv[1])")
 R4PM = ("-c", "import sys, r4pm; r4pm.df.import_xes(sys.argv[1])")
+POLARS = (
+    "-c",
+    "import sys, polars as pl\n"
+    f"case, activity, time = {HEADER[:3]}\n"
+    "frame = pl.read_csv(sys.argv[2], columns=[case, activity, time], infer_schema=False)\n"
+    f"frame = frame.with_columns(pl.col(time).str.to_datetime({DATE_FORMAT!r}, cache=False))\n"
+    "numbered = pl.col(case).cast(pl.Categorical).to_physical()\n"
+    "frame.sort(numbered if sys.argv[1] == 'numbered' else case, time)",
+)
 PANDAS = (
     "-c",
     "import sys, pandas, pm4py\n"
@@ -30,8 +39,13 @@ def run() -> Iterator[Row]:
     yield from _csv()
     for name in ("bpi2013_incidents", "bpi2012", "road_fines"):
         path = public_log(name)
-        ours, theirs = run_python(*REPORT, path, repeats=2), run_python(*PM4PY, path)
-        yield from _compared(f"report of {name}, against pm4py.read_xes", ours, theirs, 0.35, 0.5)
+        ours = run_python(*REPORT, path, repeats=2)
+        # The first is the quickest of pm4py's own readers. The second needs r4pm installed too.
+        own, added = (run_python(*PM4PY, variant, path) for variant in ("line_by_line", "r4pm"))
+        yield from _compared(
+            f"report of {name}, against pm4py's line_by_line", ours, own, 0.33, 0.5
+        )
+        yield from _compared(f"report of {name}, against pm4py with r4pm", ours, added, None, 0.5)
     for name in ("bpi2012", "road_fines"):
         ours, theirs = (run_python(*code, public_log(name), repeats=2) for code in (READ, R4PM))
         yield from _compared(f"reading {name}, against r4pm", ours, theirs, 1.5, 0.5)
@@ -63,14 +77,17 @@ def _csv() -> Iterator[Row]:
         write_big_csv(tenth, CSV_EVENTS // 10)
         ours, small = run_python(*REPORT, whole), run_python(*REPORT, tenth)
         theirs = run_python(*PANDAS, whole)
+        bare, tuned = (run_python(*POLARS, ids, whole) for ids in ("text", "numbered"))
     work = f"report of a CSV of {CSV_EVENTS:,} events"
+    yield from _compared(f"{work}, against polars parsing and sorting it", ours, bare, 1.7, None)
+    yield Row(f"{work}, against polars with the ids as numbers", ours.seconds, tuned.seconds, None)
     yield from _compared(f"{work}, against pandas and pm4py", ours, theirs, 0.5, None)
     yield Row(f"{work}, against 2 GB", ours.megabytes, CSV_MEGABYTES, 1, "MB")
     yield from _compared(f"{work}, against a tenth of them", ours, small, 10, 10)
 
 
 def _compared(
-    work: str, ours: Usage, theirs: Usage, time_target: float, memory_target: float | None
+    work: str, ours: Usage, theirs: Usage, time_target: float | None, memory_target: float | None
 ) -> Iterator[Row]:
     yield Row(f"{work}: time", ours.seconds, theirs.seconds, time_target)
     yield Row(f"{work}: memory", ours.megabytes, theirs.megabytes, memory_target, "MB")
