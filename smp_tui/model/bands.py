@@ -1,5 +1,7 @@
 """Age bands: which range of its case's age each event falls in."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints
@@ -9,15 +11,22 @@ from smp_tui.logs.event_log import EventLog
 
 def age_bands(log: EventLog, spec: ModelSpec) -> Ints:
     """For each point, the band of its case's age. The last band is open-ended."""
+    if spec.age_bands == 1:
+        return np.zeros(len(log.codes), dtype=np.int64)
+    return band_finder(log, spec)(ages_of(log))
+
+
+def band_finder(log: EventLog, spec: ModelSpec) -> Callable[[Floats], Ints]:
+    """The function from ages to this log's bands, which serves for other cases too."""
     bands = spec.age_bands
     span = float(np.quantile(log.durations, 0.98)) if bands > 1 else 0
     if span == 0:
-        return np.zeros(len(log.codes), dtype=np.int64)
+        return lambda ages: np.zeros(len(ages), dtype=np.int64)
     if spec.banding == "equal":
-        return np.minimum(ages_of(log) * bands / span, bands - 1).astype(np.int64)
+        return lambda ages: np.minimum(ages * bands / span, bands - 1).astype(np.int64)
     # A sum of gaps carries rounding errors, which must not part events of the same age.
-    ages = np.round(ages_of(log), 3)
-    return np.searchsorted(_adaptive_edges(ages, span, bands), ages, side="right")
+    edges = _adaptive_edges(np.round(ages_of(log), 3), span, bands)
+    return lambda ages: np.searchsorted(edges, np.round(ages, 3), side="right")
 
 
 def ages_of(log: EventLog) -> Floats:

@@ -19,7 +19,7 @@ def text_report(
     report: Report, width: int = 120, charset: Charset = Charset(), progress: Progress = SILENT
 ) -> str:
     blocks = [section_lines(report.opening(), width, charset)]
-    if warnings := report.warnings:
+    if warnings := report.warnings + [note.text for note in report.study.log.notes if note.warning]:
         blocks.insert(0, section_lines(Section("Warning", warnings), width, charset))
     if report.curves:
         blocks.append(plot_lines(report, min(width, 100), charset))

@@ -38,7 +38,11 @@ def recover(
     source = _with_cases(_with_reading(source, then, messages, progress), then, messages, progress)
     request = source.request
     if newest.given == tuple(edit_in_units(edit, units) for edit in request.edits):
-        request = replace(request, edits=())
+        # The scenario that these edits began may have been renamed since.
+        name = (
+            None if request.edits and request.scenario not in scenarios.names else request.scenario
+        )
+        request = replace(request, edits=(), scenario=name)
     scenarios = scenarios.switched(then.scenarios.current)
     settings = _with_clock(source, then, messages)
     return replace(source, request=request, settings=settings, scenarios=scenarios), messages

@@ -1,16 +1,12 @@
 """Forecasts against a simulation from the same state and silence, and against sums by hand."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from smp_tui.analysis.forecast.band_edges import band_finder
 from smp_tui.analysis.forecast.forecaster import RANGE, Forecaster
 from smp_tui.analysis.forecast.tuning import prefixes, tune
 from smp_tui.base.option_table import ModelSpec
-from smp_tui.model.bands import age_bands, ages_of
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
 from smp_tui.model.states import END_STATE
@@ -133,14 +129,6 @@ def test_a_thin_or_unseen_history_falls_back():
     assert found.remaining[:, 1].tolist() == [DAY] * 5
     assert found.is_pooled.tolist() == [False, True, True, False, True]
     assert standing.has_unseen.tolist() == [False, False, False, True, True]
-
-
-@pytest.mark.parametrize("banding", ["equal", "adaptive"])
-@pytest.mark.parametrize("open_cases", [False, True])
-def test_other_cases_get_the_models_own_bands(banding, open_cases):
-    spec = ModelSpec(1, 7, banding, open_cases)
-    log = replace(LOG, silences=np.random.default_rng(0).exponential(DAY, LOG.cases))
-    assert (band_finder(log, spec)(ages_of(log)) == age_bands(log, spec)).all()
 
 
 def test_bands_let_the_age_count():

@@ -22,7 +22,7 @@ from smp_tui.report.process_map.drawing import draw
 from smp_tui.report.process_map.flow import node_names
 from smp_tui.report.process_map.graph import process_map
 from smp_tui.report.process_map.levels import levels_of
-from smp_tui.report.process_map.neighbours import neighbours_of_state, neighbours_of_step
+from smp_tui.report.process_map.neighbours import neighbours_of_step
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.study import Study
 from tests import builders
@@ -170,8 +170,6 @@ def test_neighbours_and_repeats():
     assert (found.reached, found.repeated) == pytest.approx((1 / 2, 1 / 6))
     # Order 3 remembers these cases whole, so its share is the log's.
     assert neighbours_of_step(third, 2).repeated == pytest.approx(1 / 4)
-    state = neighbours_of_state(third, third.states.names.index("A > B > A"))
-    assert (state.reached, state.repeated) == pytest.approx((1 / 4, 0))
 
 
 def test_names_with_markup_stay_text():

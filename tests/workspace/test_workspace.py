@@ -109,6 +109,13 @@ def test_repeating_a_command_line_does_not_double_its_edits():
     assert opened(edits=(DOUBLED,)).study.scenarios.edits == (HALVED, DOUBLED)
 
 
+def test_repeating_a_command_line_finds_its_scenario_under_a_new_name():
+    first = opened(edits=(HALVED,), scenario="quick")
+    first.want(scenarios=first.wanted.scenarios.renamed("quicker"))
+    first.close()
+    assert opened(edits=(HALVED,), scenario="quick").study.scenarios.names == ["quicker"]
+
+
 def test_two_instances_keep_their_own_edits():
     one = with_edits(HALVED)
     other = with_edits(DOUBLED)

@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.forecast.band_edges import band_finder
 from smp_tui.analysis.forecast.next_moves import NextMoves
 from smp_tui.analysis.forecast.onward import Onward
 from smp_tui.analysis.forecast.pools import Pool, Pools, Positions
@@ -18,6 +17,7 @@ from smp_tui.base.arrays import Bools, Floats, Ints
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
+from smp_tui.model.bands import band_finder
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample
 

@@ -1,4 +1,4 @@
-"""For a step or a state: where cases come from, where they go, and how many repeat it."""
+"""For a step: where cases come from, where they go, and how many repeat it."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -35,11 +35,6 @@ class Neighbours:
 @lru_cache(maxsize=8)
 def neighbours_of_step(model: Model, node: int) -> Neighbours:
     return _neighbours(model, nodes_of_states(model.states) == node)
-
-
-@lru_cache(maxsize=8)
-def neighbours_of_state(model: Model, history: int) -> Neighbours:
-    return _neighbours(model, model.states.history == history)
 
 
 def repeated_in_log(log: EventLog, node: int) -> float:
