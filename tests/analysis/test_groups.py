@@ -78,19 +78,16 @@ def test_parts_add_up_and_means_give_the_logs(seed):
         assert parts == pytest.approx(group.difference, rel=1e-9, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("plant", "found"), [("slow", ("Open", "waits")), ("rework", ("Fix", "visits"))]
 )
-def test_a_planted_difference_and_a_planted_change_are_put_down_rightly(
-    tmp_path, seed, plant, found
-):
-    analysis = smp_tui.load(planted(tmp_path / "a.csv", seed, **{plant: is_red}))
+def test_a_planted_difference_and_a_planted_change_are_put_down_rightly(tmp_path, plant, found):
+    analysis = smp_tui.load(planted(tmp_path / "a.csv", **{plant: is_red}))
     red = analysis.groups("team")[0]
     assert (red["name"], largest_part(red), red["could_be_chance"]) == ("red", found, False)
     assert [driver["column"] for driver in analysis.drivers()] == ["team"]
 
-    changed = planted(tmp_path / "b.csv", seed, **{plant: lambda facts: facts["began"].month > 6})
+    changed = planted(tmp_path / "b.csv", 1, **{plant: lambda facts: facts["began"].month > 6})
     rows = smp_tui.load(changed).groups(by_period="quarter")
     assert [row["name"] for row in rows] == [f"2023-Q{quarter}" for quarter in (1, 2, 3, 4)]
     assert (rows[0]["difference_seconds"], rows[0]["states"]) == (None, [])

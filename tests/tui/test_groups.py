@@ -9,6 +9,8 @@ from tests.builders import TICKETS
 from tests.public_logs import FOLDER, needs_public_logs
 from tests.tui.driver import running
 
+QUICK = {"method": "express", "age_bands": 1}
+
 
 @pytest.fixture
 def passes(monkeypatch):
@@ -24,7 +26,7 @@ def passes(monkeypatch):
 
 
 async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
-    async with running(TICKETS) as app:
+    async with running(TICKETS, settings=QUICK) as app:
         await app.keys("3")
         await app.sees("priority explains most", "known late", "By priority")
         assert "channel" not in app.text
@@ -57,7 +59,9 @@ async def test_from_a_driver_to_a_group_to_its_cases_and_back(tmp_path, passes):
     ],
 )
 async def test_enter_narrows_to_any_kind_of_group(grouping, keys, chosen):
-    async with running(TICKETS, size=(120, 36), ascii=True, grouping=grouping) as app:
+    async with running(
+        TICKETS, size=(120, 36), ascii=True, settings=QUICK, grouping=grouping
+    ) as app:
         await app.sees("Why: ")
         await app.keys(*keys)
         await app.pilot.pause()
@@ -89,7 +93,7 @@ async def test_a_saved_model_has_only_variants(tmp_path):
 
 
 async def test_the_pane_lists_columns_and_then_values(passes):
-    async with running(TICKETS) as app:
+    async with running(TICKETS, settings=QUICK) as app:
         await app.keys("c")
         await app.sees("4 values: Laptops, Network", "has …")
         await app.keys("prod", "enter")

@@ -34,14 +34,14 @@ class Axis:
         if high > _SKEWED * whole.quantile(0.5):
             low = max(whole.quantile(0.05), high / 1000)
             edges, left = np.geomspace(low, high, width + 1), format_duration(low, 1)
-            middle = "log"
+            middle = "log" if width > 12 else "lg"
         else:
             low = whole.quantile(0.01)
             low = low if high / 4 < low < high else 0
             edges, left, middle = np.linspace(low, high, width + 1), format_duration(low, 1), ""
         right = format_duration(high, 1)
         room = width - len(left) - len(right)
-        return cls(edges, left + (middle if room > len(middle) else "").center(room) + right)
+        return cls(edges, left + (middle if room >= len(middle) + 2 else "").center(room) + right)
 
     def picture(self, curve: Curve) -> str:
         shares, beyond = curve.histogram(self.edges)

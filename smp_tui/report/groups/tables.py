@@ -14,6 +14,7 @@ from smp_tui.report.layout import Column, Table
 from smp_tui.workspace.study import Study
 
 _LONGEST_VALUE = 16
+_AMPLE_PICTURE = 16
 
 
 def drivers_table(drivers: Drivers, more: Sequence[str] = (), *, with_values: bool = True) -> Table:
@@ -51,8 +52,8 @@ def _extreme(name: str, median: float) -> str:
 def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Table:
     """Without a width for the distributions, a bar shows each mean."""
     deadlines, is_variants = study.settings.deadlines, groups.partition.kind == "variants"
-    # Paths need all the room that they can get.
-    spare = 4 if is_variants else 0
+    # On a narrow screen, paths need all the room that they can get.
+    spare = 4 if is_variants and picture_width and picture_width < _AMPLE_PICTURE else 0
     axis = Axis.of(study.log_curve, picture_width) if picture_width else None
     shares = [Column("of cases", gap=1), Column("of time", gap=1)] if is_variants else []
     columns = [
