@@ -6,8 +6,9 @@ its probability bounds the error of the curve at every time. That sets the most 
 What they add soon shrinks geometrically, so the total time alone is extrapolated from far fewer.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -29,19 +30,23 @@ def sweep_order(arcs: Mapping[Arc, float], routes: Routes) -> list[int]:
     States begin sorted by their mean steps to the end. Each then moves to the place among its
     neighbours where the least flow goes the wrong way, which saves up to half of the sweeps.
     """
-    net_flow: defaultdict[int, Counter[int]] = defaultdict(Counter)
+    visits = routes.visits.tolist()
+    net_flow: defaultdict[int, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
     for (source, target), probability in arcs.items():
         if source not in (target, START_STATE) and target != END_STATE:
-            net_flow[source][target] += routes.visits[source] * probability
-            net_flow[target][source] -= routes.visits[source] * probability
-    flows = [(s, np.array(list(row)), np.array(list(row.values()))) for s, row in net_flow.items()]
+            net_flow[source][target] += visits[source] * probability
+            net_flow[target][source] -= visits[source] * probability
 
-    place = routes.solve(np.ones(routes.size))
-    for state, neighbours, flow in flows * 3:
-        by_place = np.argsort(place[neighbours])
-        places = place[neighbours[by_place]]
-        gaps = np.concatenate([[places[0] - 1], places, [places[-1] + 1]])
-        best = np.append(0, np.cumsum(flow[by_place])).argmax()
+    place = routes.solve(np.ones(routes.size)).tolist()
+    for state, row in list(net_flow.items()) * 3:
+        neighbours = sorted(row, key=place.__getitem__)
+        gains = [0, *accumulate(map(row.__getitem__, neighbours))]
+        gaps = [
+            place[neighbours[0]] - 1,
+            *(place[n] for n in neighbours),
+            place[neighbours[-1]] + 1,
+        ]
+        best = gains.index(max(gains))
         place[state] = (gaps[best] + gaps[best + 1]) / 2
     inner = {source for source, _ in arcs} - {START_STATE}
     return [END_STATE, *sorted(inner, key=lambda state: place[state]), START_STATE]
