@@ -1,11 +1,13 @@
 """Timing of calls and of whole processes, and the rows that benchmarks print."""
 
+import compileall
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 NOISE = 0.2
@@ -64,6 +66,12 @@ def best_time(call: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+@cache
+def compile_package() -> None:
+    """As an installer would, and as the baselines' libraries are."""
+    compileall.compile_dir(Path(__file__).parent.parent / "smp_tui", quiet=1)
+
+
 # A child's peak memory starts from its parent's, so a small go-between starts the measured process.
 _GO_BETWEEN = """
 import resource, subprocess, sys, time
@@ -75,6 +83,7 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 def run_python(*arguments: str | Path, repeats: int = 1) -> Usage:
     """The best wall time and peak memory of a new Python process."""
+    compile_package()
     command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
     per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
     runs = []

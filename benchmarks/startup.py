@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import Row
+from benchmarks.measure import Row, compile_package
 
 _EMPTY_APP = """
 from textual.app import App
@@ -41,6 +41,7 @@ def first_frame(*arguments: str) -> float:
 
 
 def run() -> Iterator[Row]:
+    compile_package()
     commands = ("-m", "smp_tui", "--demo"), ("-c", _EMPTY_APP)
     rounds = [[first_frame(*command) for command in commands] for _ in range(9)]
     ours, empty = map(min, zip(*rounds, strict=True))

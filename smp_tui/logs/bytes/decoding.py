@@ -64,8 +64,11 @@ class Decoder:
         decoder = codecs.getincrementaldecoder(encoding)()
         try:
             for block in blocks:
-                # Files that were joined end to end have byte-order marks in the middle too.
-                recoded = decoder.decode(block).replace("\ufeff", "").encode()
+                if encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]:
+                    recoded = block
+                else:
+                    # Files that were joined end to end have byte-order marks in the middle too.
+                    recoded = decoder.decode(block).replace("\ufeff", "").encode()
                 self._lines += count_lines(recoded)
                 yield recoded
         except UnicodeError as error:
