@@ -18,9 +18,10 @@ from smp_tui.model.edits import ProbabilityEdit
 from smp_tui.report.chart import curves_for
 from smp_tui.tui.app import SmpApp
 from smp_tui.tui.panes.summary import SummaryPane
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 LOG, ORDER = "bpi2013_incidents", 5
 

@@ -16,7 +16,8 @@ from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.reading import read_log
 from smp_tui.workspace.forecasting.forecasts import Forecasts
 from smp_tui.workspace.forecasting.running import Running
-from smp_tui.workspace.study import ModelResults, Study
+from smp_tui.workspace.results import ModelResults
+from smp_tui.workspace.study import Study
 
 CASES = 100_000
 MODELS = {"order 1": Settings(), "order 2, 16 bands": Settings(2, 16, "adaptive")}

@@ -5,7 +5,7 @@ from functools import partial
 
 from benchmarks.measure import Row, best_time, public_log, run_python
 from benchmarks.models import log_of, simulation_time, time_on_fresh
-from smp_tui.analysis.goal import seek_goal
+from smp_tui.analysis.goals.seeking import seek_goal
 from smp_tui.analysis.selection import select_model
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.tail import tail_times

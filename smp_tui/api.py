@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias, TypeVar
 
 from smp_tui import api_keywords
-from smp_tui.analysis.goal import seek_goal
+from smp_tui.analysis.goals.seeking import seek_goal
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
 from smp_tui.api_clock import on_own_clock

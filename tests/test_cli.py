@@ -7,7 +7,7 @@ import pytest
 
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.cli import main
-from smp_tui.workspace.preferences import remember_choices
+from smp_tui.workspace.storage.preferences import remember_choices
 from tests.builders import ROOT, THREE_CASES, TICKETS, awkward_log, write_csv
 
 INPUTS = ROOT / "tests" / "logs" / "inputs"

@@ -6,7 +6,7 @@ from dataclasses import fields
 import smp_tui
 from smp_tui.options import build_parser
 from smp_tui.tui.commands import ALL_COMMANDS
-from smp_tui.workspace.settings import SETTING_NAMES
+from smp_tui.workspace.storage.settings import SETTING_NAMES
 from tests.builders import TICKETS
 
 OPTIONS = """

@@ -17,7 +17,8 @@ from smp_tui.base.durations import (
 )
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.progress import SILENT, Progress
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 MARKED = {0.5: "median", 0.9: "P90"}
 """The quantiles that a plot points out."""

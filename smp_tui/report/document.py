@@ -10,9 +10,9 @@ import numpy as np
 from smp_tui.analysis.bootstrap import THIN, Intervals
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.fit import Fit
-from smp_tui.analysis.goal import Plan
-from smp_tui.analysis.levers import Lever, route_levers
-from smp_tui.analysis.replay import Replay
+from smp_tui.analysis.goals.seeking import GoalPlan
+from smp_tui.analysis.levers.ranking import Lever, route_levers
+from smp_tui.analysis.second_opinion.replay import Replay
 from smp_tui.analysis.selection import Candidate
 from smp_tui.analysis.settings import QUANTILES
 from smp_tui.base.arrays import Floats
@@ -22,7 +22,8 @@ from smp_tui.report.chart import round_up
 from smp_tui.report.clock_words import clock_record, work_record
 from smp_tui.report.report import Report
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 _BINS = 60
 
@@ -213,7 +214,7 @@ def _lever(lever: Lever) -> dict[str, Any]:
     }
 
 
-def _plan(plan: Plan) -> dict[str, Any]:
+def _plan(plan: GoalPlan) -> dict[str, Any]:
     edits = [{"state": state, "factor": factor} for state, factor in plan.factors.items()]
     return {"reached": plan.reached, "seconds": plan.seconds, "edits": edits}
 

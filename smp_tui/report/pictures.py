@@ -17,7 +17,8 @@ from smp_tui.model.model import Model
 from smp_tui.report.chart import PlotView, series_of
 from smp_tui.report.model_tables import target_name
 from smp_tui.report.summary import is_poor
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 NO_CURVE = "The express method computes no curve."
 

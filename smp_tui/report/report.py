@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from smp_tui.analysis.bootstrap import Intervals, bootstrap
-from smp_tui.analysis.goal import GoalAnswer, seek_goal
-from smp_tui.analysis.levers import Lever, rank_levers
+from smp_tui.analysis.goals.seeking import GoalAnswer, seek_goal
+from smp_tui.analysis.levers.ranking import Lever, rank_levers
 from smp_tui.analysis.settings import QUANTILES, Goal
 from smp_tui.base.durations import format_duration, format_in_full
 from smp_tui.base.option_table import Grouping
@@ -26,8 +26,9 @@ from smp_tui.report.sections.scenarios import edits_section, scenarios_section
 from smp_tui.report.sections.selection import selection_section
 from smp_tui.workspace.carrying import unapplied_edits
 from smp_tui.workspace.comparison import compare_scenarios
+from smp_tui.workspace.results import Curves, SecondOpinion
 from smp_tui.workspace.sources import Source
-from smp_tui.workspace.study import Curves, SecondOpinion, Study
+from smp_tui.workspace.study import Study
 
 if TYPE_CHECKING:
     from smp_tui.report.groups.answers import GroupAnswers

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from smp_tui.analysis.catch_up import CatchUp
-from smp_tui.analysis.disagreement import Disagreement
-from smp_tui.analysis.replay import NoReplay, Replay
+from smp_tui.analysis.second_opinion.catch_up import CatchUp
+from smp_tui.analysis.second_opinion.disagreement import Disagreement
+from smp_tui.analysis.second_opinion.replay import NoReplay, Replay
 from smp_tui.base.durations import HOUR_SECONDS, format_duration, spell_duration, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import MeanEdit

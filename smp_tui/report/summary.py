@@ -12,7 +12,8 @@ from smp_tui.report.condition_words import condition_words, start_words
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.open_words import HOW_TO_ALLOW, count_words, open_sentence, open_warning
 from smp_tui.report.second_opinion import catch_up_sentences, replay_sentence
-from smp_tui.workspace.study import Curves, SecondOpinion, Study
+from smp_tui.workspace.results import Curves, SecondOpinion
+from smp_tui.workspace.study import Study
 
 LOG, MODEL, WHAT_IF, REPLAYED = "log", "model", "what-if", "replayed"
 QUANTILE_NAMES = {0.5: "median", 0.9: "P90", 0.95: "P95", 0.99: "P99"}

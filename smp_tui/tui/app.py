@@ -11,12 +11,12 @@ from smp_tui.report.charset import Charset
 from smp_tui.tui.opening import Opening
 from smp_tui.tui.terminal import TerminalApp
 from smp_tui.tui.widgets.frames import HEIGHTS, WIDTHS
-from smp_tui.workspace.preferences import remember_file
 from smp_tui.workspace.request import Request, StartupTasks
+from smp_tui.workspace.storage.preferences import remember_file
 
 if TYPE_CHECKING:
     from smp_tui.tui.main import MainScreen
-    from smp_tui.workspace.opening import OpenedFile
+    from smp_tui.workspace.control.opening import OpenedFile
 
 
 class SmpApp(TerminalApp):

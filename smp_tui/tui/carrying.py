@@ -12,9 +12,9 @@ from smp_tui.tui.main import MainScreen
 from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.carrying import Unapplied, brought_along, unapplied_edits
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.self_fit import without_bands
-from smp_tui.workspace.study_jobs import StudyJob
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.self_fit import without_bands
+from smp_tui.workspace.control.study_jobs import StudyJob
 
 
 def offer_to_carry(old: Controller, main: MainScreen) -> None:

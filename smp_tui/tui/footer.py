@@ -1,7 +1,7 @@
 """Which keys the footer offers: the view's own, and then those that the next step needs."""
 
 from smp_tui.base.numbers import counted
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
 
 _ALWAYS = {"?": "help", "q": "quit"}
 

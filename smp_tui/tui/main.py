@@ -22,10 +22,11 @@ from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.words import Words, hints
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.opening import OpenedFile
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.opening import OpenedFile
 from smp_tui.workspace.request import StartupTasks
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 V = TypeVar("V", bound=View)
 

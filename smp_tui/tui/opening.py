@@ -20,12 +20,12 @@ from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.progress import progress_bar, runner_for
 from smp_tui.tui.widgets.words import Words, hints
-from smp_tui.workspace.jobs import Job
+from smp_tui.workspace.control.jobs import Job
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sample import SAMPLE_NAME, sample_log
 
 if TYPE_CHECKING:
-    from smp_tui.workspace.opening import OpenedFile
+    from smp_tui.workspace.control.opening import OpenedFile
 
 
 class Opening(Page):
@@ -74,7 +74,7 @@ class Opening(Page):
 
     def _read(self, request: Request) -> None:
         def work(progress: Progress) -> "OpenedFile":
-            from smp_tui.workspace.opening import open_with_journal
+            from smp_tui.workspace.control.opening import open_with_journal
 
             # Imported here, the screen's modules do not hold up its thread later.
             for module in ("smp_tui.tui.main", "plotext"):

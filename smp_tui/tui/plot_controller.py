@@ -10,8 +10,9 @@ from smp_tui.report.chart import PlotView, curves_for
 from smp_tui.report.pictures import Picture, remaining_picture, total_picture, waits_picture
 from smp_tui.tui.panes.plot import PlotPane
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.jobs import Job, LatestJobRunner
-from smp_tui.workspace.study import Curves, Study
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
+from smp_tui.workspace.results import Curves
+from smp_tui.workspace.study import Study
 
 Subject = Literal["total", "remaining", "waits"]
 

@@ -7,11 +7,11 @@ from smp_tui.base.files import typed_path
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.edits import Edit
 from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.storage.targets import SUFFIX, is_saved_model
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.targets import SUFFIX, is_saved_model
 
 if TYPE_CHECKING:
-    from smp_tui.workspace.saved import SavedModel
+    from smp_tui.workspace.storage.saved import SavedModel
 
 
 class Unapplied(NamedTuple):
@@ -24,7 +24,7 @@ class Unapplied(NamedTuple):
 
 
 def model_to_carry(name: str) -> "SavedModel":
-    from smp_tui.workspace.saved import read_model
+    from smp_tui.workspace.storage.saved import read_model
 
     path = typed_path(name)
     if path.is_file() and not is_saved_model(path):

@@ -9,7 +9,7 @@ from smp_tui.workspace.study import Study
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ScenarioResult:
     name: str | None
     """None for the model without edits."""
     edits: int
@@ -19,21 +19,26 @@ class Outcome:
     curve: Curve | None
 
 
-def compare_scenarios(study: Study, progress: Progress = SILENT) -> list[Outcome]:
+def compare_scenarios(study: Study, progress: Progress = SILENT) -> list[ScenarioResult]:
     """The baseline first, and then each scenario."""
     outcomes = []
     for name, scenarios in progress.over(_choices(study)):
         variant = study.with_scenarios(scenarios, progress.quietly())
         curves = variant.curves((), progress.quietly())
         failed, curve = variant.failed_edits, curves.current.curve if curves else None
-        outcomes.append(Outcome(name, len(scenarios.edits), failed, variant.after.mean, curve))
+        outcomes.append(
+            ScenarioResult(name, len(scenarios.edits), failed, variant.after.mean, curve)
+        )
     return outcomes
 
 
-def list_scenarios(study: Study) -> list[Outcome]:
+def list_scenarios(study: Study) -> list[ScenarioResult]:
     """The same rows at once, with only the figures that need no work."""
     means = {(): study.before.mean, study.scenarios.edits: study.after.mean}
-    return [Outcome(name, len(s.edits), 0, means.get(s.edits), None) for name, s in _choices(study)]
+    return [
+        ScenarioResult(name, len(s.edits), 0, means.get(s.edits), None)
+        for name, s in _choices(study)
+    ]
 
 
 def _choices(study: Study) -> list[tuple[str | None, Scenarios]]:

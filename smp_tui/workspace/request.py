@@ -9,7 +9,7 @@ from smp_tui.analysis.settings import Goal
 from smp_tui.base.files import paths_in, typed_path
 from smp_tui.base.option_table import CaseFilter, Grouping, OpeningOptions, ReadOptions, fields_for
 from smp_tui.model.edits import Edit
-from smp_tui.workspace.settings import SETTING_NAMES
+from smp_tui.workspace.storage.settings import SETTING_NAMES
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,12 +18,12 @@ from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.reading import read_log
-from smp_tui.workspace import preferences
 from smp_tui.workspace.carrying import brought_along, model_to_carry
 from smp_tui.workspace.forecasting.running import Running, as_of_for_model, running_in
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.targets import is_saved_model
+from smp_tui.workspace.storage import preferences
+from smp_tui.workspace.storage.targets import is_saved_model
 
 _RECALLED = Note(
     "The columns and dates are read as was chosen in the app for a file with this header. "
@@ -59,7 +59,7 @@ class Source:
     @classmethod
     def _read(cls, request: Request, progress: Progress) -> Self:
         if model := next(filter(is_saved_model, request.files), None):
-            from smp_tui.workspace.saved import read_model
+            from smp_tui.workspace.storage.saved import read_model
 
             if request.files[1:]:
                 raise InputError(

@@ -11,8 +11,8 @@ from smp_tui.logs.timing.marks import check_marks
 from smp_tui.workspace.clock_change import noting_change
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.sources import Source
+from smp_tui.workspace.storage.targets import SUFFIX, check_target
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.targets import SUFFIX, check_target
 
 
 class Workspace:
@@ -73,7 +73,7 @@ class Workspace:
         self, study: Study, path: Path, progress: Progress = SILENT, *, replace: bool
     ) -> None:
         """Save a study. The file last opened or saved is replaced, if nobody has changed it."""
-        from smp_tui.workspace.saved import SavedModel, write_model
+        from smp_tui.workspace.storage.saved import SavedModel, write_model
 
         ours = self._saved_stamp is not None and _stamp(path) == self._saved_stamp
         check_target(path, self.log_files, replace=replace or ours)

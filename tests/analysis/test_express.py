@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
-from smp_tui.analysis.levers import rank_levers, route_levers
+from smp_tui.analysis.levers.ranking import rank_levers, route_levers
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from smp_tui.analysis.express import TransitionTable, mean_time
-from smp_tui.analysis.levers import Outcome, rank_levers, route_levers
+from smp_tui.analysis.levers.ranking import EndingChange, rank_levers, route_levers
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
@@ -62,7 +62,7 @@ def test_routes_that_change_how_cases_end_come_last_and_say_where_they_go():
         ("Claim", "Check", True),
     ]
     assert levers[-1].saving > levers[2].saving
-    assert levers[-1].outcome == Outcome(pytest.approx(0.05), "Pay", "Refuse")
+    assert levers[-1].outcome == EndingChange(pytest.approx(0.05), "Pay", "Refuse")
 
 
 def test_a_short_list_is_the_top_of_each_part():

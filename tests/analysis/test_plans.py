@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from smp_tui.analysis import goal_search
-from smp_tui.analysis.goal import seek_goal
+from smp_tui.analysis.goals import search as goal_search
+from smp_tui.analysis.goals.seeking import seek_goal
 from smp_tui.analysis.settings import Goal
 from smp_tui.base.durations import DAY_SECONDS as DAY
 from smp_tui.base.errors import LimitError

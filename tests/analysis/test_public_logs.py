@@ -9,8 +9,8 @@ import smp_tui
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
 from smp_tui.analysis.fit import kl_divergence, quantile_gaps
-from smp_tui.analysis.goal import seek_goal
-from smp_tui.analysis.levers import route_levers
+from smp_tui.analysis.goals.seeking import seek_goal
+from smp_tui.analysis.levers.ranking import route_levers
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
 from smp_tui.base.durations import HOUR_SECONDS

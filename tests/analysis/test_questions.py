@@ -4,7 +4,7 @@ import pytest
 from smp_tui.analysis.bootstrap import bootstrap
 from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import StateTable, mean_time
-from smp_tui.analysis.goal import seek_goal
+from smp_tui.analysis.goals.seeking import seek_goal
 from smp_tui.analysis.selection import select_model
 from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.simulation import simulate_log

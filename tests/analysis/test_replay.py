@@ -4,11 +4,11 @@ import weakref
 import numpy as np
 import pytest
 
-from smp_tui.analysis.catch_up import catch_ups
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.disagreement import disagreement
 from smp_tui.analysis.express import mean_time
-from smp_tui.analysis.replay import NoReplay, replay
+from smp_tui.analysis.second_opinion.catch_up import catch_ups
+from smp_tui.analysis.second_opinion.disagreement import disagreement
+from smp_tui.analysis.second_opinion.replay import NoReplay, replay
 from smp_tui.analysis.simulation import simulate, simulate_log
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.model.discovery import discover

@@ -10,7 +10,7 @@ from smp_tui.logs.cells.xes.writer import write_xes
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
 from smp_tui.model.edits import END, START, MeanEdit, parse_wait
-from smp_tui.workspace.records import edit_of, record_of
+from smp_tui.workspace.storage.records import edit_of, record_of
 from tests.builders import edited, log_of, mean, prob, read, wait
 from tests.public_logs import FOLDER, needs_public_logs
 

@@ -11,7 +11,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.cli import main
 from smp_tui.logs import limits
 from smp_tui.logs.reading import read_log
-from smp_tui.workspace.journal import Journal
+from smp_tui.workspace.storage.journal import Journal
 from tests.logs.samples import (
     EVENTS,
     HEADER,

@@ -5,8 +5,8 @@ import os
 import threading
 from pathlib import Path
 
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.opening import open_with_journal
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.opening import open_with_journal
 from smp_tui.workspace.request import Request
 from tests.builders import THREE_CASES
 

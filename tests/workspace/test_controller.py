@@ -13,10 +13,12 @@ from smp_tui.base.errors import OutputError
 from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.model import discovery
 from smp_tui.model.editing import Edited
-from smp_tui.workspace import builder, saved, sources
+from smp_tui.workspace import sources
+from smp_tui.workspace.control import builder
+from smp_tui.workspace.control.study_jobs import StudyJob
 from smp_tui.workspace.places import Place
+from smp_tui.workspace.storage import saved
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import StudyJob
 from tests.builders import TICKETS, mean, prob, random_log, read
 from tests.workspace.headless import Gate, idle, opened, said
 

@@ -12,8 +12,8 @@ from smp_tui.base.option_table import Settings
 from smp_tui.report.document import document
 from smp_tui.report.report import Report
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.saved import SavedModel, write_model
 from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.storage.saved import SavedModel, write_model
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace
 from tests.builders import THREE_CASES, awkward_log, edit_lists, logs, sizes, write_csv

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from smp_tui.base.errors import OutputError
-from smp_tui.workspace.targets import SUFFIX
+from smp_tui.workspace.storage.targets import SUFFIX
 
 FORMATS = {
     ".html": "one page with the plot",

@@ -15,8 +15,8 @@ from smp_tui.report.exports.formats import format_of
 from smp_tui.report.process_map import svg
 from smp_tui.report.process_map.api import svg_map
 from smp_tui.report.report import Report
+from smp_tui.workspace.storage.targets import check_target, head_of
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.targets import check_target, head_of
 
 _OUR_BEGINNINGS = (*spreadsheet.HEADERS, graphs.SIGNATURE, markdown.SIGNATURE, svg.SIGNATURE)
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from smp_tui.analysis.bootstrap import THIN
-from smp_tui.analysis.goal import GoalAnswer
+from smp_tui.analysis.goals.seeking import GoalAnswer
 from smp_tui.base.durations import format_duration
 from smp_tui.model.edits import MeanEdit
 from smp_tui.report.layout import Column, Table

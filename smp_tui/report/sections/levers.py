@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from smp_tui.analysis.bootstrap import THIN
-from smp_tui.analysis.levers import FASTER, POINTS, Lever
+from smp_tui.analysis.levers.ranking import FASTER, POINTS, Lever
 from smp_tui.base.durations import format_duration
 from smp_tui.base.numbers import format_percent
 from smp_tui.model.edits import MeanEdit

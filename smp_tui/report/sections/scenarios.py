@@ -8,7 +8,7 @@ from smp_tui.base.numbers import format_change
 from smp_tui.report.layout import Column, Table
 from smp_tui.report.section import Section
 from smp_tui.report.summary import curve_cells, curve_columns
-from smp_tui.workspace.comparison import Outcome
+from smp_tui.workspace.comparison import ScenarioResult
 from smp_tui.workspace.study import Study
 
 
@@ -21,12 +21,12 @@ def edits_section(study: Study) -> Section:
     return Section(f"Edits of '{study.scenarios.current}'", table=Table.of(columns, rows))
 
 
-def _applied_count(outcome: Outcome) -> str:
+def _applied_count(outcome: ScenarioResult) -> str:
     applied = outcome.edits - outcome.not_applied
     return f"{applied} of {outcome.edits}" if outcome.not_applied else str(applied)
 
 
-def scenarios_section(study: Study, outcomes: Sequence[Outcome]) -> Section:
+def scenarios_section(study: Study, outcomes: Sequence[ScenarioResult]) -> Section:
     deadlines, baseline = study.settings.deadlines, study.before.mean
     columns = [
         *(Column("", width=1), Column("scenario", is_name=True), Column("edits", optional=2)),

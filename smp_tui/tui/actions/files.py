@@ -16,9 +16,9 @@ from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
 from smp_tui.tui.views.groups import GroupsView
 from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.control.study_jobs import StudyJob
+from smp_tui.workspace.storage.targets import SUFFIX
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import StudyJob
-from smp_tui.workspace.targets import SUFFIX
 
 Then = Callable[[], object]
 

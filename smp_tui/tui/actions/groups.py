@@ -16,10 +16,10 @@ from smp_tui.tui.dialogs.picker import Picker
 from smp_tui.tui.main import MainScreen
 from smp_tui.tui.views.groups import GroupsView, Narrowed
 from smp_tui.tui.views.time import TimeView
+from smp_tui.workspace.control.study_jobs import StudyJob
 from smp_tui.workspace.grouping import like_others, with_scenario
 from smp_tui.workspace.scenarios import Scenario
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import StudyJob
 
 _PERIODS: tuple[Period, ...] = get_args(Period)
 

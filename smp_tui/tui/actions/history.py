@@ -10,7 +10,7 @@ from smp_tui.tui.actions.editing import cursor_of
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.dialogs.panel import Panel
 from smp_tui.tui.main import MainScreen
-from smp_tui.workspace.comparison import Outcome, compare_scenarios, list_scenarios
+from smp_tui.workspace.comparison import ScenarioResult, compare_scenarios, list_scenarios
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.study import Study
 
@@ -71,7 +71,7 @@ def list_edits(main: MainScreen) -> None:
 
 
 def scenarios(main: MainScreen) -> None:
-    def chosen(outcomes: list[Outcome], row: int) -> Scenarios:
+    def chosen(outcomes: list[ScenarioResult], row: int) -> Scenarios:
         if (name := outcomes[row].name) is None:
             raise EditError("The baseline is the model without edits. Press n to begin from it.")
         return _scenarios(main).switched(name)
@@ -87,23 +87,23 @@ def scenarios(main: MainScreen) -> None:
         now = _scenarios(main)
         panel.select(1 + now.names.index(now.current))
 
-    def switch(outcomes: list[Outcome], row: int) -> None:
+    def switch(outcomes: list[ScenarioResult], row: int) -> None:
         _adopt(main, chosen(outcomes, row))
 
-    def new(outcomes: list[Outcome], row: int) -> None:
+    def new(outcomes: list[ScenarioResult], row: int) -> None:
         ask("New scenario", _scenarios(main).free_name("scenario"), _scenarios(main).added)
 
-    def copy(outcomes: list[Outcome], row: int) -> None:
+    def copy(outcomes: list[ScenarioResult], row: int) -> None:
         old = chosen(outcomes, row)
         ask(
             "Copy the scenario", old.free_name(old.current), lambda name: old.added(name, old.edits)
         )
 
-    def rename(outcomes: list[Outcome], row: int) -> None:
+    def rename(outcomes: list[ScenarioResult], row: int) -> None:
         old = chosen(outcomes, row)
         ask("Rename the scenario", old.current, old.renamed)
 
-    def delete(outcomes: list[Outcome], row: int) -> None:
+    def delete(outcomes: list[ScenarioResult], row: int) -> None:
         name = chosen(outcomes, row).current
         _adopt(main, _scenarios(main).without(name), f"Deleted '{name}'; u undoes that.")
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from smp_tui.analysis.goal import GoalAnswer, seek_goal
-from smp_tui.analysis.levers import Lever, rank_levers
+from smp_tui.analysis.goals.seeking import GoalAnswer, seek_goal
+from smp_tui.analysis.levers.ranking import Lever, rank_levers
 from smp_tui.analysis.settings import Goal
 from smp_tui.base.durations import format_duration
 from smp_tui.base.errors import InvalidValueError

@@ -20,9 +20,9 @@ from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field, Words
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.case_offers import CaseOffers, Offer
-from smp_tui.workspace.case_terms import Term, terms_of
-from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.choosing.offers import CaseOffers, Offer
+from smp_tui.workspace.choosing.terms import Term, terms_of
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.sources import Source
 
 _KEYS = {"enter": "apply", "tab": "add, and stay", "↑↓": "row", "esc": "cancel"}

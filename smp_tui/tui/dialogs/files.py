@@ -20,8 +20,8 @@ from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Field, Words, entitle
-from smp_tui.workspace.preferences import recent_files
-from smp_tui.workspace.targets import can_open
+from smp_tui.workspace.storage.preferences import recent_files
+from smp_tui.workspace.storage.targets import can_open
 
 _SEPARATORS = (os.sep, os.altsep or os.sep)
 

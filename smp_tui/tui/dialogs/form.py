@@ -15,7 +15,7 @@ from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.words import Field, Words
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.jobs import Job
+from smp_tui.workspace.control.jobs import Job
 
 
 @dataclass(frozen=True)

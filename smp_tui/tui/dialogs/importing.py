@@ -23,8 +23,8 @@ from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
-from smp_tui.workspace.jobs import Job
-from smp_tui.workspace.preferences import remember_choices
+from smp_tui.workspace.control.jobs import Job
+from smp_tui.workspace.storage.preferences import remember_choices
 
 if TYPE_CHECKING:
     from smp_tui.logs.preview import Preview

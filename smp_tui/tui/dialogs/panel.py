@@ -16,10 +16,10 @@ from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words, entitle
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.jobs import Job
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.jobs import Job
+from smp_tui.workspace.control.study_jobs import StudyJob
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import StudyJob
 
 T = TypeVar("T")
 

@@ -16,9 +16,10 @@ from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
 from smp_tui.tui.panes.summary_remarks import Remark, remarks, warning_line
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.words import Words
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.results import Curves, SecondOpinion
 from smp_tui.workspace.scenarios import DEFAULT_NAME
-from smp_tui.workspace.study import Curves, SecondOpinion, Study
+from smp_tui.workspace.study import Study
 
 Line = list[tuple[str, str]]
 """Pieces of text, each with its style."""

@@ -6,8 +6,8 @@ from smp_tui.analysis.fit import FEWEST_CASES, Fit
 from smp_tui.report import summary
 from smp_tui.report.second_opinion import catch_up_label, replay_label, replay_sentence
 from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.study import Curves, SecondOpinion
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.results import Curves, SecondOpinion
 
 
 @dataclass(frozen=True)

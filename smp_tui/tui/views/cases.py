@@ -22,9 +22,9 @@ from smp_tui.tui.views.view import Cursor, View
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.forecasting.asking import forecasts_for
-from smp_tui.workspace.jobs import Job, LatestJobRunner
 from smp_tui.workspace.places import Place
 
 _BESIDE_FROM = 180

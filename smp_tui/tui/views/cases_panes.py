@@ -19,8 +19,8 @@ from smp_tui.report.pictures import Picture
 from smp_tui.tui.panes.plot import PlotPane
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.wording import in_app_words
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.forecasting.timeline import Stay
-from smp_tui.workspace.jobs import Job, LatestJobRunner
 
 _ALARM, _CAUTION = Style(color="red", bold=True), Style(color="yellow", bold=True)
 _LIKELY, _POSSIBLE, _UNUSUAL = 50, 20, 90

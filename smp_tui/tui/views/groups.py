@@ -24,8 +24,8 @@ from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words
 from smp_tui.tui.wording import in_app_words
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.group_results import GroupResults
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.group_results import GroupResults
 from smp_tui.workspace.places import Place
 
 _NO_COLUMNS = (

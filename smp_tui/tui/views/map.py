@@ -18,8 +18,8 @@ from smp_tui.tui.views.map_pane import MARGIN, STYLES, MapPane
 from smp_tui.tui.views.view import Cursor, View
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
-from smp_tui.workspace.controller import Controller
-from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.control.controller import Controller
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.study import Study
 
 T = TypeVar("T")

@@ -11,7 +11,7 @@ from smp_tui.tui.plot_controller import PlotController
 from smp_tui.tui.views.view import Cursor, View
 from smp_tui.tui.widgets.frames import WIDE
 from smp_tui.tui.widgets.words import Words
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.places import Place
 
 _HINTS = {

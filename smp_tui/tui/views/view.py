@@ -8,7 +8,7 @@ from textual.containers import Vertical
 from textual.geometry import Region
 from textual.message import Message
 
-from smp_tui.workspace.controller import Controller
+from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.places import Place
 
 

@@ -7,7 +7,8 @@ from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.analysis.forecast.tuning import Recipe, tune
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.editing import Edited
-from smp_tui.workspace.study import ModelResults, Study
+from smp_tui.workspace.results import ModelResults
+from smp_tui.workspace.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from smp_tui.logs.origin import Origin
 from smp_tui.logs.reading import read_log
 from smp_tui.logs.timing.applying import running_on
 from smp_tui.logs.timing.clock import WALL_CLOCK, Clock
-from smp_tui.workspace.targets import is_saved_model
+from smp_tui.workspace.storage.targets import is_saved_model
 
 
 @dataclass(frozen=True, eq=False)

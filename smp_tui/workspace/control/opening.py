@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.workspace.choices import ChoiceHistory, Choices
-from smp_tui.workspace.journal import Journal
-from smp_tui.workspace.recovery import recover
+from smp_tui.workspace.control.recovery import recover
+from smp_tui.workspace.control.self_fit import without_bands
+from smp_tui.workspace.control.unsaved import UnsavedWork
 from smp_tui.workspace.request import Request
-from smp_tui.workspace.self_fit import without_bands
 from smp_tui.workspace.sources import Source
-from smp_tui.workspace.unsaved import UnsavedWork
+from smp_tui.workspace.storage.journal import Journal
 from smp_tui.workspace.workspace import Workspace
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.express import StateTable, mean_time
-from smp_tui.analysis.goal_plan import DEEPEST_CUT, Cut, mean_cut, quantile_cut, rounded_down
-from smp_tui.analysis.goal_search import QuantileSearch
+from smp_tui.analysis.goals.plan import DEEPEST_CUT, Cut, mean_cut, quantile_cut, rounded_down
+from smp_tui.analysis.goals.search import QuantileSearch
 from smp_tui.analysis.settings import Goal
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.edits import Change, MeanEdit
@@ -17,7 +17,7 @@ from smp_tui.model.model import Model
 
 
 @dataclass(frozen=True)
-class Plan:
+class GoalPlan:
     """The fewest states that reach a goal, none cut by more than half; or else the best cuts."""
 
     reached: bool
@@ -41,7 +41,7 @@ class GoalAnswer:
 
     Above 1 where the goal is met already: the wait could grow by that much.
     """
-    plan: Plan
+    plan: GoalPlan
     thin: frozenset[str] = frozenset()
     """The states that the log shows too seldom to rely on."""
     estimated: frozenset[str] = frozenset()
@@ -92,7 +92,7 @@ def seek_goal(model: Model, goal: Goal, progress: Progress = SILENT) -> GoalAnsw
         cut = quantile_cut(search, alone) if search else mean_cut(states, now, goal.seconds, alone)
     if alone and cut.histories == alone[:1]:
         factors[alone[0]] = min(alone[1], cut.factor) if search else alone[1]
-    plan = Plan(
+    plan = GoalPlan(
         goal.is_met_by(cut.seconds), cut.seconds, {names[h]: cut.factor for h in cut.histories}
     )
     return GoalAnswer(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from smp_tui.base.errors import OutputError
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.journal import Journal, JournalEntry
 from smp_tui.workspace.request import Request
+from smp_tui.workspace.storage.journal import Journal, JournalEntry
 
 
 class UnsavedWork:

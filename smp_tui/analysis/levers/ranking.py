@@ -7,7 +7,7 @@ import numpy as np
 
 from smp_tui.analysis.bootstrap import THIN
 from smp_tui.analysis.express import StateTable, TransitionTable, mean_time
-from smp_tui.analysis.route_slopes import route_slopes
+from smp_tui.analysis.levers.route_slopes import route_slopes
 from smp_tui.base.arrays import Floats, sum_by
 from smp_tui.base.errors import EditError
 from smp_tui.base.progress import SILENT, Progress
@@ -42,7 +42,7 @@ def route_levers(edited: Edited | Model, transitions: TransitionTable) -> Floats
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EndingChange:
     """How a lever changes the last activities of the cases."""
 
     share: float
@@ -62,7 +62,7 @@ class Lever:
     """Seconds off the mean time of a case."""
     observations: int
     """How often the log shows the state or the branch."""
-    outcome: Outcome | None = None
+    outcome: EndingChange | None = None
 
     @property
     def source(self) -> str:
@@ -144,13 +144,13 @@ def _route_trials(edited: Edited, progress: Progress) -> Iterator[tuple[float, L
         yield promise[branch], Lever(edit, former, saving, int(seen[branch]), outcome)
 
 
-def _outcome(before: Model, after: Model, rerouted: float) -> Outcome | None:
+def _outcome(before: Model, after: Model, rerouted: float) -> EndingChange | None:
     activities = list(dict.fromkeys(step.activity for step in before.states.steps))
     moved = _endings(after, activities) - _endings(before, activities)
     share = float(moved[moved > 0].sum())
     if share < min(OF_REROUTED * rerouted, OF_ALL):
         return None
-    return Outcome(share, activities[moved.argmin()], activities[moved.argmax()])
+    return EndingChange(share, activities[moved.argmin()], activities[moved.argmax()])
 
 
 def _endings(model: Model, activities: list[str]) -> Floats:

@@ -9,9 +9,9 @@ from smp_tui.base.progress import Progress
 from smp_tui.logs.timing.applying import on_clock
 from smp_tui.model.edits import edit_in_units
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.journal import JournalEntry
 from smp_tui.workspace.scenarios import Scenario, Scenarios
 from smp_tui.workspace.sources import Source
+from smp_tui.workspace.storage.journal import JournalEntry
 
 
 def recover(

@@ -21,7 +21,7 @@ from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.filters.variants import columns_of, origin_of
 from smp_tui.logs.origin import Attribute
-from smp_tui.workspace.case_terms import ACTIVITY_PHRASES, DATE_PHRASES, FIRST, Term, terms_of
+from smp_tui.workspace.choosing.terms import ACTIVITY_PHRASES, DATE_PHRASES, FIRST, Term, terms_of
 from smp_tui.workspace.grouping import by_values
 from smp_tui.workspace.sources import Source
 

@@ -13,7 +13,7 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.option_table import Method, ModelSpec
 from smp_tui.base.progress import Progress
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.jobs import Job, LatestJobRunner
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.study import Study
 
 _OUTCOMES_KEPT = 32

@@ -15,8 +15,8 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.clock_change import clock_arrival
-from smp_tui.workspace.jobs import Job, LatestJobRunner
-from smp_tui.workspace.opening import choices_of
+from smp_tui.workspace.control.jobs import Job, LatestJobRunner
+from smp_tui.workspace.control.opening import choices_of
 from smp_tui.workspace.sources import Source
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.replay import Replay
+from smp_tui.analysis.second_opinion.replay import Replay
 
 ERRORS = 3
 """A gap within so many of the replay's standard errors is noise."""

@@ -9,8 +9,8 @@ from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import SmpError
 from smp_tui.base.option_table import Grouping
 from smp_tui.base.progress import Progress
+from smp_tui.workspace.control.jobs import Host, Job, LatestJobRunner
 from smp_tui.workspace.grouping import groups_of
-from smp_tui.workspace.jobs import Host, Job, LatestJobRunner
 from smp_tui.workspace.study import Study
 
 T = TypeVar("T")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from smp_tui.analysis.express import remaining_times
-from smp_tui.analysis.lowering import Lowering, lowering_of
+from smp_tui.analysis.levers.lowering import Lowering, lowering_of
 from smp_tui.base.arrays import Bools, Floats, ratio, sum_by
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.branches import Branch, BranchTable, standing

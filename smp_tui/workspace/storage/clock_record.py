@@ -11,7 +11,7 @@ from smp_tui.logs.dates.calendar import moment_of
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.timing.calendar import Calendar, KnownHolidays
 from smp_tui.logs.timing.clock import Clock
-from smp_tui.workspace.records import Record
+from smp_tui.workspace.storage.records import Record
 
 _YEARS_AHEAD = 20
 """Public holidays are saved for so many years to come, for forecasts to be dated by."""

@@ -19,8 +19,9 @@ from smp_tui.base.files import atomic_writer, explained_failure, state_folder
 from smp_tui.base.option_table import CaseFilter, ReadOptions
 from smp_tui.model.edits import Edit, edit_in_units
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.journal_locks import JournalLocks, is_running, this_process
-from smp_tui.workspace.records import (
+from smp_tui.workspace.scenarios import Scenarios
+from smp_tui.workspace.storage.journal_locks import JournalLocks, is_running, this_process
+from smp_tui.workspace.storage.records import (
     EditRecord,
     Record,
     ScenariosRecord,
@@ -28,8 +29,7 @@ from smp_tui.workspace.records import (
     record_of,
     unknown_field,
 )
-from smp_tui.workspace.scenarios import Scenarios
-from smp_tui.workspace.settings import settings_of, settings_record
+from smp_tui.workspace.storage.settings import settings_of, settings_record
 
 VERSION = 2
 

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
-from smp_tui.workspace.jobs import Host, Job, JobQueue, LatestJobRunner
+from smp_tui.workspace.control.jobs import Host, Job, JobQueue, LatestJobRunner
 from smp_tui.workspace.study import Study
 
 T = TypeVar("T")

@@ -17,15 +17,15 @@ from typing import Any, NamedTuple, Protocol
 
 from smp_tui.base.progress import Progress
 from smp_tui.model.edits import Edit, ProbabilityEdit
-from smp_tui.workspace.builder import StudyBuilder
 from smp_tui.workspace.choices import Choices
-from smp_tui.workspace.jobs import Host, Job, JobQueue, LatestJobRunner
-from smp_tui.workspace.opening import OpenedFile, choices_of
+from smp_tui.workspace.control.builder import StudyBuilder
+from smp_tui.workspace.control.jobs import Host, Job, JobQueue, LatestJobRunner
+from smp_tui.workspace.control.opening import OpenedFile, choices_of
+from smp_tui.workspace.control.self_fit import SelfFit, without_bands
+from smp_tui.workspace.control.study_jobs import Failed, LateResult, Questions, StudyJob, Writes
 from smp_tui.workspace.places import Place
 from smp_tui.workspace.scenarios import appended
-from smp_tui.workspace.self_fit import SelfFit, without_bands
 from smp_tui.workspace.study import Study
-from smp_tui.workspace.study_jobs import Failed, LateResult, Questions, StudyJob, Writes
 
 
 class Listener(Host, Protocol):

@@ -7,7 +7,7 @@ import numpy as np
 
 from smp_tui.analysis.discrete import Discrete
 from smp_tui.analysis.express import StateTable
-from smp_tui.analysis.goal_estimates import LARGEST_FACTOR, estimate_factors, share_within
+from smp_tui.analysis.goals.estimates import LARGEST_FACTOR, estimate_factors, share_within
 from smp_tui.analysis.settings import TIE
 from smp_tui.analysis.solver import Solver
 from smp_tui.analysis.time_spent import Passages

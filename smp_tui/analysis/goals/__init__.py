@@ -1,0 +1,1 @@
+"""Goal seek: the cuts to waits that bring the mean or a quantile to a target."""

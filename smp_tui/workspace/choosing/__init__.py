@@ -1,0 +1,1 @@
+"""Choosing cases by typing: the terms of a choice, and what is offered for each."""

@@ -1,0 +1,86 @@
+"""What a study works out: a model's figures, its curves, and the log's second opinion."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from smp_tui.analysis.curve import Curve
+from smp_tui.analysis.express import StateTable, TransitionTable, deviation, mean_time
+from smp_tui.analysis.fit import Fit
+from smp_tui.analysis.gmm import MixtureFits
+from smp_tui.analysis.second_opinion.catch_up import CatchUp
+from smp_tui.analysis.second_opinion.disagreement import Disagreement
+from smp_tui.analysis.second_opinion.replay import NoReplay, Replay
+from smp_tui.analysis.tail import tail_times
+from smp_tui.analysis.total_time import Distribution, TotalTime
+from smp_tui.base.arrays import Floats
+from smp_tui.base.caches import BoundedCache
+from smp_tui.base.errors import LimitError
+from smp_tui.base.option_table import Method
+from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
+
+METHODS_KEPT = 3
+"""Curves are kept for so many methods. One of a million simulated cases takes 19 MB."""
+
+
+@dataclass(frozen=True, eq=False)
+class ModelResults:
+    """What one model says, each figure worked out when it is first wanted."""
+
+    model: Model
+    _totals: BoundedCache[Method, TotalTime] = field(
+        default_factory=lambda: BoundedCache(METHODS_KEPT)
+    )
+    _tails: list[Floats | None] = field(default_factory=list)
+
+    @cached_property
+    def mean(self) -> float:
+        return mean_time(self.model)
+
+    @cached_property
+    def deviation(self) -> float:
+        return deviation(self.model)
+
+    @cached_property
+    def states(self) -> StateTable:
+        return StateTable.of(self.model)
+
+    @cached_property
+    def transitions(self) -> TransitionTable:
+        return TransitionTable.of(self.model)
+
+    def tails(self, progress: Progress = SILENT) -> Floats | None:
+        """None for a model that is too large to have a curve."""
+        if not self._tails:
+            try:
+                self._tails.append(tail_times(self.model, progress))
+            except LimitError:
+                self._tails.append(None)
+        return self._tails[0]
+
+    def total_time(self, method: Method, fits: MixtureFits) -> TotalTime:
+        return self._totals.get_or_make(method, lambda: TotalTime(self.model, method, fits))
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    log: Curve
+    baseline: Distribution
+    what_if: Distribution | None
+    fit: Fit
+    """Of the baseline to the log."""
+
+    @property
+    def current(self) -> Distribution:
+        return self.what_if or self.baseline
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOpinion:
+    replayed: Replay | NoReplay
+    gap: Disagreement | None
+    catch_ups: list[CatchUp]
+
+    @property
+    def replay(self) -> Replay | None:
+        return self.replayed if isinstance(self.replayed, Replay) else None
