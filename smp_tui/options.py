@@ -11,12 +11,7 @@ from smp_tui.base.files import typed_path
 from smp_tui.base.numbers import parse_probability
 from smp_tui.base.option import Option, flag_of
 from smp_tui.base.option_kinds import SWITCH
-from smp_tui.base.option_table import (
-    GROUPS,
-    OPTIONS,
-    QUESTIONS,
-    WHAT_IF,
-)
+from smp_tui.base.option_table import GROUPS, OPTIONS, QUESTIONS, WHAT_IF
 from smp_tui.base.text import visible
 from smp_tui.base.version import VERSION
 from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
@@ -26,20 +21,21 @@ from smp_tui.workspace.request import Request
 T = TypeVar("T")
 
 _DESCRIPTION = """\
-How long do cases take, where does the time go, and what if it changed?
+How long do cases take, why, which will be late, and what if we changed this?
 
-Opens an event log (XES, CSV, a workbook, Parquet, OCEL) or a saved model in the
-app. With `report`, or where the output is no terminal, prints the answers."""
+Opens an event log or a ticket export (CSV, a workbook, XES, JSON, Parquet,
+OCEL), or a saved model. With `report`, or where the output is no terminal, it
+prints the answers. It needs no option: in the app, ? lists the keys.
 
-_EXAMPLES = """\
 examples:
-  smp-tui --demo                                open the sample log
-  smp-tui report log.xes --deadline 14d         the chance of finishing in 14 days
-  smp-tui report log.csv --mean Assign -50%     what if Assign took half as long?
-  smp-tui report log.xes --prob Check Redo 5%   what if there were less rework?
-  smp-tui report log.xes --auto --goal p90=20d  what would bring P90 to 20 days?
-  smp-tui report log.xes --export page.html     a page to send to others
+  smp-tui --demo                                      try the sample
+  smp-tui log.csv                                     where does the time go?
+  smp-tui report log.csv --drivers --by Team          which cases are slow?
+  smp-tui report log.csv --open-cases --deadline 14d  which will be late?
+  smp-tui report log.csv --mean Triage -50%           what if it were quicker?
+  smp-tui report log.csv --auto --export page.html    a page to send"""
 
+_VALUES = """\
 values:
   DURATION  36h  1.5d  "2d 4h"  "90 min"  1:30:00
   CHANGE    a duration, or x0.5  -20%  +20%  +2h
@@ -50,7 +46,7 @@ values:
 _EDITS: dict[str, tuple[tuple[str, ...], str, Callable[..., Edit]]] = {
     "--mean": (
         ("STATE", "WAIT"),
-        "change, cap or reshape a state's waits",
+        "what if a state's waits changed: -50%%, 2h, 'cap 7d'",
         lambda state, change: MeanEdit(state, parse_wait(change)),
     ),
     "--prob": (
@@ -117,11 +113,14 @@ def build_parser() -> argparse.ArgumentParser:
         prog="smp-tui",
         usage="smp-tui [report] [FILE ...] [options]",
         description=_DESCRIPTION,
-        epilog=_EXAMPLES,
+        epilog=_VALUES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
+        add_help=False,
     )
-    add = parser.add_argument
+    common = parser.add_argument_group("what most people need")
+    groups = {title: parser.add_argument_group(title) for title in GROUPS}
+    add = common.add_argument
     add(
         "words",
         nargs="*",
@@ -129,31 +128,31 @@ def build_parser() -> argparse.ArgumentParser:
         help="a log, its parts, or a saved model; - for standard input",
     )
     add("--demo", action="store_true", help="open the bundled sample, a synthetic ticket log")
-    groups = {title: parser.add_argument_group(title) for title in GROUPS}
     for flag, (names, about, build) in _EDITS.items():
         edit: dict[str, Any] = {"dest": "edits", "default": [], "action": _AppendEdit}
-        groups[WHAT_IF].add_argument(
-            flag, nargs=len(names), metavar=names, const=build, help=about, **edit
-        )
+        group = common if flag == "--mean" else groups[WHAT_IF]
+        group.add_argument(flag, nargs=len(names), metavar=names, const=build, help=about, **edit)
     for option in OPTIONS:
-        _add_option(groups[option.group], option)
+        _add_option(common if option.common else groups[option.group], option)
     add = groups[QUESTIONS].add_argument
     add("--goal", type=_typed(Goal.parse), help="what would reach mean=9d or p90=20d")
     add("--intervals", action="store_true", help="95%% intervals, by a bootstrap over cases")
-    _add_output(parser.add_argument_group("output"))
+    _add_output(common, parser.add_argument_group("output"))
     return parser
 
 
-def _add_output(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
+def _add_output(common: argparse._ArgumentGroup, rest: argparse._ArgumentGroup) -> None:
     path: dict[str, Any] = {"type": typed_path, "metavar": "PATH"}
-    add("--json", action="store_true", help="print one JSON object")
-    add("--save", help="save the model and its scenarios, as NAME.smp.json", **path)
+    add = common.add_argument
     add("--export", help=f"write {' '.join(FORMATS)}; repeatable", action="append", **path)
+    add("--json", action="store_true", help="print one JSON object")
+    add = rest.add_argument
+    add("--save", help="save the model and its scenarios, as NAME.smp.json", **path)
     add("--force", action="store_true", help="replace existing files, though never a log")
     add("--ascii", action="store_true", help="use no other characters")
     add("--completion", choices=("bash", "zsh", "tcsh"), help="print a completion script")
-    add("--version", action="version", version=f"smp-tui {VERSION}")
+    add("--version", action="version", version=f"smp-tui {VERSION}", help="print the version")
+    add("-h", "--help", action="help", help="print this help")
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -188,7 +187,7 @@ def completion_script(shell: str) -> str:
 
     parser = build_parser()
     for action in parser._actions:
-        if action.dest in ("words", "save", "export", "forecast"):
+        if action.dest in ("words", "save", "export", "forecast", "scenarios_from"):
             action.complete = shtab.FILE  # type: ignore[attr-defined]
     return str(shtab.complete(parser, shell))
 

@@ -199,3 +199,16 @@ def test_a_command_imports_what_it_needs_and_no_more(arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "smp_tui.cli" in imported
     assert not imported & set(unwanted.split())
+
+
+def test_help_leads_with_the_few_options_that_most_people_need(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    text = capsys.readouterr().out
+    first = text.split("what most people need:\n")[1].split("\n\n")[0]
+    flags = [line.split()[0] for line in first.splitlines() if line.startswith("  --")]
+    assert {"--deadline", "--open-cases", "--hours", "--by", "--mean", "--export"} <= set(flags)
+    assert len(flags) <= 12
+    assert all(text.count(f"\n  {flag} ") == 1 for flag in flags)
+    assert max(map(len, text.splitlines())) <= 80

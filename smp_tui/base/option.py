@@ -32,6 +32,8 @@ class Option:
     """The form of the app that has a field for it, and the field's label."""
     remembered: bool = False
     """Whether the import pane's choice is kept for other files with the same header."""
+    common: bool = False
+    """Whether most people need it, so that `--help` lists it first instead of under its heading."""
     attribute: str = ""
     annotation: Any = None
 

@@ -154,7 +154,7 @@ class CaseFilter(Checked):
     """Which cases stay. A case stays or goes whole, and must pass every kind of test given."""
 
     where: tuple[Condition, ...] = option(
-        (), COMPARISON, CHOOSING, "cases with this value; also != < <= > >="
+        (), COMPARISON, CHOOSING, "only the cases with this value; also != < <= > >=", common=True
     )
     ends_with: tuple[str, ...] = option(
         (), text("ACTIVITY"), CHOOSING, "cases whose last activity this is"
@@ -174,7 +174,7 @@ class CaseFilter(Checked):
     has: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases with this activity")
     lacks: tuple[str, ...] = option((), text("ACTIVITY"), CHOOSING, "cases without this activity")
     where_first: tuple[Condition, ...] = option(
-        (), COMPARISON, CHOOSING, "the same test as where, on a case's first value alone"
+        (), COMPARISON, CHOOSING, "cases whose first value in the column passes this test"
     )
 
     def columns(self, known: Sequence[str] = ()) -> tuple[str, ...]:
@@ -191,7 +191,8 @@ class ClockSpec(Checked):
         None,
         HOURS,
         CLOCK,
-        "count only these, such as 'Mon-Fri 9-17'",
+        "count only working hours, such as 'Mon-Fri 9-17'",
+        common=True,
         form=("clock", "Working hours"),
     )
     holidays: tuple[Holidays, ...] = option(
@@ -202,13 +203,21 @@ class ClockSpec(Checked):
         form=("clock", "Holidays"),
     )
     clock_from: tuple[str, ...] = option(
-        (), text("ACTIVITY"), CLOCK, "start at its first occurrence", form=("clock", "Start at")
+        (),
+        text("ACTIVITY"),
+        CLOCK,
+        "start the clock at its first occurrence",
+        form=("clock", "Start at"),
     )
     clock_to: tuple[str, ...] = option(
-        (), text("ACTIVITY"), CLOCK, "stop at its first after that", form=("clock", "Stop at first")
+        (),
+        text("ACTIVITY"),
+        CLOCK,
+        "stop it at its first occurrence after the start",
+        form=("clock", "Stop at first"),
     )
     clock_to_last: tuple[str, ...] = option(
-        (), text("ACTIVITY"), CLOCK, "stop at its last", form=("clock", "or at last")
+        (), text("ACTIVITY"), CLOCK, "stop it at its last occurrence", form=("clock", "or at last")
     )
     pause: tuple[str, ...] = option(
         (),
@@ -280,7 +289,9 @@ class ModelSpec(Checked):
         MODEL,
         "adaptive bands are narrower where more events are (default equal)",
     )
-    open_cases: bool = option(False, SWITCH, MODEL, "allow for cases that are still running")
+    open_cases: bool = option(
+        False, SWITCH, MODEL, "allow for running cases, and forecast each", common=True
+    )
 
     @property
     def plain(self) -> "ModelSpec":
@@ -365,6 +376,7 @@ class Settings(ModelSpec):
         QUESTIONS,
         "the chance of finishing by then; repeatable",
         flags=("--deadline",),
+        common=True,
         rule=(
             lambda s: 0 <= s <= LONGEST,
             "A deadline must be a duration of 0 or more, such as 14d.",
@@ -422,11 +434,15 @@ class Settings(ModelSpec):
 class Grouping(Checked):
     """Which groups of cases to compare. It names columns, so it is never saved."""
 
-    by: str | None = option(None, COLUMN, QUESTIONS, "compare this column's groups, or 'variant'")
+    by: str | None = option(
+        None, COLUMN, QUESTIONS, "compare this column's groups, or 'variant'", common=True
+    )
     by_period: Period | None = option(
         None, choice("a period", get_args(Period)), QUESTIONS, "compare cases by when they began"
     )
-    drivers: bool = option(False, SWITCH, QUESTIONS, "the columns that go with slow cases")
+    drivers: bool = option(
+        False, SWITCH, QUESTIONS, "rank the columns that go with slow cases", common=True
+    )
     like_others: str | None = option(
         None, text("GROUP"), WHAT_IF, "what if this group or period went like the others"
     )
@@ -447,7 +463,9 @@ class Grouping(Checked):
 class OpeningOptions:
     """What is done once, as a file is opened."""
 
-    auto: bool = option(False, SWITCH, MODEL, "choose the order and the bands that fit best")
+    auto: bool = option(
+        False, SWITCH, MODEL, "choose the model that fits the log best", common=True
+    )
     scenario: str | None = option(
         None, text("NAME"), WHAT_IF, "the saved scenario to use, or a name for these edits"
     )

@@ -1,103 +1,28 @@
-"""The Python API: what the command line does, as an immutable object.
-
-A duration is a text such as "2d 4h", a `timedelta`, or a number of seconds. With `hours`, "1d" is
-one working day, while a `timedelta` and a number count working seconds.
-"""
+"""An analysis: the questions that it answers, and the changes that give a new one."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias
 
-from smp_tui import api_keywords
 from smp_tui.analysis.goals.seeking import seek_goal
-from smp_tui.analysis.settings import Goal
 from smp_tui.analysis.total_time import TotalTime
-from smp_tui.api_clock import on_own_clock
-from smp_tui.base.errors import InvalidValueError, SmpError
-from smp_tui.base.files import typed_path
-from smp_tui.base.numbers import parse_probability
-from smp_tui.base.option import naming
-from smp_tui.base.option_kinds import DURATION, SWITCH, duration_text, text_of
-from smp_tui.base.option_table import OPTIONS, SETTINGS, ClockSpec
+from smp_tui.api import arguments, keywords
+from smp_tui.api.clock import on_own_clock
+from smp_tui.api.records import State, Transition
+from smp_tui.base.option_table import SETTINGS, ClockSpec
 from smp_tui.logs.timing.marks import check_marks
-from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit, parse_wait
+from smp_tui.model.edits import Edit, MeanEdit, ProbabilityEdit, WaitEdit
 from smp_tui.report import summary
 from smp_tui.report.document import document, state_records, transition_records
 from smp_tui.report.exports.writing import export
 from smp_tui.report.report import Report
 from smp_tui.report.text import text_report
-from smp_tui.workspace.request import Request
 from smp_tui.workspace.study import Study
 from smp_tui.workspace.workspace import Workspace
 
-__all__ = ["Analysis", "SmpError", "State", "Transition", "load"]
-
 Duration: TypeAlias = str | float | timedelta
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class State:
-    """A row of the ranking. Wherever a state's name is wanted, it can stand for its own."""
-
-    name: str
-    """An activity, or at a higher order a history such as "A > B"."""
-    activities: list[str]
-    """The activities in the name, the earliest first."""
-    pi: float
-    """The limiting probability: this state's share of all steps."""
-    visits: float
-    """How often a case is here, on average."""
-    mean_seconds: float
-    """The mean wait, from the state's event until the case's next one."""
-    impact_seconds: float
-    """visits × mean_seconds. The impacts add up to the mean of a case."""
-    share: float
-    """The impact as a share of the mean of a case."""
-    remaining_seconds: float
-    """The mean time from entering the state until the case ends."""
-    observations: int
-    """How often the log shows the state."""
-    thin: bool
-    """Whether that is too seldom to rely on."""
-    tail_seconds: float | None = None
-    """The time that a case of the slowest tenth spends here; None where there is no curve."""
-
-
-@dataclass(frozen=True)
-class Transition:
-    """A route from one state to the next."""
-
-    source: str
-    target: str
-    probability: float
-    """Of taking this route, for a case in the source."""
-    mean_seconds: float
-    """The mean wait of the cases that take it."""
-    lever_seconds: float | None
-    """How far the mean of a case moves for each unit of probability; None for an only route."""
-    observations: int
-    """How often the log shows the route."""
-
-
-def load(source: str | os.PathLike[str] | object, **settings: Any) -> "Analysis":
-    """Open a log or a saved model, and return its analysis.
-
-    An option that can be repeated takes one value or a list. `where` takes a mapping from columns
-    to values, and `since` and `until` take dates too. An unusable value raises `SmpError`.
-
-    Args:
-        source: A path, a list of the paths of one log's parts, a pandas or polars DataFrame, or
-            an event log or OCEL of pm4py's.
-    """
-    if isinstance(source, str | os.PathLike):
-        source = _argument("source", source, _path)
-    name = source.name if isinstance(source, Path) else type(source).__name__
-    workspace = Workspace.open(Request.of(source, name, api_keywords.given_to_load(settings)))
-    return Analysis(workspace, workspace.study)
 
 
 @on_own_clock
@@ -148,7 +73,7 @@ class Analysis:
             probability: The share, between 0 and 1.
             state: Count from the moment a case enters this state, not from its start.
         """
-        share = _argument("probability", probability, _inner_probability)
+        share = arguments.inner_probability("probability", probability)
         return self._total(state).at(quantiles=[share]).curve.quantile(share)
 
     def chance_within(self, deadline: Duration, *, state: str | State | None = None) -> float:
@@ -158,7 +83,7 @@ class Analysis:
             deadline: The time allowed. A case that finishes just then is in time.
             state: Count from the moment a case enters this state, not from its start.
         """
-        seconds = _argument("deadline", deadline, DURATION.from_python)
+        seconds = arguments.seconds("deadline", deadline)
         return float(self._total(state).at([seconds]).curve.cdf(seconds))
 
     def seek(self, goal: str) -> dict[str, float | None]:
@@ -167,7 +92,7 @@ class Analysis:
         Args:
             goal: Such as "mean=9d", "median=5d" or "p90=20d".
         """
-        return seek_goal(self._study.model, _argument("goal", goal, _goal)).factors
+        return seek_goal(self._study.model, arguments.goal("goal", goal)).factors
 
     def forecasts(self, source: object = None, *, as_of: object = None) -> list[dict[str, Any]]:
         """When each running case will finish, as in the JSON's `forecasts`.
@@ -177,9 +102,9 @@ class Analysis:
                 `load` was given by `forecast`, or else by `open_cases`.
             as_of: The date to forecast `source` from. By default, each case's last event.
         """
-        from smp_tui import api_forecasts
+        from smp_tui.api.forecasts import forecasts
 
-        return api_forecasts.forecasts(self._study, self._workspace.source, source, as_of)
+        return forecasts(self._study, self._workspace.source, source, as_of)
 
     def groups(
         self, by: str | None = None, *, by_period: str | None = None
@@ -190,15 +115,15 @@ class Analysis:
             by: A column, or "variant".
             by_period: Instead, "year", "quarter", "month" or "week" of a case's start.
         """
-        from smp_tui import api_groups
+        from smp_tui.api.groups import groups
 
-        return api_groups.groups(self._study, by, by_period)
+        return groups(self._study, by, by_period)
 
     def drivers(self) -> list[dict[str, Any]]:
         """The columns that go with slow cases, the strongest first, as in the JSON's `drivers`."""
-        from smp_tui import api_groups
+        from smp_tui.api.groups import drivers
 
-        return api_groups.drivers(self._study)
+        return drivers(self._study)
 
     def with_mean(self, state: str | State, change: Duration) -> Self:
         """With a state's mean wait changed.
@@ -207,8 +132,8 @@ class Analysis:
             state: An activity, or a history such as "A > B".
             change: The new mean, "x0.5", "-20%" or "+2h", or a shape such as "cap 7d".
         """
-        typed = _argument("change", change, lambda given: parse_wait(duration_text(given)))
-        return self._with_edit(MeanEdit(_name("state", state), typed))
+        typed = arguments.wait("change", change)
+        return self._with_edit(MeanEdit(arguments.state("state", state), typed))
 
     def with_probability(
         self, source: str | State, target: str | State, probability: float | str
@@ -220,8 +145,8 @@ class Analysis:
             target: The activity that it leads to. A branch that the log lacks is added.
             probability: Such as 0.1 or "10%". 0 removes the branch.
         """
-        share = _argument("probability", probability, _probability)
-        names = _name("source", source), _name("target", target)
+        share = arguments.probability("probability", probability)
+        names = arguments.state("source", source), arguments.state("target", target)
         return self._with_edit(ProbabilityEdit(*names, share))
 
     def with_wait(self, source: str | State, target: str | State, wait: Duration) -> Self:
@@ -232,8 +157,9 @@ class Analysis:
             target: The activity that it leads to.
             wait: A change as for `with_mean`, or a shape such as "cap 2d" or "exponential 4h".
         """
-        typed = _argument("wait", wait, lambda given: parse_wait(duration_text(given)))
-        return self._with_edit(WaitEdit(_name("source", source), _name("target", target), typed))
+        typed = arguments.wait("wait", wait)
+        names = arguments.state("source", source), arguments.state("target", target)
+        return self._with_edit(WaitEdit(*names, typed))
 
     def with_scenario(self, name: str) -> Self:
         """With another scenario as the current one.
@@ -241,7 +167,7 @@ class Analysis:
         Args:
             name: One of `scenarios`, or the name of a new one, which begins without edits.
         """
-        now, name = self._study.scenarios, _argument("name", name, text_of)
+        now, name = self._study.scenarios, arguments.text("name", name)
         scenarios = now.switched(name) if name in now.names else now.begun(name)
         return replace(self, _study=self._study.with_scenarios(scenarios))
 
@@ -250,7 +176,7 @@ class Analysis:
 
         Args:
         """
-        given = api_keywords.checked(settings, SETTINGS)
+        given = keywords.checked(settings, SETTINGS)
         check_marks(self._workspace.source.whole, ClockSpec().changed(given).marks)
         changed = self._study.settings.changed(**given)
         return replace(self, _study=self._study.with_settings(changed))
@@ -280,8 +206,8 @@ class Analysis:
             path: Where to, usually NAME.smp.json.
             force: Replace a file that is in the way, though never a log.
         """
-        target = _argument("path", path, _path)
-        self._workspace.write(self._study, target, replace=_switch("force", force))
+        target = arguments.path("path", path)
+        self._workspace.write(self._study, target, replace=arguments.switch("force", force))
 
     def export(self, path: str | os.PathLike[str], *, force: bool = False) -> list[Path]:
         """Write an export, and return the files that it made.
@@ -290,16 +216,16 @@ class Analysis:
             path: Where to. The extension picks the format.
             force: Replace a file that is in the way, though never a log.
         """
-        target, log = _argument("path", path, _path), self._workspace.log_files
-        replacing = _switch("force", force)
+        target, log = arguments.path("path", path), self._workspace.log_files
+        replacing = arguments.switch("force", force)
         return export(self._report(None, False), target, log, replace=replacing, refresh=True)
 
     def _with_edit(self, edit: Edit) -> Self:
         return replace(self, _study=self._study.with_edit(edit))
 
     def _report(self, goal: str | None, intervals: bool) -> Report:
-        target = _argument("goal", goal, _goal) if goal else None
-        report = Report.of(self._study, target, intervals=_switch("intervals", intervals))
+        target = arguments.goal("goal", goal) if goal else None
+        report = Report.of(self._study, target, intervals=arguments.switch("intervals", intervals))
         report = report.with_forecasts(self._workspace.source)
         report = report.with_groups(self._workspace.source.request.grouping)
         return replace(report, how_to_refit="Load it with auto=True (--auto).")
@@ -308,42 +234,7 @@ class Analysis:
         study = self._study
         if state is None:
             return study.after.total_time(study.settings.method, study.fits)
-        return study.remaining(study.model.states.find(_name("state", state)))
+        return study.remaining(study.model.states.find(arguments.state("state", state)))
 
 
-api_keywords.name_keywords(load, [option for option in OPTIONS if option not in SETTINGS])
-api_keywords.document(load, OPTIONS)
-api_keywords.document(Analysis.with_settings, SETTINGS)
-
-
-def _argument(name: str, value: object, convert: Callable[[object], T]) -> T:
-    with naming(name, value):
-        return convert(value)
-
-
-def _name(argument: str, state: object) -> str:
-    return state.name if isinstance(state, State) else _argument(argument, state, text_of)
-
-
-def _switch(argument: str, value: object) -> bool:
-    return value is not None and bool(_argument(argument, value, SWITCH.from_python))
-
-
-def _goal(value: object) -> Goal:
-    return Goal.parse(text_of(value))
-
-
-def _probability(value: object) -> float:
-    return parse_probability(text_of(value))
-
-
-def _inner_probability(value: object) -> float:
-    if not 0 < (share := _probability(value)) < 1:
-        raise InvalidValueError("A quantile takes a probability between 0 and 1, such as 0.9.")
-    return share
-
-
-def _path(value: object) -> Path:
-    if not isinstance(value, str | os.PathLike):
-        raise InvalidValueError("Pass a path.")
-    return typed_path(value)
+keywords.document(Analysis.with_settings, SETTINGS)

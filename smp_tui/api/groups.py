@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from smp_tui import api_keywords
+from smp_tui.api import keywords
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.option import options_of
 from smp_tui.base.option_table import Grouping
@@ -13,7 +13,7 @@ from smp_tui.workspace.study import Study
 def groups(study: Study, by: object, period: object) -> list[dict[str, Any]]:
     if (by is None) == (period is None):
         raise InvalidValueError("Pass either a column, or by_period such as 'month'.")
-    given = api_keywords.checked({"by": by, "by_period": period}, options_of(Grouping))
+    given = keywords.checked({"by": by, "by_period": period}, options_of(Grouping))
     return list(GroupAnswers.of(study, Grouping(**given)).records()["groups"]["rows"])
 
 

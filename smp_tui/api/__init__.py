@@ -1,0 +1,40 @@
+"""The Python API: what the command line does, as an immutable object.
+
+A duration is a text such as "2d 4h", a `timedelta`, or a number of seconds. With `hours`, "1d" is
+one working day, while a `timedelta` and a number count working seconds.
+"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from smp_tui.api import arguments, keywords
+from smp_tui.api.analysis import Analysis
+from smp_tui.api.records import State, Transition
+from smp_tui.base.errors import SmpError
+from smp_tui.base.option_table import OPTIONS, SETTINGS
+from smp_tui.workspace.request import Request
+from smp_tui.workspace.workspace import Workspace
+
+__all__ = ["Analysis", "SmpError", "State", "Transition", "load"]
+
+
+def load(source: str | os.PathLike[str] | object, **settings: Any) -> Analysis:
+    """Open a log or a saved model, and return its analysis.
+
+    An option that can be repeated takes one value or a list. `where` takes a mapping from columns
+    to values, and `since` and `until` take dates too. An unusable value raises `SmpError`.
+
+    Args:
+        source: A path, a list of the paths of one log's parts, a pandas or polars DataFrame, or
+            an event log or OCEL of pm4py's.
+    """
+    if isinstance(source, str | os.PathLike):
+        source = arguments.path("source", source)
+    name = source.name if isinstance(source, Path) else type(source).__name__
+    workspace = Workspace.open(Request.of(source, name, keywords.given_to_load(settings)))
+    return Analysis(workspace, workspace.study)
+
+
+keywords.name_keywords(load, [option for option in OPTIONS if option not in SETTINGS])
+keywords.document(load, OPTIONS)
