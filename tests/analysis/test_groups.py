@@ -161,6 +161,14 @@ def test_a_period_with_open_cases_is_no_improvement(more):
     assert "too early" in next(x for x in analysis.report().splitlines() if "  2024-W24 " in x)
 
 
+def test_a_quick_group_is_compared_where_the_others_have_more_open_cases():
+    analysis = smp_tui.load(TICKETS.with_name("tickets_open.xes.gz"), open_cases=True, by="product")
+    rows = {row["name"]: row for row in analysis.groups("product")}
+    assert rows["Laptops"]["still_open"]
+    assert rows["Laptops"]["difference_seconds"] < 0
+    assert "too early" not in analysis.report()
+
+
 @pytest.mark.parametrize(
     "given",
     [

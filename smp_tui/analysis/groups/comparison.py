@@ -24,6 +24,8 @@ _RESAMPLES = 1000
 _MOST_RESAMPLED = 300
 """The mean of more cases than this is drawn from the normal distribution that it tends to."""
 _NORMAL_95 = 1.96
+_BY_PROGRESS = ("periods", "variants")
+"""Such a group can be quick just because its cases are young, or have yet to go further."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Group:
     """The expected share of its cases that had not ended by the export."""
     is_unfinished: bool
     """Many cases are open, or the period is too recent for slow ones: its times are too low."""
+    others_are_as_open: bool
+    """As large a share of all other cases is open, so their times are too low as well."""
 
     @property
     def cases(self) -> int:
@@ -50,8 +54,10 @@ class Group:
 
     @property
     def is_comparable(self) -> bool:
-        """An unfinished group may be known to be slower, but never to be faster."""
-        return self.difference is not None and (self.difference > 0 or not self.is_unfinished)
+        """A group's open cases can make it look faster, but not than others with as many."""
+        if self.difference is None:
+            return False
+        return self.difference > 0 or not self.is_unfinished or self.others_are_as_open
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +78,7 @@ class Groups:
         drawn = np.array([_resampled_means(own, rng) for own in progress.over(samples)])
         drawn_total, deviation = counts @ drawn, float(log.durations.std())
         opens, unfinished = _open_shares(log, partition)
+        as_open = (opens <= counts @ opens / log.cases) & (partition.kind not in _BY_PROGRESS)
         rows = []
         for row, (part, own) in enumerate(zip(partition.parts, samples, strict=True)):
             difference, interval, is_chance = None, None, False
@@ -103,6 +110,7 @@ class Groups:
                     bool(is_chance),
                     float(opens[row]),
                     unfinished[row],
+                    bool(as_open[row]),
                 )
             )
         return cls(partition, tuple(rows), Stays.of(log, states))
