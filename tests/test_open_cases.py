@@ -156,3 +156,15 @@ def test_scenarios_come_with_their_clock(tmp_path):
 def test_scenarios_from_what_is_no_model(rows, name, cause):
     with pytest.raises(SmpError, match=cause):
         smp_tui.load(rows, scenarios_from=rows.with_name(name))
+
+
+def test_a_model_saved_without_the_cases_short_of_the_stop_cannot_allow_for_them(tmp_path):
+    path = tmp_path / "stopped.smp.json"
+    stopped = smp_tui.load(TICKETS_OPEN, clock_to="Resolve", method="express")
+    stopped.save(path)
+    assert smp_tui.load(path).to_dict()["mean_seconds"] == pytest.approx(stopped.mean_seconds)
+    with pytest.raises(smp_tui.SmpError, match=r"yet to reach 'Resolve'\. Open the log"):
+        smp_tui.load(path, open_cases=True)
+    again = smp_tui.load(TICKETS_OPEN, scenarios_from=path, open_cases=True)
+    assert again.mean_seconds == stopped.with_settings(open_cases=True).mean_seconds
+    assert again.mean_seconds > stopped.mean_seconds

@@ -22,12 +22,19 @@ from smp_tui.logs.timing.trimming import trimmed
 _MANY_LEFT_OUT = 0.05
 _MANY_OUTSIDE = 0.25
 """From these shares of the cases and of the events, a note is a warning."""
+_LOST_OPEN_CASES = "Allowing for open cases (--open-cases) corrects that."
+"""Ends the note by which a saved model tells that its open cases were left out."""
 
 
 def on_clock(log: EventLog, spec: ClockSpec, *, open_cases: bool = False) -> EventLog:
     """With `open_cases`, the cases that may yet reach the stop stay, as silent but not ended."""
     now = log.clock or WALL_CLOCK
     if spec == now.spec:
+        if open_cases and any(note.text.endswith(_LOST_OPEN_CASES) for note in log.notes):
+            raise InputError(
+                "This model was saved without the cases that had yet to reach "
+                f"{_either(spec.stops)}. Open the log to allow for them."
+            )
         return log if open_cases or not spec.stops else _only_stopped(log, spec)
     check_change(log, spec)
     marked = _with_pauses(_between_marks(_noting_absent(log, spec), spec, open_cases), spec)
@@ -99,7 +106,7 @@ def _between_marks(log: EventLog, spec: ClockSpec, open_cases: bool) -> EventLog
     if may_stop.any():
         count = counted(may_stop.sum(), "case")
         text = f"{count} may yet reach {stop}, and leaving out the slow makes the rest look faster."
-        text += " Allowing for open cases (--open-cases) corrects that."
+        text += f" {_LOST_OPEN_CASES}"
         notes.append(Note(f"Open: {count} that may yet reach {stop}." if open_cases else text))
     return replace(
         _cut(log, spec, np.flatnonzero(stays), starts, stops), notes=(*log.notes, *notes)
