@@ -9,7 +9,7 @@ import smp_tui
 from smp_tui.cli import main
 from smp_tui.options import build_parser
 from smp_tui.tui.commands import ALL_COMMANDS
-from tests.builders import ROOT, TICKETS, random_log, write_csv
+from tests.builders import ROOT, random_log, write_csv
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
@@ -27,16 +27,18 @@ def scratch_checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
-def test_commands(page, tmp_path):
-    (tmp_path / "tickets.csv").write_text(
-        (tmp_path / "tickets.csv").read_text().replace(",A,", ",Triage,")
-    )
+def test_commands(page):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "make":
             assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
         else:
             assert (program, main(arguments)) == ("smp-tui", 0), line
+
+
+@pytest.mark.parametrize("options", re.findall(r"\| `(--[^`]*)`", TEXTS["what-if.md"]))
+def test_the_what_ifs(options):
+    assert main(["report", "--demo", "--method", "express", *shlex.split(options)]) == 0
 
 
 def test_python(tmp_path, capsys):
@@ -50,11 +52,13 @@ def test_the_example_of_the_saved_format_opens(tmp_path):
     assert smp_tui.load("example.smp.json").mean_seconds == 0.25 * (1800 + 7200) + 0.75 * 300
 
 
-def test_the_tutorials_figures():
-    report = smp_tui.load(TICKETS).with_mean("Resolve", "x0.5").report()
-    figures = re.findall(r"`(\d+d \d+h \d+m \d+s)`", TEXTS["first-what-if.md"])
-    assert len(figures) == 2
-    assert " → ".join(figures) in report
+def test_the_tutorials_figures(capsys):
+    for command in blocks("tutorial.md", "sh"):
+        main(shlex.split(command)[1:])
+    figures = re.findall(r"`([\d.]+%|\d+d \d+h[\w ]*)`", TEXTS["tutorial.md"])
+    reports = capsys.readouterr().out
+    assert len(figures) == 5
+    assert all(figure in reports for figure in figures)
 
 
 def test_the_worked_example_of_the_clock(capsys):
