@@ -16,10 +16,24 @@ _LEAST_SAVING = 0.02
 
 
 def replayed_instead(report: Report) -> Curve | None:
-    """The log's own cases with the edits, where the model does not fit them."""
-    replay = report.opinion.replay if report.opinion else None
-    fits = report.curves and report.curves.fit.good
-    return replay.curve if replay and not fits else None
+    """The log's own cases with the edits, where the model does not fit them closely enough."""
+    opinion, curves = report.opinion, report.curves
+    if opinion is None or opinion.replay is None:
+        return None
+    serves = curves and curves.fit.good and (opinion.gap or not _misfit_hides_the_change(report))
+    return None if serves else opinion.replay.curve
+
+
+def _misfit_hides_the_change(report: Report) -> bool:
+    """The what-if stands beside the log, so even a good model's error can pass for an effect."""
+    curves = report.curves
+    if curves is None or curves.what_if is None:
+        return False
+    three = curves.log, curves.baseline.curve, curves.what_if.curve
+    figures = [[curve.quantile(p) for curve in three] for p in (0.5, 0.9) if curves.log.knows(p)]
+    times = [time for time in report.study.settings.deadlines if time <= curves.log.known_until]
+    figures += [[float(curve.cdf(time)) for curve in three] for time in times]
+    return any(abs(now - logged) > abs(what_if - now) for logged, now, what_if in figures)
 
 
 def present(report: Report, share: float = 0, time: float = 0) -> Curve:
@@ -31,10 +45,10 @@ def present(report: Report, share: float = 0, time: float = 0) -> Curve:
 
 def expected_curve(report: Report) -> Curve | None:
     """The what-if's case times, where there are any that can be held against the log's."""
+    if replayed := replayed_instead(report):
+        return replayed
     curves = report.curves
-    if curves and curves.what_if and curves.fit.good:
-        return curves.what_if.curve
-    return replayed_instead(report)
+    return curves.what_if.curve if curves and curves.what_if and curves.fit.good else None
 
 
 def what_if_sentence(report: Report) -> str:
