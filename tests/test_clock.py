@@ -341,3 +341,8 @@ def test_the_suggested_hours_hold_the_events(log_of, days, times, suggested):
     events = " ".join(f"{d} A{n} 2024-06-{d:02}{t}" for d in days for n, t in enumerate(times * 2))
     found = Rhythm.of(read_log(log_of(events))).suggestion()
     assert (found and (str(found[0]), found[1])) == (suggested and (suggested, 1))
+
+
+def test_python_says_what_holidays_can_be():
+    with pytest.raises(smp_tui.SmpError, match="a code such as 'NL', or the path"):
+        smp_tui.load("any.csv", holidays=[20240101])

@@ -108,6 +108,12 @@ def _path_text(value: object) -> str:
     return str(os.fspath(value))
 
 
+def _holidays_text(value: object) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise InvalidValueError("Pass a code such as 'NL', or the path of a file of dates.")
+    return _path_text(value)
+
+
 def _zone_text(value: object) -> str:
     return str(value) if isinstance(value, tzinfo) else text_of(value)
 
@@ -148,7 +154,7 @@ PATH = Kind("FILE", lambda typed: str(typed_path(typed).absolute()), text_of=_pa
 ZONE = replace(text("NAME"), text_of=_zone_text)
 CONDITION = Kind("COL=VALUE", _parse_condition, "=".join, convert=_condition, items=_conditions)
 HOURS = Kind("HOURS", lambda typed: str(Hours.parse(typed)))
-HOLIDAYS = Kind("CODE|FILE", Holidays.parse, text_of=_path_text)
+HOLIDAYS = Kind("CODE|FILE", Holidays.parse, text_of=_holidays_text)
 # A comma between digits is a decimal comma.
 DURATION = Kind(
     "DURATION",
