@@ -8,13 +8,13 @@ run: $(READY)  ## Open the sample log, or FILE=your.xes
 	@$(BIN)/smp-tui $(if $(FILE),"$(FILE)",--demo)
 
 test: $(READY)  ## Set SMP_TUI_LOGS to a folder of public logs to test those too
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-oldest: $(READY)  ## With each dependency at its lower bound
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip install -q --python .venv/oldest --resolution lowest-direct -e .
 	$(BIN)/uv pip install -q --python .venv/oldest --group dev
-	.venv/oldest/bin/pytest -q -n auto
+	.venv/oldest/bin/pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,5 +1,14 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The tests already use every core, and a library's idle threads would spin on them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# With so many libraries loaded, collections at the default rate take much of a test's time.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",

@@ -128,10 +128,15 @@ def _apart(event: events.Event) -> list[events.Event]:
     return [events.Key("escape", None), events.Key(key, event.character)]
 
 
+def _resolve(future: "asyncio.Future[None]") -> None:
+    """Textual inspects each callback's signature, which is far slower for a built-in method."""
+    future.set_result(None)
+
+
 async def _drained(node: MessagePump) -> None:
     """Wait until the node has handled all that it was sent, or has closed."""
     reached = asyncio.get_running_loop().create_future()
-    if node.call_later(reached.set_result, None):
+    if node.call_later(_resolve, reached):
         for _ in range(50):
             await asyncio.wait([reached], timeout=0.02)
             if reached.done() or not node.is_attached:
