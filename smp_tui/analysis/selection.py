@@ -7,6 +7,7 @@ from heapq import merge
 import numpy as np
 
 from smp_tui.analysis.discrete import Discrete
+from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import (
     AIM,
     CLOSE,
@@ -34,8 +35,9 @@ QUICK_TRANSITIONS = 4000
 """Larger models take seconds each, so they are tried only while no other is close."""
 MOST_TRANSITIONS = 15_000
 """Larger models are not tried at all."""
-
-__all__ = ["FEWEST_CASES", "ORDERS", "Candidate", "Selection", "select_model"]
+MOST_MEAN_LOST = 0.03
+"""Where cases are open, a state that few have reached has seen no long wait, so small states lower
+the mean. A model that lowers it by more than this share is not tried. Otherwise, none does."""
 
 _LOOK_AHEAD = 2
 """Once a model fits, so many larger ones with bands must fail to beat it."""
@@ -117,18 +119,21 @@ def _models(
     log: EventLog, base: ModelSpec, orders: Sequence[int], banding: Banding, progress: Progress
 ) -> Iterator[tuple[Model, ModelSpec]]:
     """The models to try, by their number of transitions. Each is discovered when it is near."""
+    first = discover(log, replace(base, order=orders[0]), progress)
+    least_mean = (1 - MOST_MEAN_LOST) * mean_time(first)
 
     def usable(spec: ModelSpec) -> Model | None:
         try:
             model = discover(log, spec, progress)
         except LimitError:
             return None
-        is_small = len(model.routes.source) <= MOST_TRANSITIONS
-        return model if is_small and share_seen_once(model) <= MOST_SEEN_ONCE else None
+        if len(model.routes.source) > MOST_TRANSITIONS or share_seen_once(model) > MOST_SEEN_ONCE:
+            return None
+        return None if spec.open_cases and mean_time(model) < least_mean else model
 
     def of_order(order: int) -> Iterator[tuple[Model, ModelSpec]]:
         spec = replace(base, order=order)
-        plain = discover(log, spec, progress) if order == orders[0] else usable(spec)
+        plain = first if order == orders[0] else usable(spec)
         if plain is None:
             return
         yield plain, spec
