@@ -115,6 +115,7 @@ def test_a_young_period_of_an_export_of_closed_cases(tmp_path):
 def test_leaving_open_cases_out_is_warned_of_too():
     stopped = smp_tui.load(TICKETS_OPEN, clock_to="Close")
     assert "still open" in stopped.report().split("\n\n")[0]
+    assert "still open" in stopped.with_settings(age_bands=8).report().split("\n\n")[0]
     assert stopped.with_settings(open_cases=True).mean_seconds > 1.1 * stopped.mean_seconds
     assert "% too low" in smp_tui.load(TICKETS_OPEN, ends_with="Close").notes[-1]
     for chosen in {"ends_with": "Close"}, {"clock_to": "Close"}:

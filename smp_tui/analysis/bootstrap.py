@@ -94,7 +94,7 @@ def bootstrap(
 def _time_by_history(log: EventLog, order: int, histories: int) -> csr_array:
     """The seconds that each case spent in each history. Without edits, an impact is their mean."""
     history = trace_histories(log, order) + 2
-    case = np.repeat(np.arange(log.cases), np.diff(log.offsets))
+    case = log.case_of_points()
     return csr_array((log.gaps[1:], (history[:-1], case[1:])), shape=(histories, log.cases))
 
 

@@ -16,11 +16,15 @@ def offsets_of(lengths: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
 
 
-def gather_runs(offsets: Ints, runs: Ints) -> tuple[Ints, Ints]:
-    """The positions of the chosen runs' items, and the runs' offsets among those positions."""
-    lengths = offsets[runs + 1] - offsets[runs]
+def runs_from(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """The positions of these runs' items, and the runs' offsets among those positions."""
     packed = offsets_of(lengths)
-    return np.repeat(offsets[runs] - packed[:-1], lengths) + np.arange(packed[-1]), packed
+    return np.repeat(firsts - packed[:-1], lengths) + np.arange(packed[-1]), packed
+
+
+def gather_runs(offsets: Ints, runs: Ints) -> tuple[Ints, Ints]:
+    """The same for some of the runs that `offsets` marks."""
+    return runs_from(offsets[runs], offsets[runs + 1] - offsets[runs])
 
 
 def sum_by(groups: Ints, values: Floats | Ints, size: int = 0) -> Floats:

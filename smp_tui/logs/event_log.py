@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints, gather_runs
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.origin import Origin
 from smp_tui.logs.timing.clock import Clock
 from smp_tui.logs.timing.work import worked_gaps
@@ -72,8 +73,6 @@ class EventLog:
     exported: datetime | None = None
     """The time of the export. A saved model has none."""
     outlook: Outlook | None = None
-    zone: str | None = None
-    """The time zone that was named for reading it."""
     clock: Clock | None = None
     """What the gaps and the silences are measured by; None for the wall clock."""
 
@@ -95,9 +94,41 @@ class EventLog:
         return np.add.reduceat(self.gaps, self.offsets[:-1])
 
     @property
+    def lengths(self) -> Ints:
+        """Each case's number of points."""
+        return np.diff(self.offsets)
+
+    @property
+    def lasts(self) -> Ints:
+        """Each case's last point."""
+        return self.offsets[1:] - 1
+
+    def case_of_points(self) -> Ints:
+        return np.repeat(np.arange(self.cases), self.lengths)
+
+    def ages_of_points(self) -> Floats:
+        """For each point, the seconds since its case began."""
+        elapsed = np.cumsum(self.gaps)
+        return elapsed - np.repeat(elapsed[self.offsets[:-1]], self.lengths)
+
+    def time_left_at_points(self) -> Floats:
+        """For each point, the seconds until its case's last."""
+        elapsed = np.cumsum(self.gaps)
+        return np.repeat(elapsed[self.lasts], self.lengths) - elapsed
+
+    @property
+    def zone(self) -> str | None:
+        """The time zone that was named for reading it."""
+        return self.origin.reading.timezone if self.origin else None
+
+    @property
     def clock_zone(self) -> str | None:
-        """The zone of its working hours, in which any other file for its clock is read."""
+        """The zone of its working hours."""
         return self.clock.calendar.zone if self.clock and self.clock.calendar else None
+
+    def in_clock_zone(self, reading: ReadOptions) -> ReadOptions:
+        """How to read another file for this log's clock. A zone that is named there stays."""
+        return replace(reading, timezone=reading.timezone or self.clock_zone)
 
     @cached_property
     def worked_seconds(self) -> float | None:

@@ -12,11 +12,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from smp_tui.base.arrays import Ints, gather_runs, offsets_of
+from smp_tui.base.arrays import Ints, gather_runs, offsets_of, runs_from
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import InputError
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.base.turns import Turn
 from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.dates.calendar import SECOND_MICROS
 
@@ -61,26 +62,53 @@ class FileCases:
     read_again: Callable[[Sequence[str], Progress], "FileCases"]
     """Reads the file once more, and keeps these columns."""
     _later: BoundedCache[str, Attribute] = field(
-        default_factory=lambda: BoundedCache(_COLUMNS_KEPT)
+        init=False, default_factory=lambda: BoundedCache(_COLUMNS_KEPT)
     )
+    _reading: Turn = field(init=False, default_factory=Turn)
 
     def attributes(self, names: Sequence[str], progress: Progress) -> dict[str, Attribute]:
         """These columns. One pass over the file reads all those that are not at hand."""
-        found = {
-            name: known for name in names if (known := self.kept.get(name) or self._later.get(name))
+        found = self._at_hand(names)
+        if all(name in found for name in names):
+            return found
+        # Another worker may be reading the very same columns, so wait for it and look again.
+        with self._reading.taken(progress):
+            found = self._at_hand(names)
+            return found | self._read([name for name in names if name not in found], progress)
+
+    def cut(self, firsts: Ints, lengths: Ints, adapt: Callable[[Attribute], Attribute]) -> Self:
+        """With so many points of each case, from these on. `adapt` makes a column fit them."""
+        points, offsets = runs_from(firsts, lengths)
+
+        def read_again(names: Sequence[str], progress: Progress) -> FileCases:
+            return replace(self, kept=self.attributes(names, progress)).cut(firsts, lengths, adapt)
+
+        return replace(
+            self,
+            times=self.times[points],
+            utc_offsets=None if self.utc_offsets is None else self.utc_offsets[points],
+            offsets=offsets,
+            kept={name: adapt(attribute) for name, attribute in self.kept.items()},
+            read_again=read_again,
+        )
+
+    def _at_hand(self, names: Sequence[str]) -> dict[str, Attribute]:
+        return {
+            name: own for name in names if (own := self.kept.get(name) or self._later.get(name))
         }
-        if missing := [name for name in names if name not in found]:
-            again = self.read_again(missing, progress)
-            if not (
-                np.array_equal(again.offsets, self.offsets)
-                and np.array_equal(again.times, self.times)
-            ):
-                raise InputError(
-                    "The log has changed since it was opened, so its other columns no longer "
-                    "match its cases. Open it again."
-                )
-            found |= {name: self._later.put(name, again.kept[name]) for name in missing}
-        return found
+
+    def _read(self, names: Sequence[str], progress: Progress) -> dict[str, Attribute]:
+        if not names:
+            return {}
+        again = self.read_again(names, progress)
+        if not (
+            np.array_equal(again.offsets, self.offsets) and np.array_equal(again.times, self.times)
+        ):
+            raise InputError(
+                "The log has changed since it was opened, so its other columns no longer "
+                "match its cases. Open it again."
+            )
+        return {name: self._later.put(name, again.kept[name]) for name in names}
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ def age_bands(log: EventLog, spec: ModelSpec) -> Ints:
     """For each point, the band of its case's age. The last band is open-ended."""
     if spec.age_bands == 1:
         return np.zeros(len(log.codes), dtype=np.int64)
-    return band_finder(log, spec)(ages_of(log))
+    return band_finder(log, spec)(log.ages_of_points())
 
 
 def band_finder(log: EventLog, spec: ModelSpec) -> Callable[[Floats], Ints]:
@@ -25,14 +25,8 @@ def band_finder(log: EventLog, spec: ModelSpec) -> Callable[[Floats], Ints]:
     if spec.banding == "equal":
         return lambda ages: np.minimum(ages * bands / span, bands - 1).astype(np.int64)
     # A sum of gaps carries rounding errors, which must not part events of the same age.
-    edges = _adaptive_edges(np.round(ages_of(log), 3), span, bands)
+    edges = _adaptive_edges(np.round(log.ages_of_points(), 3), span, bands)
     return lambda ages: np.searchsorted(edges, np.round(ages, 3), side="right")
-
-
-def ages_of(log: EventLog) -> Floats:
-    """For each point, the seconds since its case began."""
-    clock = np.cumsum(log.gaps)
-    return clock - np.repeat(clock[log.offsets[:-1]], np.diff(log.offsets))
 
 
 def _adaptive_edges(ages: Floats, span: float, bands: int) -> Floats:

@@ -32,7 +32,7 @@ class Censoring:
                 "This saved model does not say how long its cases had been silent, so it cannot "
                 "allow for open ones. Open the log."
             )
-        lasts = log.offsets[1:] - 1
+        lasts = log.lasts
         waits, is_last = np.roll(log.gaps, -1), np.zeros(len(state), dtype=bool)
         waits[lasts], is_last[lasts] = log.silences, True
         leaving = _weights_of_leaving(state, waits, is_last, can_stand_still=bool(log.clock))

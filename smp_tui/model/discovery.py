@@ -44,9 +44,7 @@ def discover(
     arrivals = state + 2
     departures = np.roll(arrivals, 1)
     departures[log.offsets[:-1]] = START_STATE
-    pairs = np.append(
-        departures * size + arrivals, arrivals[log.offsets[1:] - 1] * size + END_STATE
-    )
+    pairs = np.append(departures * size + arrivals, arrivals[log.lasts] * size + END_STATE)
     waits = np.append(log.gaps, np.zeros(log.cases))
     if weights is not None:
         pairs, waits, weights = (moves[weights > 0] for moves in (pairs, waits, weights))

@@ -9,7 +9,7 @@ from smp_tui.base.errors import InvalidValueError, suggest
 from smp_tui.base.numbers import NUMBER, parse_number
 
 START, END = "[start]", "[end]"
-_LARGEST_FACTOR = 1e9
+LARGEST_SCALE = 1e9
 
 WAIT_SHAPES = {
     "fixed": "fixed 2h",
@@ -57,8 +57,8 @@ class Change:
     def _factor(cls, factor: float, text: str) -> Self:
         if factor < 0:
             raise InvalidValueError(f"'{text}' would make waits negative. The least is -100%.")
-        if factor > _LARGEST_FACTOR:
-            raise InvalidValueError(f"'{text}' is too large. The most is x{_LARGEST_FACTOR:g}.")
+        if factor > LARGEST_SCALE:
+            raise InvalidValueError(f"'{text}' is too large. The most is x{LARGEST_SCALE:g}.")
         return cls("scale", factor)
 
     def in_units(self, units: Units) -> Self:
@@ -129,6 +129,15 @@ class MeanEdit:
 
     state: str
     change: Change | Reshape
+
+    @property
+    def source(self) -> str:
+        """With `target`, this lets any edit be asked where it applies."""
+        return self.state
+
+    @property
+    def target(self) -> None:
+        return None
 
     @property
     def subject(self) -> str:

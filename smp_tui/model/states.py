@@ -81,6 +81,9 @@ class States:
     def activities(self, history: int) -> tuple[str, ...]:
         return tuple(self.steps[code].activity for code in self.paths[history] if code >= 0)
 
+    def last_label(self, history: int) -> str:
+        return self.labels[int(self.paths[history, -1])]
+
     def find(self, name: str) -> Ints:
         """The histories that end in the named steps."""
         wanted = self._parse(name)

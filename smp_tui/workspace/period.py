@@ -12,8 +12,7 @@ def period_of(log: EventLog) -> tuple[datetime, datetime] | None:
     """The first and the last timestamp, as the file's clock showed them."""
     if log.origin is None:
         return None
-    file = log.origin.file
-    starts, ends = log.origin.starts(), file.times[file.offsets[log.origin.cases + 1] - 1]
+    starts, ends = log.origin.starts(), log.origin.ends()
 
     def moment(case: int, point: int) -> datetime:
         assert log.origin is not None

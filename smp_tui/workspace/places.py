@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints
-from smp_tui.model.edits import MeanEdit
 from smp_tui.workspace.study import Study
 
 
@@ -35,9 +34,7 @@ class Place:
         states, edited = study.model.states, study.edited
         histories, found = states.find(self.state), []
         for position, edit in enumerate(edited.edits):
-            source, target = (
-                (edit.state, None) if isinstance(edit, MeanEdit) else (edit.source, edit.target)
-            )
+            source, target = edit.source, edit.target
             if edited.problems[position] or not np.isin(states.find(source), histories).any():
                 continue
             if self.target is None or (

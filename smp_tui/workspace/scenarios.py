@@ -8,7 +8,15 @@ from typing import Self
 from smp_tui.base.durations import Units
 from smp_tui.base.errors import InvalidValueError, suggest
 from smp_tui.base.text import visible
-from smp_tui.model.edits import Change, Edit, MeanEdit, ProbabilityEdit, WaitEdit, edit_in_units
+from smp_tui.model.edits import (
+    LARGEST_SCALE,
+    Change,
+    Edit,
+    MeanEdit,
+    ProbabilityEdit,
+    WaitEdit,
+    edit_in_units,
+)
 
 DEFAULT_NAME = "what-if"
 
@@ -98,7 +106,7 @@ def appended(edits: tuple[Edit, ...], edit: Edit) -> tuple[Edit, ...]:
             case (
                 MeanEdit(change=Change("scale", first)) | WaitEdit(change=Change("scale", first)),
                 MeanEdit(change=Change("scale", then)) | WaitEdit(change=Change("scale", then)),
-            ) if first * then <= 1e9:
+            ) if first * then <= LARGEST_SCALE:
                 change = Change("scale", float(f"{first * then:.12g}"))
                 return (*edits[:-1], replace(edit, change=change))
     return (*edits, edit)

@@ -19,7 +19,7 @@ from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.filters.choosing import choose_cases
 from smp_tui.logs.reading import read_log
 from smp_tui.workspace.carrying import brought_along, model_to_carry
-from smp_tui.workspace.forecasting.running import Running, as_of_for_model, running_in
+from smp_tui.workspace.forecasting.running import Running, as_of_for_model, read_running
 from smp_tui.workspace.request import Request
 from smp_tui.workspace.scenarios import Scenarios
 from smp_tui.workspace.storage import preferences
@@ -43,6 +43,7 @@ class Source:
     _forecast_file: BoundedCache[Hashable, EventLog] = field(
         default_factory=lambda: BoundedCache(1)
     )
+    """The file to forecast, kept so that no edit reads it again."""
 
     @classmethod
     def read(cls, request: Request, progress: Progress = SILENT) -> Self:
@@ -50,8 +51,7 @@ class Source:
             return cls._read(request, progress)
         carried = model_to_carry(request.scenarios_from)
         if not any(map(is_saved_model, request.files)):
-            zone = request.reading.timezone or carried.log.clock_zone
-            request = replace(request, reading=replace(request.reading, timezone=zone))
+            request = replace(request, reading=carried.log.in_clock_zone(request.reading))
         source = cls._read(request, progress)
         scenarios = brought_along(carried.scenarios, source.scenarios)
         return replace(source, settings=carried.settings, scenarios=scenarios)
@@ -73,7 +73,7 @@ class Source:
             saved = read_model(model)
             return cls(request, saved.log, saved.settings, saved.scenarios, is_model=True)
         reading = recalled_options(request)
-        log = replace(_read_for(request, reading, progress), zone=reading.timezone)
+        log = _read_for(request, reading, progress)
         if reading != request.reading:
             log = replace(log, notes=(*log.notes, _RECALLED))
         return cls(replace(request, reading=reading), log)
@@ -108,29 +108,31 @@ class Source:
         """All the cases as they stood at the export. `origin.cases` has their places in `whole`."""
         cases = self.request.cases
         cut = as_of_for_model if cases.forecast else as_exported
-        return cut(self.whole, cases.as_of, self.request.reading.timezone)
+        return cut(self.whole, cases.as_of)
 
     def running(self, cases: CaseFilter, progress: Progress = SILENT) -> Running | None:
         """The cases of the file to forecast, if there is one."""
         if cases.forecast is None:
             return None
-        given = cases.as_of, self.whole, self.request.reading, self._forecast_file
-        return running_in(Path(cases.forecast), *given, progress)
+        path, reading = Path(cases.forecast), self.request.reading
+        other = self._forecast_file.get_or_make(
+            (path, reading), lambda: read_running(path, path.name, self.whole, reading, progress)
+        )
+        return Running.in_file(other, path.name, cases.as_of)
 
     @cached_property
     def log(self) -> EventLog:
         """The chosen cases."""
         cases = self.request.cases
-        log = self._chosen_by(cases)
+        log = choose_cases(self.exported, cases)
         if cases.ends_with:
-            log = warned_of_survivors(log, self._chosen_by(replace(cases, ends_with=())))
+            log = warned_of_survivors(
+                log, choose_cases(self.exported, replace(cases, ends_with=()))
+            )
         if cases.since or cases.until:
             of_any_date = replace(cases, since=None, until=None, ends_with=())
-            return with_outlook(log, self._chosen_by(of_any_date))
+            return with_outlook(log, choose_cases(self.exported, of_any_date))
         return log
-
-    def _chosen_by(self, cases: CaseFilter) -> EventLog:
-        return choose_cases(self.exported, cases, self.request.reading.timezone)
 
     @property
     def staying(self) -> str:

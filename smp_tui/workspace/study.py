@@ -72,7 +72,21 @@ class Study:
         progress: Progress = SILENT,
         choice: CaseFilter = CaseFilter(),
     ) -> Self:
-        unclocked, log = log, on_clock(log, settings.clock, open_cases=settings.open_cases)
+        clocked = on_clock(log, settings.clock, open_cases=settings.open_cases)
+        study = cls._on(name, clocked, log, settings, choice, progress)
+        return study.with_scenarios(scenarios, progress.quietly())
+
+    @classmethod
+    def _on(
+        cls,
+        name: str,
+        log: EventLog,
+        unclocked: EventLog,
+        settings: Settings,
+        choice: CaseFilter,
+        progress: Progress,
+    ) -> Self:
+        """Without scenarios, for a log that is already on the clock of the settings."""
         model = discover(log, settings.spec, progress)
         trail = Trail.of(Edited(model, settings.hold_means))
         logged = LoggedTimes.as_judge(log, settings.spec)
@@ -80,7 +94,7 @@ class Study:
             open_cases = short_of_the_stop(log, unclocked, settings.clock)
         else:
             open_cases = open_cases_of(log, settings.spec, model)
-        study = cls(
+        return cls(
             name,
             log,
             unclocked,
@@ -93,7 +107,6 @@ class Study:
             trail,
             choice,
         )
-        return study.with_scenarios(scenarios, progress.quietly())
 
     @property
     def log_curve(self) -> Curve:
@@ -141,11 +154,13 @@ class Study:
         if settings == self.settings:
             return self
         now = self.settings
-        if (settings.spec, settings.clock) != (now.spec, now.clock):
-            is_on_clock = (settings.clock, settings.open_cases) == (now.clock, now.open_cases)
-            log = self.log if is_on_clock else self.unclocked
-            study = self.of(self.name, log, settings, self.scenarios, progress, self.choice)
-            return replace(study, unclocked=self.unclocked)
+        if (settings.clock, settings.open_cases) != (now.clock, now.open_cases):
+            return self.of(
+                self.name, self.unclocked, settings, self.scenarios, progress, self.choice
+            )
+        if settings.spec != now.spec:
+            study = self._on(self.name, self.log, self.unclocked, settings, self.choice, progress)
+            return study.with_scenarios(self.scenarios, progress.quietly())
         if settings.hold_means == self.settings.hold_means:
             return replace(self, settings=settings)
         trail = Trail.of(Edited(self.before.model, settings.hold_means))

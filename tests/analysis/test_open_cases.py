@@ -9,6 +9,7 @@ from smp_tui.analysis.bootstrap import bootstrap
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.logged_times import LoggedTimes
 from smp_tui.analysis.open_cases import open_cases_of
+from smp_tui.analysis.selection import select_model
 from smp_tui.base.option_table import ModelSpec, Settings
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.model.discovery import discover
@@ -134,3 +135,11 @@ def test_an_export_of_closed_incidents_is_not_open_whole_and_cannot_tell_cut():
     whole = public("bpi2013_incidents")
     assert found(as_exported(whole)) is None
     assert found(public_cut(whole, 0.75)[0], OPEN).doubt == "few endings"
+
+
+def test_no_model_is_chosen_that_lowers_the_mean_of_a_short_log():
+    log, _ = cut_log(400, 30, spread=1)
+    plain = mean_time(discover(log, OPEN))
+    assert mean_time(discover(log, ModelSpec(1, 16, "adaptive", open_cases=True))) < 0.95 * plain
+    for candidate in select_model(log, ALLOWING, orders=(1,)).candidates:
+        assert mean_time(discover(log, candidate.spec)) >= 0.97 * plain

@@ -6,17 +6,18 @@ from smp_tui.base.errors import InputError
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.filters.choosing import choose_cases
 
+TEXT = (
+    "case,activity,time,team\n"
+    "1,Open,2024-03-01T00:30+02:00,red\n1,Close,2024-03-01T01:30+02:00,blue\n"
+    "2,Open,2024-03-02T20:00+02:00,red\n2,Wait,2024-03-02T22:00+02:00,\n"
+    "3,Open,2024-03-03T09:00+02:00,\n3,Close,2024-03-03T12:00+02:00,\n"
+)
+
 
 @pytest.fixture
 def log(read):
     """Three cases, which last 1, 2 and 3 hours."""
-    return read(
-        "case,activity,time,team\n"
-        "1,Open,2024-03-01T00:30+02:00,red\n1,Close,2024-03-01T01:30+02:00,blue\n"
-        "2,Open,2024-03-02T20:00+02:00,red\n2,Wait,2024-03-02T22:00+02:00,\n"
-        "3,Open,2024-03-03T09:00+02:00,\n3,Close,2024-03-03T12:00+02:00,\n",
-        keep=["team"],
-    )
+    return read(TEXT, keep=["team"])
 
 
 @pytest.mark.parametrize(
@@ -39,8 +40,9 @@ def test_whole_cases_stay_or_go(log, case_filter, hours):
     assert len(chosen.origin.starts()) == len(hours)
 
 
-def test_dates_follow_the_time_zone(log):
-    assert choose_cases(log, CaseFilter(since="2024-03-01"), "Europe/London").cases == 2
+def test_dates_follow_the_time_zone(read):
+    log = read(TEXT, timezone="Europe/London")
+    assert choose_cases(log, CaseFilter(since="2024-03-01")).cases == 2
 
 
 def test_filters_compose_and_an_empty_one_changes_nothing(log):

@@ -1,10 +1,12 @@
 import errno
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import numpy as np
 import pytest
 
 from smp_tui.base.errors import InputError, explained
-from smp_tui.base.progress import SILENT
+from smp_tui.base.progress import SILENT, Cancelled, Progress
 from smp_tui.logs import reading
 from smp_tui.logs.cells.library_calls import library_call
 from tests.logs.samples import xes_text
@@ -45,6 +47,26 @@ def test_a_column_is_read_once_and_only_when_it_is_wanted(tmp_path, monkeypatch)
     path.write_text(TEXT.replace("20:00", "21:00"))
     with pytest.raises(InputError, match="changed since it was opened"):
         log.origin.attributes(["case"])
+
+
+def test_workers_share_a_pass_and_can_give_up_waiting_for_it(read, monkeypatch):
+    origin, passes, records = read(TEXT).origin, [], reading._records
+    begun, awaited = Event(), Event()
+
+    def slowly(*given):
+        passes.append(1)
+        begun.set()
+        assert awaited.wait(10)
+        return records(*given)
+
+    monkeypatch.setattr(reading, "_records", slowly)
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(origin.attributes, ["team"])
+        assert begun.wait(10)
+        with pytest.raises(Cancelled):
+            origin.attributes(["team"], Progress(cancelled=lambda: True))
+        second = origin.attributes(["team"], Progress(cancelled=awaited.set))
+    assert (second["team"].values, len(passes)) == (first.result()["team"].values, 1)
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ class Positions:
         points = offsets[1:, None] + np.arange(-states.order, 0)
         is_own = points >= offsets[:-1, None]
         paths = np.append(codes[is_known], _BEGAN)[np.where(is_own, points, -1)]
-        return cls(paths, bands, np.diff(offsets) < np.diff(cases.offsets))
+        return cls(paths, bands, np.diff(offsets) < cases.lengths)
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class Stalling:
         np.maximum.at(longest, step[goes_on], waits[goes_on])
 
         # By cases, not visits: a usual ending may be a step that each case repeats many times.
-        pairs = np.sort(np.repeat(np.arange(log.cases), np.diff(log.offsets)) * count + log.codes)
+        pairs = np.sort(log.case_of_points() * count + log.codes)
         reaching = np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] % count, minlength=count)
         flows = routes.probability * model.departures[routes.source]
         shares = sum_by(step[ends], flows[ends], count) / reaching

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from smp_tui.analysis.forecast.forecaster import RANGE, Forecaster
-from smp_tui.base.arrays import Floats, Ints, offsets_of
+from smp_tui.base.arrays import Floats, Ints, runs_from
 from smp_tui.base.errors import LimitError
 from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
@@ -43,7 +43,7 @@ class Recipe:
         if self.half_life:
             later = 1 - np.argsort(by_start(log)) / log.cases
             of_cases = 0.5 ** (later / self.half_life)
-            weights = np.append(np.repeat(of_cases, np.diff(log.offsets)), of_cases)
+            weights = np.append(np.repeat(of_cases, log.lengths), of_cases)
         model = discover(log, self.spec, progress, weights)
         return Forecaster.of(log, self.spec, model)
 
@@ -59,8 +59,7 @@ def prefixes(log: EventLog, points: Ints) -> tuple[EventLog, Floats]:
     """A case for each of these points, which stops there; and the seconds that it had left."""
     cases = np.searchsorted(log.offsets, points, side="right") - 1
     lengths = points + 1 - log.offsets[cases]
-    offsets = offsets_of(lengths)
-    kept = np.repeat(log.offsets[cases] - offsets[:-1], lengths) + np.arange(offsets[-1])
+    kept, offsets = runs_from(log.offsets[cases], lengths)
     cut = EventLog(log.steps, log.codes[kept], log.gaps[kept], offsets, lengths)
     return cut, log.durations[cases] - cut.durations
 
@@ -70,7 +69,7 @@ def tune(log: EventLog, seed: int = 0, progress: Progress = SILENT) -> Recipe | 
     if log.cases < FEWEST_CASES:
         return None
     earlier, latest = map(log.take, np.split(by_start(log), [log.cases * 4 // 5]))
-    going_on = np.delete(np.arange(len(latest.codes)), latest.offsets[1:] - 1)
+    going_on = np.delete(np.arange(len(latest.codes)), latest.lasts)
     if not len(going_on):
         return None
     sample = np.random.default_rng(seed).permutation(going_on)[:_MOST_PREFIXES]

@@ -26,7 +26,7 @@ def imitation(groups: Groups, row: int, model: Model) -> tuple[Edit, ...]:
     stays, members, others = groups.stays, groups.rows[row].members, groups.others(row)
     of_cases = np.ones(stays.log.cases)
     of_cases[members], of_cases[others] = 0, 1 + len(members) / len(others)
-    weights = np.repeat(of_cases, np.diff(stays.log.offsets))
+    weights = np.repeat(of_cases, stays.log.lengths)
     logged, imagined = groups.whole.seconds, sum_by(stays.states, weights * stays.waits)
     wanted = _impacts(model) * ratio(imagined, logged)
     moved = np.abs(imagined - logged).sum() / stays.log.cases
@@ -56,11 +56,10 @@ def _route_edits(groups: Groups, weights: Floats, model: Model, least: float) ->
     stays, log = groups.stays, groups.stays.log
     ending = len(log.steps)
     following = np.roll(log.codes, -1).astype(np.int64)
-    following[log.offsets[1:] - 1] = ending
+    following[log.lasts] = ending
     keys, branch = np.unique(stays.states * (ending + 1) + following, return_inverse=True)
     sources, targets = np.divmod(keys, ending + 1)
-    ages = np.cumsum(log.gaps)
-    remaining = np.repeat(ages[log.offsets[1:] - 1], np.diff(log.offsets)) - ages
+    remaining = log.time_left_at_points()
 
     taken, visits = np.bincount(branch).astype(float), groups.whole.visits[sources]
     imagined = ratio(sum_by(branch, weights), sum_by(stays.states, weights)[sources])

@@ -18,9 +18,9 @@ from smp_tui.model.model import Model
 from smp_tui.model.states import END_STATE, START_STATE
 
 FASTER = 0.1
-"""The list tries each wait this much shorter …"""
+"""The list tries each wait shorter by this share."""
 POINTS = 0.05
-"""… and each branch with this much less probability, but never less than half of what it has."""
+"""It tries each branch with this much less probability, but leaves it half of what it has."""
 
 OF_REROUTED, OF_ALL = 0.1, 0.005
 """A route changes the outcome if this share of the rerouted cases, or of all, end elsewhere."""
@@ -66,12 +66,12 @@ class Lever:
 
     @property
     def source(self) -> str:
-        return self.edit.state if isinstance(self.edit, MeanEdit) else self.edit.source
+        return self.edit.source
 
     @property
     def target(self) -> str | None:
         """None for a wait."""
-        return None if isinstance(self.edit, MeanEdit) else self.edit.target
+        return self.edit.target
 
     @property
     def changes_outcome(self) -> bool:

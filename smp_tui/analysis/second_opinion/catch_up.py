@@ -13,7 +13,7 @@ import numpy as np
 from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.editing import Edited
-from smp_tui.model.edits import START, Edit, MeanEdit
+from smp_tui.model.edits import START, Edit
 from smp_tui.model.states import States
 
 STEEPEST, FLATTEST = -1.5, -0.5
@@ -54,12 +54,11 @@ def catch_ups(log: EventLog, edited: Edited) -> list[CatchUp]:
 
 def catch_up(log: EventLog, states: States, edit: Edit) -> CatchUp | None:
     """The later wait that would take up most of what this edit saves, if there is one."""
-    source = edit.state if isinstance(edit, MeanEdit) else edit.source
-    if source == START:
+    if edit.source == START:
         return None
     if log not in _ABSORBERS:
         _ABSORBERS[log] = _absorbers(log)
-    codes = states.find_last_step(source)
+    codes = states.find_last_step(edit.source)
     shares = {a: a.upstream[codes].max() for a in _ABSORBERS[log] if a.code not in codes}
     best = max(shares, key=lambda absorber: shares[absorber], default=None)
     if best is None or shares[best] < UPSTREAM:
@@ -68,7 +67,7 @@ def catch_up(log: EventLog, states: States, edit: Edit) -> CatchUp | None:
 
 
 def _absorbers(log: EventLog) -> list[_Absorber]:
-    case = np.repeat(np.arange(log.cases), np.diff(log.offsets))
+    case = log.case_of_points()
     visits = np.flatnonzero(case[:-1] == case[1:])
     codes, slopes = _paired_slopes(log, case, visits)
     order = np.lexsort((slopes, codes))
@@ -91,8 +90,7 @@ def _paired_slopes(log: EventLog, case: Ints, visits: Ints) -> tuple[Ints, Float
     for catching up.
     """
     visits = visits[visits != log.offsets[case[visits]]]
-    clock = np.cumsum(log.gaps)
-    ages, waits = clock[visits] - clock[log.offsets[case[visits]]], log.gaps[visits + 1]
+    ages, waits = log.ages_of_points()[visits], log.gaps[visits + 1]
     size, codes = len(log.steps), log.codes.astype(np.int64)
     route = (codes[visits] * size + codes[visits - 1]) * size + codes[visits + 1]
     order = np.lexsort((ages, route))

@@ -13,11 +13,11 @@ ERRORS = 3
 
 QUANTILES = (0.5, 0.9, 0.95)
 OF_QUANTILE = 0.1
-"""A gap matters from this share of a quantile, …"""
+"""A gap matters from this share of a quantile."""
 OF_SAVING, OF_MEAN = 0.25, 0.01
-"""… from both of these shares of the larger saving and of the mean, …"""
+"""A gap in the mean must pass both these shares: of the larger saving, and of the mean."""
 OF_CASES = 0.05
-"""… and from this difference in the chance of meeting a deadline."""
+"""A gap matters from this difference in the chance of meeting a deadline."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.discovery import discover, trace_histories
 from smp_tui.model.editing import Edited
-from smp_tui.model.edits import Edit, MeanEdit
 from smp_tui.model.model import Model
 from smp_tui.model.quantiles import slice_means
 from smp_tui.model.states import END_STATE, START_STATE
@@ -59,7 +58,7 @@ def replay(
     edits = edited.applied
     if not edits:
         return NoReplay("there is no edit")
-    order = max(edited.model.states.steps_in(_source(edit)) for edit in edits)
+    order = max(edited.model.states.steps_in(edit.source) for edit in edits)
     moves = _moves_of(log, replace(spec, order=order, age_bands=1), progress.part(0, 0.5))
     plain = Edited(moves.model, edited.hold_means)
     for edit in progress.part(0.5, 0.9).over(edits):
@@ -96,10 +95,6 @@ def replay(
     return Replay(scale * mean, curve, effective, scale * (logged - mean), scale * error)
 
 
-def _source(edit: Edit) -> str:
-    return edit.state if isinstance(edit, MeanEdit) else edit.source
-
-
 def _added_branch(model: Model) -> tuple[str, str] | None:
     """The ends of a branch that cases now take, and the log never did."""
     routes, states = model.routes, model.states
@@ -111,7 +106,7 @@ def _added_branch(model: Model) -> tuple[str, str] | None:
 
 
 @dataclass(frozen=True, eq=False)
-class _Moves:
+class _LoggedMoves:
     """Each move of the finished cases, out of start and into end too, on a model without bands."""
 
     model: Model
@@ -121,15 +116,15 @@ class _Moves:
     waits: Floats
 
     @classmethod
-    def of(cls, log: EventLog, spec: ModelSpec, progress: Progress) -> "_Moves":
+    def of(cls, log: EventLog, spec: ModelSpec, progress: Progress) -> "_LoggedMoves":
         model = discover(log, spec, progress)
         routes, state = model.routes, trace_histories(log, spec.order) + 2
         before = np.roll(state, 1)
         before[log.offsets[:-1]] = START_STATE
-        source = np.append(before, state[log.offsets[1:] - 1])
+        source = np.append(before, state[log.lasts])
         target = np.append(state, np.full(log.cases, END_STATE))
-        cases, times = np.arange(log.cases), LoggedTimes.of(log, spec)
-        case = np.append(np.repeat(cases, np.diff(log.offsets)), cases)
+        times = LoggedTimes.of(log, spec)
+        case = np.append(log.case_of_points(), np.arange(log.cases))
         kept = (times.chances_open < 1)[case]
         keys = routes.source * routes.size + routes.target
         by_key = np.argsort(keys)
@@ -181,12 +176,12 @@ class _Moves:
         return sum_by(self.case, waits, len(self.times.durations))
 
 
-_MOVES: WeakKeyDictionary[EventLog, tuple[ModelSpec, _Moves]] = WeakKeyDictionary()
+_MOVES: WeakKeyDictionary[EventLog, tuple[ModelSpec, _LoggedMoves]] = WeakKeyDictionary()
 """For each log that is still open, the moves that were last asked for."""
 
 
-def _moves_of(log: EventLog, spec: ModelSpec, progress: Progress) -> _Moves:
+def _moves_of(log: EventLog, spec: ModelSpec, progress: Progress) -> _LoggedMoves:
     known = _MOVES.get(log)
     if known is None or known[0] != spec:
-        known = _MOVES[log] = spec, _Moves.of(log, spec, progress)
+        known = _MOVES[log] = spec, _LoggedMoves.of(log, spec, progress)
     return known[1]

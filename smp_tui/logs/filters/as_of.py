@@ -1,6 +1,5 @@
 """A log as it stood at the time of its export, with how long each case had been silent by then."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta, timezone
 
@@ -9,7 +8,7 @@ import numpy as np
 from smp_tui.base.arrays import Bools, Ints, offsets_of
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
-from smp_tui.base.progress import SILENT, Progress
+from smp_tui.base.progress import SILENT
 from smp_tui.logs.dates.calendar import SECOND_MICROS, moment_of, spelled
 from smp_tui.logs.dates.zones import offsets_in, zone_named
 from smp_tui.logs.event_log import EventLog, Note
@@ -18,7 +17,7 @@ from smp_tui.logs.message_parts import option
 from smp_tui.logs.origin import Attribute, FileCases, Origin
 
 
-def as_exported(log: EventLog, date: str | None = None, zone: str | None = None) -> EventLog:
+def as_exported(log: EventLog, date: str | None = None) -> EventLog:
     """All the cases of a file at `date`, or else at its last timestamp. A date alone is 00:00.
 
     Later events are cut off. Each case keeps its number in `origin.cases`, which is its place in
@@ -35,7 +34,7 @@ def as_exported(log: EventLog, date: str | None = None, zone: str | None = None)
         last = int(file.times.argmax())
         instant, ahead = int(file.times[last]), _ahead_at(file, last)
     else:
-        instant, ahead = _instant(date, zone, file)
+        instant, ahead = _instant(date, log.zone, file)
         if instant < (first := int(file.times.min())):
             raise InputError(
                 f"Nothing had happened by {option('as-of', date)}: the log begins at "
@@ -44,10 +43,8 @@ def as_exported(log: EventLog, date: str | None = None, zone: str | None = None)
         if instant < file.times.max():
             log = _cut(log, log.origin, instant, f"As of {spelled(instant + ahead)}.")
     assert log.origin is not None
-    file = log.origin.file
-    lasts = file.times[file.offsets[log.origin.cases + 1] - 1]
     exported = moment_of(instant + ahead).replace(tzinfo=timezone(timedelta(microseconds=ahead)))
-    return replace(log, silences=(instant - lasts) / SECOND_MICROS, exported=exported)
+    return replace(log, silences=(instant - log.origin.ends()) / SECOND_MICROS, exported=exported)
 
 
 def _ahead_at(file: FileCases, point: int) -> int:
@@ -72,9 +69,9 @@ def _cut(log: EventLog, origin: Origin, instant: int, detail: str) -> EventLog:
     lengths = _count_by_case(is_past, log.offsets)
     # A row with a start and an end is one event and two points.
     is_end = np.array([step.phase == "complete" for step in log.steps])[log.codes]
-    doubles = np.diff(log.offsets) - log.case_events
+    doubles = log.lengths - log.case_events
     events = lengths - np.minimum(doubles, _count_by_case(is_past & is_end, log.offsets))
-    events = np.where(lengths == np.diff(log.offsets), log.case_events, np.maximum(events, 1))
+    events = np.where(lengths == log.lengths, log.case_events, np.maximum(events, 1))
     cut = replace(
         log,
         codes=log.codes[is_past],
@@ -91,27 +88,14 @@ def _cut(log: EventLog, origin: Origin, instant: int, detail: str) -> EventLog:
 
 
 def _file_until(file: FileCases, instant: int) -> FileCases:
-    is_past = file.times <= instant
-    lengths = _count_by_case(is_past, file.offsets)
+    lengths = _count_by_case(file.times <= instant, file.offsets)
 
     def known(attribute: Attribute) -> Attribute:
         seen = attribute.positions < lengths[attribute.cases]
         parts = attribute.cases, attribute.codes, attribute.positions
         return Attribute(attribute.values, *(part[seen] for part in parts))
 
-    def read_again(names: Sequence[str], progress: Progress) -> FileCases:
-        return _file_until(replace(file, kept=file.attributes(names, progress)), instant)
-
-    return FileCases(
-        file.ids,
-        file.id_cells,
-        file.times[is_past],
-        None if file.utc_offsets is None else file.utc_offsets[is_past],
-        offsets_of(lengths),
-        file.columns,
-        {name: known(attribute) for name, attribute in file.kept.items()},
-        read_again,
-    )
+    return file.cut(file.offsets[:-1], lengths, known)
 
 
 def _count_by_case(flags: Bools, offsets: Ints) -> Ints:

@@ -21,14 +21,12 @@ from smp_tui.logs.message_parts import listed, option, quoted
 from smp_tui.logs.origin import Origin
 
 
-def choose_cases(
-    log: EventLog, case_filter: CaseFilter, timezone: str | None = None, progress: Progress = SILENT
-) -> EventLog:
-    """The cases that pass. Dates apply to a case's start, in `timezone` or as the file has it."""
+def choose_cases(log: EventLog, case_filter: CaseFilter, progress: Progress = SILENT) -> EventLog:
+    """The cases that pass. Dates apply to a case's start, in the log's zone if it has one."""
     tests = {
         **dict(_column_tests(log, case_filter, progress)),
         **dict(_activity_tests(log, case_filter)),
-        **dict(_date_tests(log, case_filter, timezone)),
+        **dict(_date_tests(log, case_filter)),
     }
     if not tests:
         return log
@@ -66,12 +64,10 @@ def _activity_tests(log: EventLog, case_filter: CaseFilter) -> Iterator[tuple[st
         yield typed, _ending_with(log, case_filter.ends_with)
 
 
-def _date_tests(
-    log: EventLog, case_filter: CaseFilter, timezone: str | None
-) -> Iterator[tuple[str, Bools]]:
+def _date_tests(log: EventLog, case_filter: CaseFilter) -> Iterator[tuple[str, Bools]]:
     for flag, date in (("from", case_filter.since), ("to", case_filter.until)):
         if date is not None:
-            yield option(flag, date), _starting(origin_of(log, f"--{flag}"), flag, date, timezone)
+            yield option(flag, date), _starting(origin_of(log, f"--{flag}"), flag, date)
 
 
 def _codes(log: EventLog, name: str) -> Ints:
@@ -84,7 +80,7 @@ def _codes(log: EventLog, name: str) -> Ints:
 
 
 def _ending_with(log: EventLog, names: Sequence[str]) -> Bools:
-    last = log.codes[log.offsets[1:] - 1]
+    last = log.codes[log.lasts]
     passes = np.isin(last, np.concatenate([_codes(log, name) for name in names]))
     if not passes.any():
         endings = listed(dict.fromkeys(log.steps[code].activity for code in np.unique(last)))
@@ -92,12 +88,12 @@ def _ending_with(log: EventLog, names: Sequence[str]) -> Bools:
     return passes
 
 
-def _starting(origin: Origin, flag: str, text: str, timezone: str | None) -> Bools:
+def _starting(origin: Origin, flag: str, text: str) -> Bools:
     date = TypedDate.parse(text, f"--{flag}")
     bound, starts = date.first if flag == "from" else date.last, origin.starts()
     if date.offset is not None:
         bound -= date.offset
-    elif timezone:
+    elif timezone := origin.reading.timezone:
         bound -= int(offsets_in(zone_named(timezone), np.array([bound]), SILENT).before[0])
     else:
         starts = origin.starts(local=True)

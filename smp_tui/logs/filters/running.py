@@ -10,6 +10,7 @@ from smp_tui.base.arrays import Floats
 from smp_tui.logs.event_log import EventLog
 
 _FEWEST_ACTIVE, _LEAST_OF_USUAL = 5, 0.2
+"""A running log has this many cases active at its end, and this share of its usual number."""
 _RARELY_LAST = 0.05
 """A step is work in progress if fewer of its occurrences than this end their case."""
 _FEWEST_WAITING, _LEAST_STOPPED = 10, 0.1
@@ -32,11 +33,10 @@ def _peters_out(log: EventLog, silences: Floats) -> bool:
 
 def _has_no_work_left(log: EventLog, silences: Floats) -> bool:
     """An export of closed cases has none at the steps where many waited one mean case earlier."""
-    size, lasts, mean = len(log.steps), log.offsets[1:] - 1, log.durations.mean()
-    stopped = np.bincount(log.codes[lasts], minlength=size)
+    size, mean = len(log.steps), log.durations.mean()
+    stopped = np.bincount(log.codes[log.lasts], minlength=size)
     is_work = stopped < _RARELY_LAST * np.bincount(log.codes, minlength=size)
-    clock = np.cumsum(log.gaps)
-    ago = np.repeat(clock[lasts] + silences, np.diff(log.offsets)) - clock
+    ago = log.time_left_at_points() + np.repeat(silences, log.lengths)
     spans_then = (ago[1:] < mean) & (ago[1:] + log.gaps[1:] >= mean)
     waiting = np.count_nonzero(is_work[log.codes[:-1][spans_then]])
     return bool(waiting >= _FEWEST_WAITING and stopped[is_work].sum() < _LEAST_STOPPED * waiting)

@@ -23,7 +23,7 @@ def variants(log: EventLog) -> Attribute:
     walks = (np.frombuffer(path, np.int32).tolist() for path in paths.values)
     name_of = names([STEP_JOINER.join([steps[code] for code in walk]) for walk in walks])
     cases = np.arange(log.cases)
-    return Attribute(tuple(names.values), cases, name_of[path_of], np.diff(log.offsets) - 1)
+    return Attribute(tuple(names.values), cases, name_of[path_of], log.lengths - 1)
 
 
 def columns_of(

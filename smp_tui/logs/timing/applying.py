@@ -71,7 +71,7 @@ def running_on(log: EventLog, clock: Clock) -> EventLog | None:
     paused = _is_paused(log, clock.spec)
     silences = log.silences
     if silences is not None:
-        silences = np.where(paused[log.offsets[1:] - 1] & np.isfinite(silences), 0, silences)
+        silences = np.where(paused[log.lasts] & np.isfinite(silences), 0, silences)
     log = replace(log, gaps=np.where(np.roll(paused, 1), 0, log.gaps), silences=silences)
     return _on_calendar(log, clock) if clock.calendar else replace(log, clock=clock)
 
@@ -121,7 +121,7 @@ def _left_out(lacking: Bools, what: str) -> Iterator[Note]:
 
 
 def _cut(log: EventLog, spec: ClockSpec, cases: Ints, starts: Ints, stops: Ints) -> EventLog:
-    lasts = np.where(stops == NEVER, log.offsets[1:] - 1, stops)
+    lasts = np.where(stops == NEVER, log.lasts, stops)
     if spec.stops and log.silences is not None:
         log = replace(log, silences=np.where(stops == NEVER, log.silences, np.inf))
     return trimmed(log, cases, starts[cases], lasts[cases])
@@ -142,7 +142,7 @@ def _may_go_on(log: EventLog, went_on: Bools) -> Bools:
         return np.zeros(log.cases, bool)
     points, longest = np.flatnonzero(went_on), np.full(len(log.steps), -1.0)
     np.maximum.at(longest, log.codes[points], log.gaps[points + 1])
-    may: Bools = log.silences <= longest[log.codes[log.offsets[1:] - 1]]
+    may: Bools = log.silences <= longest[log.codes[log.lasts]]
     return may
 
 
@@ -153,7 +153,7 @@ def _is_paused(log: EventLog, spec: ClockSpec) -> Bools:
 def _with_pauses(log: EventLog, spec: ClockSpec) -> EventLog:
     if not spec.pause:
         return log
-    paused, lasts = _is_paused(log, spec), log.offsets[1:] - 1
+    paused, lasts = _is_paused(log, spec), log.lasts
     silences = log.silences
     if silences is not None:
         # A paused silence takes no time, and so could no longer tell that its case has ended.
@@ -171,7 +171,7 @@ def _on_calendar(log: EventLog, clock: Clock) -> EventLog:
     ahead = origin.times(local=True) - times
     moved, gaps = np.flatnonzero(log.gaps), np.zeros(len(times))
     gaps[moved] = calendar.between(times[moved - 1], times[moved], ahead[moved - 1], ahead[moved])
-    lasts = log.offsets[1:] - 1
+    lasts = log.lasts
     silences = log.silences
     if silences is not None:
         silences = _working_silences(calendar, silences, times[lasts], ahead[lasts])

@@ -35,7 +35,7 @@ def check_marks(whole: EventLog, names: Sequence[str]) -> None:
 
 def starts_and_stops(log: EventLog, spec: ClockSpec) -> tuple[Ints, Ints]:
     """The points at which each case's clock starts and stops, or NEVER."""
-    starts, stops = log.offsets[:-1], log.offsets[1:] - 1
+    starts, stops = log.offsets[:-1], log.lasts
     if spec.clock_from:
         is_start = steps_named(log.steps, spec.clock_from, phase="start")
         starts = _first(np.flatnonzero(is_start[log.codes]), starts, stops)

@@ -1,12 +1,10 @@
 """Cuts each case down to the points between the start of its clock and the stop."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from smp_tui.base.arrays import Ints, offsets_of
-from smp_tui.base.progress import Progress
+from smp_tui.base.arrays import Ints, runs_from
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.origin import Attribute, FileCases
 
@@ -14,11 +12,11 @@ from smp_tui.logs.origin import Attribute, FileCases
 def trimmed(log: EventLog, cases: Ints, firsts: Ints, lasts: Ints) -> EventLog:
     """These cases, each from its point in `firsts` to that in `lasts`."""
     skipped, lengths = firsts - log.offsets[cases], lasts - firsts + 1
-    points, offsets = _runs(firsts, lengths)
+    points, offsets = runs_from(firsts, lengths)
     gaps = log.gaps[points]
     gaps[offsets[:-1]] = 0
     # Where a row has a start and an end, it is one event and two points.
-    events = -(-log.case_events[cases] * lengths // np.diff(log.offsets)[cases])
+    events = -(-log.case_events[cases] * lengths // log.lengths[cases])
     origin = log.origin and log.origin.take(cases)
     if origin:
         skipped_in_file = np.zeros(len(origin.file.offsets) - 1, np.int64)
@@ -37,30 +35,12 @@ def trimmed(log: EventLog, cases: Ints, firsts: Ints, lasts: Ints) -> EventLog:
     return replace(cut.take(np.arange(len(cases))), outlook=log.outlook)
 
 
-def _runs(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
-    offsets = offsets_of(lengths)
-    return np.repeat(firsts - offsets[:-1], lengths) + np.arange(offsets[-1]), offsets
-
-
 def _trimmed_file(file: FileCases, skipped: Ints, lengths: Ints) -> FileCases:
     """A case keeps the values of its other columns, wherever in the case they stand."""
-    points, offsets = _runs(file.offsets[:-1] + skipped, lengths)
 
     def moved(attribute: Attribute) -> Attribute:
         cases = attribute.cases
         positions = np.clip(attribute.positions - skipped[cases], 0, lengths[cases] - 1)
         return replace(attribute, positions=positions)
 
-    def read_again(names: Sequence[str], progress: Progress) -> FileCases:
-        return _trimmed_file(replace(file, kept=file.attributes(names, progress)), skipped, lengths)
-
-    return FileCases(
-        file.ids,
-        file.id_cells,
-        file.times[points],
-        None if file.utc_offsets is None else file.utc_offsets[points],
-        offsets,
-        file.columns,
-        {name: moved(attribute) for name, attribute in file.kept.items()},
-        read_again,
-    )
+    return file.cut(file.offsets[:-1] + skipped, lengths, moved)

@@ -13,7 +13,7 @@ _CHANGES = {"start": 1, "resume": 1, "complete": -1, "suspend": -1, "ate_abort":
 def worked_gaps(steps: Sequence[tuple[str, str]], codes: Ints, offsets: Ints) -> Bools | None:
     """For each point, whether work was under way in the gap before it; None without any starts.
 
-    Work that overlaps counts once. A start that is never ended, or an end without one, counts not.
+    Work that overlaps counts once. A start without an end, or the reverse, does not count.
     """
     started = {activity: at for at, (activity, phase) in enumerate(steps) if phase == "start"}
     if not started:

@@ -104,7 +104,7 @@ class CaseOffers:
             if other.is_alternative_to(term):
                 choice = other.removed_from(choice)
         log = replace(self.source, request=replace(self.source.request, cases=choice)).exported
-        return choose_cases(log, choice, self.source.request.reading.timezone, progress)
+        return choose_cases(log, choice, progress)
 
     def _activities(self, term: Term, progress: Progress) -> list[Offer]:
         log = self._others(term, progress)
@@ -112,9 +112,9 @@ class CaseOffers:
         number = {name: index for index, name in enumerate(names)}
         activity = np.array([number[step.activity] for step in log.steps])[log.codes]
         if term.phrase == "ends with":
-            held = activity[log.offsets[1:] - 1]
+            held = activity[log.lasts]
         else:
-            cases = np.repeat(np.arange(log.cases), np.diff(log.offsets))
+            cases = log.case_of_points()
             held = np.unique(cases * len(names) + activity) % len(names)
         counts = np.bincount(held, minlength=len(names))
         counts = log.cases - counts if term.phrase == "lacks" else counts

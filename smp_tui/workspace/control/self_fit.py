@@ -16,11 +16,11 @@ from smp_tui.workspace.choices import Choices
 from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.study import Study
 
-_OUTCOMES_KEPT = 32
+_VERDICTS_KEPT = 32
 
 
 @dataclass(frozen=True)
-class _Outcome:
+class _Verdict:
     spec: ModelSpec
     deadlines: tuple[float, ...]
     """Those that the model was judged at. Others call for another look."""
@@ -30,21 +30,21 @@ class SelfFit:
     def __init__(self, runner: LatestJobRunner, arrived: Callable[[Study | None], object]) -> None:
         """`arrived` gets the fitted study, or None where the model stays as it is."""
         self.runner, self._arrived = runner, arrived
-        self._outcomes: BoundedCache[Hashable, _Outcome] = BoundedCache(_OUTCOMES_KEPT)
+        self._verdicts: BoundedCache[Hashable, _Verdict] = BoundedCache(_VERDICTS_KEPT)
 
     def with_bands(self, choices: Choices) -> Choices:
         """The choices as the study is to follow them."""
         if not choices.fits_itself:
             return choices
-        outcome = self._outcomes.get(_key(choices))
-        settings = choices.settings.with_spec(outcome.spec) if outcome else choices.settings
+        verdict = self._verdicts.get(_key(choices))
+        settings = choices.settings.with_spec(verdict.spec) if verdict else choices.settings
         return replace(choices, settings=settings, fits_itself=False)
 
     def is_due(self, choices: Choices) -> bool:
         if not choices.fits_itself or choices.settings.method.name == "express":
             return False
-        outcome = self._outcomes.get(_key(choices))
-        return outcome is None or outcome.deadlines != choices.settings.deadlines
+        verdict = self._verdicts.get(_key(choices))
+        return verdict is None or verdict.deadlines != choices.settings.deadlines
 
     def follow(self, choices: Choices, study: Study | None) -> None:
         """Start or stop the fitting. None says that the study for these choices is not ready."""
@@ -56,7 +56,7 @@ class SelfFit:
             return
 
         def done(fitted: Study | None) -> None:
-            self._outcomes.put(key, _Outcome((fitted or study).settings.spec, deadlines))
+            self._verdicts.put(key, _Verdict((fitted or study).settings.spec, deadlines))
             self._arrived(fitted)
 
         def failed(_: SmpError) -> None:

@@ -22,4 +22,4 @@ def forecasts_of_other(study: Study, source: Source, other: object, as_of: str |
     """Of a file or a table in memory."""
     name, reading = other.name if isinstance(other, Path) else "the table", source.request.reading
     whole = read_running(other, name, source.whole, reading)
-    return Forecasts.of(study, Running.in_file(whole, name, as_of, whole.zone).on(study.log.clock))
+    return Forecasts.of(study, Running.in_file(whole, name, as_of).on(study.log.clock))

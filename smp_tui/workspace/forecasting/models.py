@@ -19,7 +19,7 @@ class ForecastModel:
     edited: Forecaster
 
 
-_UNEDITED: WeakKeyDictionary[ModelResults, dict[bool, ForecastModel | None]] = WeakKeyDictionary()
+_UNEDITED: WeakKeyDictionary[ModelResults, dict[str, ForecastModel | None]] = WeakKeyDictionary()
 """For each discovered model, its own and the tuned one, so that an edit finds neither again."""
 
 
@@ -27,18 +27,18 @@ def forecast_model(study: Study, progress: Progress = SILENT) -> ForecastModel:
     """With open cases there is no tuning, since the latest cases have yet to show their times."""
     settings, known = study.settings, _UNEDITED.setdefault(study.before, {})
     if settings.tune_forecasts and not settings.open_cases:
-        if True not in known:
-            known[True] = _tuned(study, progress)
-        if tuned := known[True]:
+        if "tuned" not in known:
+            known["tuned"] = _tuned(study, progress)
+        if tuned := known["tuned"]:
             edited = Edited(tuned.unedited.model, settings.hold_means).then_all(
                 study.edited.applied
             )
             # An edit of a long history has no meaning at a lower order.
             if not any(edited.problems):
                 return _with_edits(tuned, edited)
-    if (own := known.get(False)) is None:
+    if (own := known.get("own")) is None:
         forecaster = Forecaster.of(study.log, settings.spec, study.before.model)
-        own = known[False] = ForecastModel(Recipe(settings.spec), False, forecaster, forecaster)
+        own = known["own"] = ForecastModel(Recipe(settings.spec), False, forecaster, forecaster)
     return _with_edits(own, study.edited)
 
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from smp_tui.workspace.forecasting.forecasts import Forecasts
 
-_HAIR = 1e-3
+_ROUNDING = 1e-3
+"""Times that differ by fewer seconds than this differ only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
     later, until_end = running.later(cases)
     assert later.silences is not None
     has_ended = forecaster.standing(later, later.silences).chance_open < 0.5
-    went_on = np.diff(later.offsets) > np.diff(running.log.offsets)[cases]
+    went_on = later.lengths > running.log.lengths[cases]
     is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_over
     seen_for = np.minimum(later.durations + later.silences - forecasts.ages, until_end)
     left = np.where(has_ended, later.durations - forecasts.ages, np.inf)
@@ -56,14 +57,16 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
         prospects = forecaster.prospects(standing, cases)
     low, median, high = prospects.remaining.T
     errors = np.abs(left - median)[is_open & has_ended]
-    is_inside = ((left >= low - _HAIR) & (left <= high + _HAIR))[is_open & (high <= seen_for)]
+    is_inside = ((left >= low - _ROUNDING) & (left <= high + _ROUNDING))[
+        is_open & (high <= seen_for)
+    ]
 
     deadlines = []
     for deadline, in_time in zip(forecasts.deadlines, prospects.in_time.T, strict=True):
         allowed = deadline - forecasts.ages
         is_judged = (allowed >= 0) & (allowed <= seen_for)
         expected = float((forecasts.weights * (1 - in_time))[is_judged].sum())
-        late = int((is_judged & is_open & (left > allowed + _HAIR)).sum())
+        late = int((is_judged & is_open & (left > allowed + _ROUNDING)).sum())
         deadlines.append(DeadlineOutcome(deadline, expected, late))
     return Outcomes(
         float(forecasts.weights.sum()),

@@ -1,6 +1,5 @@
 """The cases to forecast: the log's own at its export, or those of another file."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -10,7 +9,6 @@ from typing import Self
 import numpy as np
 
 from smp_tui.base.arrays import Floats, Ints
-from smp_tui.base.caches import BoundedCache
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
@@ -44,11 +42,11 @@ class Running:
         return cls(log, log.silences, log.exported, uncut=_if_cut(log, whole))
 
     @classmethod
-    def in_file(cls, whole: EventLog, name: str, as_of: str | None, zone: str | None) -> Self:
+    def in_file(cls, whole: EventLog, name: str, as_of: str | None) -> Self:
         if as_of is None:
             return cls(whole, np.zeros(whole.cases), None, name)
         try:
-            return replace(cls.in_log(as_exported(whole, as_of, zone), whole), name=name)
+            return replace(cls.in_log(as_exported(whole, as_of), whole), name=name)
         except InputError as error:
             raise InputError(f"Cannot forecast {name}. {error}") from error
 
@@ -105,27 +103,12 @@ class Running:
     def _now(self) -> tuple[Ints, Ints]:
         """For each case, the instant of its forecast, and how far the file's clock is ahead."""
         if self.as_of is None:
-            lasts = self.log.offsets[1:] - 1
+            lasts = self.log.lasts
             now = self.origin.times()[lasts]
             return now, self.origin.times(local=True)[lasts] - now
         ahead = (self.as_of.utcoffset() or timedelta()) // timedelta(microseconds=1)
         count = self.log.cases
         return np.full(count, micros_of(self.as_of) - ahead), np.full(count, ahead)
-
-
-def running_in(
-    path: Path,
-    as_of: str | None,
-    like: EventLog,
-    reading: ReadOptions,
-    read: BoundedCache[Hashable, EventLog],
-    progress: Progress = SILENT,
-) -> Running:
-    """`read` keeps the file, so that no edit reads it again."""
-    whole = read.get_or_make(
-        (path, reading), lambda: read_running(path, path.name, like, reading, progress)
-    )
-    return Running.in_file(whole, path.name, as_of, whole.zone)
 
 
 def read_running(
@@ -139,18 +122,17 @@ def read_running(
     if reading.lifecycle == "auto" and any(step.phase for step in like.steps):
         # A few young cases may not show both phases, which the choice would otherwise go by.
         reading = replace(reading, lifecycle="split")
-    reading = replace(reading, timezone=reading.timezone or like.clock_zone)
     try:
-        return replace(read_log(source, reading, (), progress), zone=reading.timezone)
+        return read_log(source, like.in_clock_zone(reading), (), progress)
     except InputError as error:
         raise InputError(f"Cannot forecast {name}. {error}") from error
 
 
-def as_of_for_model(log: EventLog, as_of: str | None, zone: str | None) -> EventLog:
+def as_of_for_model(log: EventLog, as_of: str | None) -> EventLog:
     """The model's log beside another file. The date may cut it, but its export is no later."""
     if log.origin is None:
         return log
-    cut = as_exported(log, as_of, zone)
+    cut = as_exported(log, as_of)
     return cut if _if_cut(cut, log) else as_exported(log)
 
 

@@ -43,7 +43,7 @@ class JournalEntry:
     """The edits that came from the command line, so that repeating it does not double them."""
 
 
-class _Stamp(msgspec.Struct):
+class _JournalStamp(msgspec.Struct):
     version: int
     process: str = ""
 
@@ -139,7 +139,7 @@ class Journal:
     def _read(self, path: Path) -> JournalEntry | None:
         """None where its app still runs."""
         content = path.read_bytes()
-        stamp = msgspec.json.decode(content, type=_Stamp)
+        stamp = msgspec.json.decode(content, type=_JournalStamp)
         if not self._locks.is_enforced(path) and is_running(stamp.process):
             return None
         if stamp.version > VERSION:

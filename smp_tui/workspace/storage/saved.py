@@ -37,7 +37,7 @@ class SavedModel:
     scenarios: Scenarios
 
 
-class _Stamp(msgspec.Struct):
+class _FormatStamp(msgspec.Struct):
     format: str
     version: int
 
@@ -128,7 +128,7 @@ def read_model(path: Path) -> SavedModel:
     try:
         # An editor may have added a byte-order mark, or saved the file as UTF-16.
         text = content.decode(json.detect_encoding(content))
-        version = _version_of(path, msgspec.json.decode(text, type=_Stamp))
+        version = _version_of(path, msgspec.json.decode(text, type=_FormatStamp))
         document = msgspec.json.decode(text, type=_Document)
         settings = settings_of(document.settings, version)
         log = replace(_log_of(document), clock=clock_of(settings.clock, document.calendar))
@@ -147,7 +147,7 @@ def read_model(path: Path) -> SavedModel:
         ) from error
 
 
-def _version_of(path: Path, stamp: _Stamp) -> int:
+def _version_of(path: Path, stamp: _FormatStamp) -> int:
     if stamp.format != FORMAT or stamp.version < 1:
         raise InvalidValueError(f"its format is not '{FORMAT}' of version 1 or later")
     if stamp.version > VERSION:
