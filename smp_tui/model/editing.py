@@ -79,8 +79,7 @@ def _change_state(model: Model, edit: MeanEdit) -> Model:
     histories = model.states.find(edit.state)
     if histories[0] <= END_STATE:
         raise EditError(f"{START} and {END} take no time. Name an activity instead.")
-    leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
-    return _change_waits(model, leaving, edit.change)
+    return _change_waits(model, model.leaving(histories), edit.change)
 
 
 def _change_transition(model: Model, edit: WaitEdit) -> Model:

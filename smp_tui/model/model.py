@@ -102,6 +102,10 @@ class Model:
         weights = np.where(sum_by(history, visits)[history] > 0, visits, self.departures)
         return weights / sum_by(history, weights)[history]
 
+    def leaving(self, histories: Ints | tuple[int, ...]) -> Ints:
+        """The transitions that leave these histories."""
+        return np.flatnonzero(np.isin(self.states.history[self.routes.source], histories))
+
     def with_branches(self, branches: list[tuple[int, int, float, Shape]]) -> Self:
         """A model with more transitions, each a source, a target, a probability and its waits."""
         if not branches:

@@ -159,7 +159,7 @@ def rows_leaving(study: Study, history: int) -> list[int]:
 def target_name(study: Study, row: int) -> str:
     """The step that a transition leads to, which is all that an edit needs to name it."""
     states = study.model.states
-    return states.labels[int(states.paths[study.after.transitions.target[row], -1])]
+    return states.last_label(study.after.transitions.target[row])
 
 
 def transition_table(study: Study, rows: Sequence[int]) -> Table:

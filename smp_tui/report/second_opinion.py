@@ -7,7 +7,6 @@ from smp_tui.analysis.second_opinion.disagreement import Disagreement
 from smp_tui.analysis.second_opinion.replay import NoReplay, Replay
 from smp_tui.base.durations import HOUR_SECONDS, format_duration, spell_duration, units_in_force
 from smp_tui.base.numbers import format_percent
-from smp_tui.model.edits import MeanEdit
 
 
 def replay_label(replayed: Replay | NoReplay, gap: Disagreement | None) -> str:
@@ -43,7 +42,7 @@ def catch_up_sentences(found: Sequence[CatchUp]) -> list[str]:
     sentences = []
     for state, slope in {one.state: one.slope for one in found}.items():
         edits = [one.edit for one in found if one.state == state]
-        places = dict.fromkeys(e.state if isinstance(e, MeanEdit) else e.source for e in edits)
+        places = dict.fromkeys(edit.source for edit in edits)
         hours = round(-slope * units_in_force().day / HOUR_SECONDS)
         sentences.append(
             f"The wait after {state} makes up for lost time: in the log it is about "

@@ -26,8 +26,12 @@ def offer_to_carry(old: Controller, main: MainScreen) -> None:
 
     def bring() -> None:
         scenarios = brought_along(then.scenarios, main.controller.wanted.scenarios)
+        reading = old.study.log.in_clock_zone(main.controller.wanted.reading)
         main.controller.want(
-            settings=then.settings, scenarios=scenarios, fits_itself=then.fits_itself
+            reading=reading,
+            settings=then.settings,
+            scenarios=scenarios,
+            fits_itself=then.fits_itself,
         )
         main.say(f"Brought {parts} along; u undoes that.")
         list_unapplied(main)

@@ -1,4 +1,4 @@
-from smp_tui.base.option_table import ClockSpec
+from smp_tui.base.option_table import ClockSpec, ReadOptions
 from tests.tui.driver import running
 
 HOUR = 3600
@@ -58,3 +58,15 @@ async def test_a_state_pauses_and_stops_the_clock_and_the_journal_keeps_it(tmp_p
     async with running(path) as app:
         await app.sees("The clock of then cannot be used now")
         assert app.study.after.mean == 120 * HOUR
+
+
+async def test_the_hours_bring_their_time_zone_along_to_another_log(tmp_path):
+    july = tmp_path / "july.csv"
+    july.write_text("case,activity,time\n1,Open,2024-07-01T00:00Z\n1,Close,2024-07-01T03:00Z")
+    given = {"settings": {"hours": "Mon-Fri 9-17"}, "reading": ReadOptions(timezone="Asia/Tokyo")}
+    async with running(office_log(tmp_path), **given) as app:
+        await app.keys("o", str(july), "enter")
+        await app.sees("Bring along?")
+        await app.keys("y")
+        await app.until(lambda: app.study.log.clock)
+        assert (app.study.log.clock_zone, app.study.before.mean) == ("Asia/Tokyo", 3 * HOUR)

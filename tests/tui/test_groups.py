@@ -113,3 +113,13 @@ async def test_the_pane_lists_columns_and_then_values(passes):
         await app.keys("c", "from 2024-1", "enter")
         await app.until(lambda: app.study.choice.since == "2024-10-01")
     assert len(passes) == 1
+
+
+async def test_a_result_that_arrives_just_after_a_key_does_not_move_the_cursor_back():
+    async with running(TICKETS, settings=QUICK, grouping=Grouping("priority")) as app:
+        await app.sees("Why: priority=")
+        view = app.app.main.view
+        app.app.focused.action_move(-1 if view.row else 1)
+        row = view.row
+        view.controller.refresh()
+        assert view.row == row

@@ -204,5 +204,4 @@ class QuantileSearch:
 
     def _scaled(self, histories: Histories, factor: float) -> Model:
         model = self._model
-        leaving = np.flatnonzero(np.isin(model.states.history[model.routes.source], histories))
-        return replace(model, waits=model.waits.stretched(leaving, factor, 0))
+        return replace(model, waits=model.waits.stretched(model.leaving(histories), factor, 0))

@@ -94,8 +94,6 @@ class StatesPane(TableView):
         if old.names[history] in new.names:
             same = histories == new.names.index(old.names[history])
         else:
-            label = old.labels[int(old.paths[history, -1])]
-            same = np.array(
-                [new.labels[code] == label for code in new.paths[histories, -1].tolist()]
-            )
+            label = old.last_label(history)
+            same = np.array([new.last_label(own) == label for own in histories.tolist()])
         return int(same.argmax()) if len(histories) else 0

@@ -45,7 +45,7 @@ class TransitionsPane(TableView):
         self.action_select_wait(self.on_wait)
         # A title is cut at its end, which is the step that matters most.
         states = study.model.states
-        last = "" if history is None else states.labels[int(states.paths[history, -1])]
+        last = "" if history is None else states.last_label(history)
         entitle(self, f"From {last}" if last == self._source else f"From … > {last}")
 
     def action_select_wait(self, on_wait: bool) -> None:

@@ -75,6 +75,8 @@ class GroupsView(View):
         """What each row of the drivers leads to."""
         self._selected: dict[Grouping | None, str] = {}
         """By name, so that the cursor stays on its group when the cases change."""
+        self._drawn: tuple[Grouping | None, list[str], int] = None, [], 0
+        """What the list was drawn for, its rows' names, and the row last known to be selected."""
         self._is_working = False
         self._waiting: list[Callable[[], object]] = []
 
@@ -142,6 +144,7 @@ class GroupsView(View):
         return True
 
     def group_by(self, grouping: Grouping | None, selecting: str | None = None) -> None:
+        self._note_selection()
         self.grouping = grouping
         if grouping:
             self.chosen = grouping
@@ -169,11 +172,18 @@ class GroupsView(View):
 
     def on_table_view_moved(self) -> None:
         if not self.is_in_steps and self._list.table.length:
-            self._selected[self.grouping] = self._names_in(self._list.table)[self.row]
+            self._note_selection()
             self._show_selection()
         self.post_message(self.Moved())
 
+    def _note_selection(self) -> None:
+        """The list may be drawn again before the news of a key arrives, and must not undo it."""
+        grouping, names, row = self._drawn
+        if self.row != row:
+            self._selected[grouping], self._drawn = names[self.row], (grouping, names, self.row)
+
     def show(self) -> None:
+        self._note_selection()
         study = self.controller.study
         self.groups, self._offered, self._is_working = None, [], False
         if self.grouping is None:
@@ -215,6 +225,7 @@ class GroupsView(View):
         if table.length != self._list.table.length:
             self.call_after_refresh(self._show_neighbours)
         self._list.show(table, names.index(name) if name and name in names else telling)
+        self._drawn = self.grouping, names, self.row
 
     def _show_neighbours(self) -> None:
         """Once a new list has its height, scroll it so that the cursor is not at an edge."""
