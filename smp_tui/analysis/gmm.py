@@ -17,7 +17,8 @@ from smp_tui.base.caches import BoundedCache
 from smp_tui.base.option_table import Method
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.model.model import Model
-from smp_tui.model.shapes import Normal, Sample, Shape
+from smp_tui.model.named_shapes import Normal
+from smp_tui.model.shapes import Sample, Shape
 from smp_tui.model.states import END_STATE, START_STATE
 
 COMPONENTS = 20

@@ -8,7 +8,7 @@ import numpy as np
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.reduction import repeats_kept
 from smp_tui.base.arrays import Floats, Ints, gather_runs, sum_by
-from smp_tui.model.shapes import normal_cdf
+from smp_tui.model.named_shapes import normal_cdf
 
 _CELLS_PER_E_FOLD = 12
 """Light components merge with those whose means are within about 8% of theirs."""

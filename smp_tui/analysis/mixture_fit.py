@@ -8,7 +8,7 @@ import numpy as np
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.base.arrays import Floats, Ints, ratio
-from smp_tui.model.shapes import normal_cdf
+from smp_tui.model.named_shapes import normal_cdf
 
 _LEVELS = np.concatenate([np.linspace(0, 0.95, 20)[1:], 1 - np.geomspace(0.04, 1e-4, 9)])
 """The quantiles at which a distribution is cut into first components, besides its valleys."""

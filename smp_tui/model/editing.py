@@ -20,8 +20,8 @@ from smp_tui.model.edits import (
     WaitEdit,
 )
 from smp_tui.model.model import Model
+from smp_tui.model.named_shapes import reshaped
 from smp_tui.model.rerouting import reroute
-from smp_tui.model.shapes import reshaped
 from smp_tui.model.states import END_STATE, UnseenError
 
 

@@ -14,8 +14,8 @@ from smp_tui.base.option_table import ModelSpec
 from smp_tui.model.discovery import discover
 from smp_tui.model.editing import Edited
 from smp_tui.model.edits import MeanEdit, parse_wait
+from smp_tui.model.named_shapes import Exponential, Lognormal, Normal, Uniform
 from smp_tui.model.quantiles import slice_means
-from smp_tui.model.shapes import Exponential, Lognormal, Normal, Uniform
 from smp_tui.report.second_opinion import catch_up_sentences, replay_label, replay_sentence
 from tests.builders import CHANGES, SHAPES, log_of, mean, prob, public, random_log, wait
 from tests.public_logs import needs_public_logs

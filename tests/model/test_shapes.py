@@ -3,7 +3,8 @@ import pytest
 
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.model.edits import Change, Reshape, parse_wait
-from smp_tui.model.shapes import Blend, Exponential, Sample, reshaped
+from smp_tui.model.named_shapes import Exponential, reshaped
+from smp_tui.model.shapes import Blend, Sample
 from tests.builders import CHANGES, SHAPES
 
 OBSERVED = Sample(np.array([0, 600, 1800, 90_000.0]))
