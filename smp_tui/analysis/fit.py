@@ -46,15 +46,10 @@ def kl_divergence(log: Curve, model: Curve, span: float) -> float:
 
 
 def widest_gap(log: Curve, model: Curve) -> tuple[float, float]:
-    """The time at which the cumulative curves are furthest apart, and how far."""
+    """The time at which the cumulative curves are furthest apart, and that KS distance."""
     times = np.concatenate([log.times, log.times * (1 - 1e-9)])
     gaps = np.abs(log.cdf(times) - model.cdf(times))
     return float(times[gaps.argmax()]), float(gaps.max())
-
-
-def ks_distance(log: Curve, model: Curve) -> float:
-    """The largest gap between the two cumulative curves, on both sides of the log's jumps."""
-    return widest_gap(log, model)[1]
 
 
 def wasserstein_distance(log: Curve, model: Curve, span: float) -> float:

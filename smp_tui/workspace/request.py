@@ -52,6 +52,11 @@ class Request(OpeningOptions):
         )
 
     @property
+    def reading_share(self) -> float:
+        """About how much of the work of opening is the reading, for a bar of progress."""
+        return 0.5 if self.auto else 0.95
+
+    @property
     def files(self) -> tuple[Path, ...]:
         """What is read; nothing for a log in memory."""
         return tuple(paths_in(self.source))

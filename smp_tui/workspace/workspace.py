@@ -27,7 +27,7 @@ class Workspace:
     @classmethod
     def open(cls, request: Request, progress: Progress = SILENT) -> Self:
         """Read the file, and do what the request asks."""
-        share = 0.5 if request.auto else 0.95
+        share = request.reading_share
         return cls.of(Source.read(request, progress.part(0, share)), progress.part(share, 1))
 
     @classmethod

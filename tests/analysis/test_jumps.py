@@ -5,7 +5,7 @@ import pytest
 
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.discrete import Discrete
-from smp_tui.analysis.fit import ks_distance
+from smp_tui.analysis.fit import widest_gap
 from smp_tui.analysis.settings import QUANTILES
 from smp_tui.analysis.simulation import simulate
 from smp_tui.analysis.solver import Solver
@@ -103,7 +103,7 @@ def test_a_timeout_is_a_jump_in_the_quantiles_the_histogram_and_ks():
     log = one_step(np.minimum(FREE, 7 * DAY))
     curve, observed = TotalTime(discover(log)).at().curve, Curve.of_sample(log.durations)
     assert curve.quantile(0.9) == pytest.approx(7 * DAY, rel=1e-12)
-    assert ks_distance(observed, curve) < 0.003
+    assert widest_gap(observed, curve)[1] < 0.003
     edges = DAY * np.arange(10.0)
     assert curve.histogram(edges)[0] == pytest.approx(observed.histogram(edges)[0], abs=1e-6)
 

@@ -4,7 +4,7 @@ import pytest
 from smp_tui.analysis import gmm
 from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import deviation, mean_time
-from smp_tui.analysis.fit import kl_divergence, ks_distance, wasserstein_distance
+from smp_tui.analysis.fit import kl_divergence, wasserstein_distance, widest_gap
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
 from smp_tui.analysis.total_time import TotalTime
 from smp_tui.base.option_table import METHODS, Method, ModelSpec
@@ -100,7 +100,7 @@ def test_the_settings_of_gmm_take_effect():
     usual = distribution(model, "gmm")
     assert len(distribution(model, "gmm", weight_threshold=0.5).components) < len(usual.components)
     blurred = distribution(model, "gmm", bandwidth=deviation(model) / 4)
-    assert ks_distance(usual.curve, blurred.curve) > 0.05
+    assert widest_gap(usual.curve, blurred.curve)[1] > 0.05
 
 
 def test_gmm_gives_way_to_hybrid_on_a_dense_model_and_says_so(monkeypatch):
@@ -127,5 +127,5 @@ def test_simulation_is_seeded():
 def test_distances():
     log, model = Curve.of_sample(np.array([1.0, 3.0])), Curve.of_sample(np.array([1.0, 3, 3, 3]))
     assert kl_divergence(log, model, 4) == pytest.approx(0.5 * np.log(2) + 0.5 * np.log(2 / 3))
-    assert ks_distance(log, model) == pytest.approx(0.25)
+    assert widest_gap(log, model)[1] == pytest.approx(0.25)
     assert wasserstein_distance(log, model, 4) == pytest.approx(0.5, abs=1e-3)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from smp_tui.base.arrays import Floats, Ints, ratio, sum_by
+from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
 from smp_tui.base.conditions import VARIANT, Test
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.logs.filters.values import numbers_in
@@ -109,6 +109,11 @@ class FirstValues:
 
         return narrow
 
+    def words_among(self, cases: Bools) -> list[str]:
+        """The values that these cases have, and an empty one if some have none."""
+        codes = np.unique(self.codes[cases]).tolist()
+        return [self.values[code] if code < len(self.values) else "" for code in codes]
+
 
 def by_column(first: FirstValues, durations: Floats, most: int = MOST_GROUPS) -> Partition:
     """Numbers are binned, and rare values pooled."""
@@ -154,8 +159,7 @@ def _binned(first: FirstValues, numbers: Floats) -> Partition:
         name = f"{low} to {high}" if low and high else f"{low} or more" if low else f"under {high}"
         bounds = [(operator, edge) for operator, edge in ((">=", low), ("<", high)) if edge]
         parts.append(Part(name, first.narrowing(bounds)))
-    odd = np.unique(first.codes[np.isnan(own)]).tolist()
-    words = [first.values[code] if code < len(first.values) else "" for code in odd]
+    words = first.words_among(np.isnan(own))
     parts.append(
         Part(NO_NUMBER if any(words) else NONE, first.narrowing([("=", w) for w in words]))
     )

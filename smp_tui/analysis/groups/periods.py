@@ -47,8 +47,7 @@ def by_dates(first: FirstValues, times: Times) -> Partition:
     for place in places.tolist():
         bounds = [(">=", str(_first_day(place, unit))), ("<=", str(_last_day(place, unit)))]
         parts.append(Part(_name(place, unit), first.narrowing(bounds)))
-    odd = np.unique(first.codes[~is_dated]).tolist()
-    words = [first.values[code] if code < len(first.values) else "" for code in odd]
+    words = first.words_among(~is_dated)
     parts.append(Part(NONE, first.narrowing([("=", word) for word in words])))
     group_of = np.full(len(first.codes), len(places))
     group_of[is_dated] = dated

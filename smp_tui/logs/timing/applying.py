@@ -72,7 +72,7 @@ def running_on(log: EventLog, clock: Clock) -> EventLog | None:
     silences = log.silences
     if silences is not None:
         silences = np.where(paused[log.lasts] & np.isfinite(silences), 0, silences)
-    log = replace(log, gaps=np.where(np.roll(paused, 1), 0, log.gaps), silences=silences)
+    log = replace(log, gaps=_unpaused_gaps(log, paused), silences=silences)
     return _on_calendar(log, clock) if clock.calendar else replace(log, clock=clock)
 
 
@@ -150,6 +150,11 @@ def _is_paused(log: EventLog, spec: ClockSpec) -> Bools:
     return steps_named(log.steps, spec.pause)[log.codes]
 
 
+def _unpaused_gaps(log: EventLog, paused: Bools) -> Floats:
+    """The gap after a paused point takes no time."""
+    return np.where(np.roll(paused, 1), 0, log.gaps)
+
+
 def _with_pauses(log: EventLog, spec: ClockSpec) -> EventLog:
     if not spec.pause:
         return log
@@ -161,7 +166,7 @@ def _with_pauses(log: EventLog, spec: ClockSpec) -> EventLog:
         has_next[lasts] = False
         is_open = _may_go_on(log, has_next) & np.isfinite(silences)
         silences = np.where(paused[lasts], np.where(is_open, 0, np.inf), silences)
-    return replace(log, gaps=np.where(np.roll(paused, 1), 0, log.gaps), silences=silences)
+    return replace(log, gaps=_unpaused_gaps(log, paused), silences=silences)
 
 
 def _on_calendar(log: EventLog, clock: Clock) -> EventLog:

@@ -24,7 +24,7 @@ class OpenedFile:
 
 
 def open_with_journal(request: Request, progress: Progress = SILENT) -> OpenedFile:
-    share = 0.5 if request.auto else 0.95
+    share = request.reading_share
     source, rest = Source.read(request, progress.part(0, share)), progress.part(share, 1)
     journal = Journal(*request.lasting_files) if request.lasting_files else None
     try:
