@@ -14,6 +14,11 @@ GAP = 2
 LUXURY = 3
 """Optional columns above this give way to long names; the others only to very short ones."""
 LONGEST_BAR = 20
+LEVELS = " ▁▂▃▄▅▆▇█"
+"""A cell filled from below, by eighths."""
+
+Pieces = list[tuple[str, str]]
+"""Texts, each with its style."""
 
 
 @dataclass(frozen=True)
@@ -162,6 +167,14 @@ def bar(share: float, width: int, charset: Charset) -> str:
         return "#" * round(share * width)
     full, eighths = divmod(round(8 * share * width), 8)
     return ("█" * full + " ▏▎▍▌▋▊▉"[eighths]).rstrip()
+
+
+def clipped(text: str, width: int, ellipsis: str = "…") -> str:
+    """On one line, and without its end if that does not fit."""
+    text = " ".join(text.split())
+    if cell_len(text) <= width:
+        return text
+    return set_cell_size(text, max(width - cell_len(ellipsis), 0)).rstrip() + ellipsis
 
 
 @lru_cache(maxsize=8)

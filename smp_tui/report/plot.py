@@ -6,6 +6,7 @@ from threading import Lock
 
 from smp_tui.report.charset import Charset
 from smp_tui.report.chart import Chart
+from smp_tui.report.layout import Pieces
 from smp_tui.report.plot_cells import Cells, cumulative_curves, histograms
 
 LABELS = 8
@@ -16,9 +17,6 @@ _RULED_FROM = 10
 
 _FIGURE = Lock()
 """plotext has one global figure, and exports draw from a worker while the screen does too."""
-
-Pieces = list[tuple[str, str]]
-"""Texts, each with its style."""
 
 
 @dataclass(frozen=True)

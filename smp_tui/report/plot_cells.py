@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from smp_tui.base.arrays import Floats
 from smp_tui.report.chart import Chart, Landmark, Panel, round_share, share_label
+from smp_tui.report.layout import LEVELS
 
 COLOURS = {"model": "cyan", "now": "cyan", "what-if": "magenta", "log": "cyan", "mixture": "green"}
 SHADE, DEADLINE = "dim default", "yellow"
@@ -107,7 +108,7 @@ def histograms(chart: Chart, lines: int, in_ascii: bool) -> Cells:
 
 
 def _bars(cells: Cells, chart: Chart, panel: Panel, bottom: int, rows: int) -> None:
-    eighths = np.array(list(" ___===##" if cells.in_ascii else " ▁▂▃▄▅▆▇█"))
+    eighths = np.array(list(" ___===##" if cells.in_ascii else LEVELS))
     floors, colour = np.arange(rows)[:, None], COLOURS[panel.front]
     levels = chart.heights[panel.front] * rows / cells.top
     filled = np.ceil(8 * (levels - floors) - 0.1).clip(0, 8).astype(int)

@@ -11,3 +11,5 @@ class Section:
     title: str
     words: Sequence[str] = ()
     table: Table | None = None
+    chosen_row: int | None = None
+    """Where a cursor begins."""

@@ -58,7 +58,7 @@ def ending_words(study: Study, history: int) -> str:
     return f"{format_percent(ending.share)} end here, and the rest wait {wait}"
 
 
-def until_words(study: Study, history: int, most: int = 2) -> str:
+def until_words(study: Study, history: int, most: int = 2, *, briefly: bool = False) -> str:
     """`until Closed`, or `mostly until Wait or Resolve ticket`: the steps that end the wait.
 
     They are ranked by their part of the state's time. It is empty where every case ends there.
@@ -79,4 +79,5 @@ def until_words(study: Study, history: int, most: int = 2) -> str:
         return f"until {named}"
     if covered[count - 1] > 0.5:
         return f"mostly until {named}"
-    return f"until one of {len(rows):,} next steps, such as {named}"
+    many = f"until one of {len(rows):,} next steps"
+    return many if briefly else f"{many}, such as {named}"

@@ -49,7 +49,7 @@ def list_unapplied(main: MainScreen) -> None:
             lines = [visible(in_app_words(one)) for one in found]
             kept = "They stay on their lists, and change nothing."
             main.app.push_screen(
-                TextPage("Edits that no longer apply", ["\n\n".join([*lines, kept])])
+                TextPage("Edits that no longer apply", "\n\n".join([*lines, kept]))
             )
 
     def failed(error: SmpError) -> None:

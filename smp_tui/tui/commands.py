@@ -14,6 +14,17 @@ class Command:
 
 
 COMMANDS = {
+    "Look": [
+        Command("1", "view.time_view", "Time: where it goes"),
+        Command("2", "map.map_view", "Map: the process and its rework"),
+        Command("3", "groups.groups_view", "Groups: which cases are slow"),
+        Command("4", "cases.cases_view", "Cases: the late and the slowest"),
+        Command(")", "map.show_more", "More steps on the map"),
+        Command("(", "map.show_fewer", "Fewer steps on the map"),
+        Command("/", "view.filter_states", "Filter states by name"),
+        Command("s", "view.sort_states", "Sort by another column"),
+        Command("escape", "view.back", "Cancel work, clear the filter"),
+    ],
     "Edit": [
         Command("e", "editing.edit", "Edit the number in the row", ("enter",)),
         Command("t", "editing.edit_wait", "Edit or reshape a wait"),
@@ -40,24 +51,15 @@ COMMANDS = {
         Command("n", "questions.notes", "Notes on the log"),
         Command("C", "questions.components", "Components of the mixture"),
     ],
-    "Look": [
-        Command("1", "view.time_view", "Time: where it goes"),
-        Command("2", "map.map_view", "Map: the process and its rework"),
-        Command("3", "groups.groups_view", "Groups: which cases are slow"),
-        Command("4", "cases.cases_view", "Cases: the late and the slowest"),
-        Command(")", "map.show_more", "More steps on the map"),
-        Command("(", "map.show_fewer", "Fewer steps on the map"),
-        Command("/", "view.filter_states", "Filter states by name"),
-        Command("s", "view.sort_states", "Sort by another column"),
-        Command("p", "view.next_subject", "Plot total, remaining or waits"),
-        Command("v", "view.toggle_cumulative", "Histogram or cumulative curve"),
-        Command("L", "view.toggle_logarithmic", "Logarithmic time axis"),
-        Command("z", "view.zoom_in", "Zoom in"),
-        Command("Z", "view.zoom_out", "Zoom out"),
-        Command("<", "view.pan_left", "Pan the plot left"),
-        Command(">", "view.pan_right", "Pan the plot right"),
-        Command(".", "view.compute_again", "Resume a cancelled curve"),
-        Command("escape", "view.back", "Cancel work, clear the filter"),
+    "File": [
+        Command("o", "files.open_other", "Open"),
+        Command("w", "files.save", "Save the model"),
+        Command("x", "files.export", "Export"),
+        Command("c", "data_source.choose_cases", "Choose cases"),
+        Command("i", "data_source.import_again", "Import: correct the columns"),
+        Command(":", "view.palette", "Command palette", ("ctrl+p",)),
+        Command("?", "view.show_help", "Help", ("f1",)),
+        Command("q", "files.leave", "Quit"),
     ],
     "Model": [
         Command("]", "modelling.raise_order", "Raise the order"),
@@ -75,15 +77,15 @@ COMMANDS = {
         Command("W", "clock.working_hours", "Working hours and holidays"),
         Command("T", "clock.mark_state", "Start, stop or pause the clock"),
     ],
-    "File": [
-        Command("o", "files.open_other", "Open"),
-        Command("w", "files.save", "Save the model"),
-        Command("x", "files.export", "Export"),
-        Command("c", "data_source.choose_cases", "Choose cases"),
-        Command("i", "data_source.import_again", "Import: correct the columns"),
-        Command(":", "view.palette", "Command palette", ("ctrl+p",)),
-        Command("?", "view.show_help", "Help", ("f1",)),
-        Command("q", "files.leave", "Quit"),
+    "Plot": [
+        Command("p", "view.next_subject", "Plot total, remaining or waits"),
+        Command("v", "view.toggle_cumulative", "Histogram or cumulative curve"),
+        Command("L", "view.toggle_logarithmic", "Logarithmic time axis"),
+        Command("z", "view.zoom_in", "Zoom in"),
+        Command("Z", "view.zoom_out", "Zoom out"),
+        Command("<", "view.pan_left", "Pan the plot left"),
+        Command(">", "view.pan_right", "Pan the plot right"),
+        Command(".", "view.compute_again", "Resume a cancelled curve"),
     ],
 }
 ALL_COMMANDS = [command for group in COMMANDS.values() for command in group]

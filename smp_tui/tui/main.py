@@ -127,7 +127,6 @@ class MainScreen(Page):
     def on_resize(self) -> None:
         # The styles for the new size apply after this handler.
         self.call_after_refresh(self.show)
-        self.call_after_refresh(self.editor.place)
 
     def _view_of(self, kind: type[V]) -> V:
         return next(view for view in self._views if isinstance(view, kind))
@@ -146,6 +145,9 @@ class MainScreen(Page):
         self._show_keys()
         stale = self.plotting.is_stale(self.study)
         self._summary.show(self.controller, self.plotting.curves, stale)
+        if self.editor.display:
+            # Its cell moves whenever the summary gains or loses a line.
+            self.call_after_refresh(self.editor.place)
 
     def _show_tabs(self) -> None:
         titles = [f"{key} {kind.TITLE}" for key, kind in VIEWS.items()]

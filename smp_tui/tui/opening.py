@@ -16,7 +16,6 @@ from smp_tui.base.errors import AmbiguousInputError, SmpError
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.option_words import without_flags
 from smp_tui.base.progress import Progress
-from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.progress import progress_bar, runner_for
 from smp_tui.tui.widgets.words import Words, hints
@@ -124,6 +123,6 @@ class Opening(Page):
             self.app.push_screen(Import(request.files, request.reading, accept, problem))
 
     def action_help(self) -> None:
-        from smp_tui.tui.dialogs.text_page import help_page
+        from smp_tui.tui.dialogs.help_page import HelpPage
 
-        self.app.push_screen(help_page(self.size.width, charset_of(self)))
+        self.app.push_screen(HelpPage())

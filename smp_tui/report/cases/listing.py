@@ -82,7 +82,8 @@ class Listing:
             case = int(self.places[row])
             took, events = self.log.durations[case], self.log.case_events[case]
             slower = format_percent(float((self.log.durations < took).mean()))
-            return f"{format_duration(took)} in {counted(events, 'event')}, longer than {slower}"
+            length = f"{format_duration(took)} in {counted(events, 'event')}"
+            return f"{length}, longer than {slower} of cases"
         silence = format_duration(forecasts.silences[row])
         if forecasts.stalled[row]:
             return f"silent for {silence}, longer than any case that went on from here"

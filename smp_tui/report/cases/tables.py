@@ -54,13 +54,14 @@ class CaseList:
         return self._sorted[order]
 
     def table(self, rows: Ints, id_width: int | None = None) -> Table:
-        """With `id_width`, a longer id keeps its end, where ids tend to differ."""
+        """With `id_width`, a longer id keeps its last words, where ids tend to differ."""
 
         def row(index: int) -> list[str]:
             case = int(rows[index])
             own = self.ids[case]
             if id_width and len(own) > id_width:
-                own = "…" + own[1 - id_width :]
+                end = own[-id_width:]
+                own = "…" + (end.partition(" ")[2] or end[1:])
             return [own, *self.cells(case)]
 
         first = Column("case", width=id_width or 0, left=True)
@@ -180,7 +181,8 @@ def _date_style(forecasts: Forecasts) -> tuple[Callable[[list[int]], list[str]],
     return dates_of, max(len(widest), len("Jun 2024") if far else 0)
 
 
-def timeline_table(stays: Sequence[Stay], *, is_open: bool) -> Table:
+def timeline_table(stays: Sequence[Stay], steps: Sequence[str], *, is_open: bool) -> Table:
+    """`steps` are all those of the log, which say how a name can be shortened."""
     longest = max((stay.wait or 0 for stay in stays), default=0) or 1
     columns = [
         Column("when", optional=2, is_aside=True),
@@ -205,4 +207,4 @@ def timeline_table(stays: Sequence[Stay], *, is_open: bool) -> Table:
                 f"{(wait or 0) / longest:.3f}",
             ]
         )
-    return Table.of(columns, rows)
+    return Table(columns, len(rows), rows.__getitem__, [*steps, *(row[1] for row in rows)])

@@ -6,7 +6,7 @@ from smp_tui.base.errors import OutputError
 from smp_tui.workspace.storage.targets import SUFFIX
 
 FORMATS = {
-    ".html": "one page with the plot",
+    ".html": "one page with the findings, the map and the plots",
     ".md": "Markdown",
     ".csv": "states, transitions, curve and any forecasts, a file each",
     ".json": "the JSON report",

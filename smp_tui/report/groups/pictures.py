@@ -10,15 +10,12 @@ from smp_tui.analysis.groups.comparison import Groups
 from smp_tui.analysis.groups.partition import FEW_CASES
 from smp_tui.base.arrays import Bools, Floats, Ints, ratio, sum_by
 from smp_tui.base.durations import format_duration
+from smp_tui.report.layout import LEVELS, Pieces
 
-_LEVELS = " ▁▂▃▄▅▆▇█"
 UNFINISHED = "░"
 _SKEWED = 8
 """Where P95 is so many times the median, a linear axis would put most cases in one cell."""
 _WIDEST_BAR = 12
-
-Line = list[tuple[str, str]]
-"""Pieces of text, each with its style."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,7 @@ class Axis:
         shares[-1] += beyond
         # A full block would run into the picture above it.
         levels = np.ceil(7 * shares / shares.max() - 1e-6).astype(int)
-        return "".join(_LEVELS[level] for level in levels)
+        return "".join(LEVELS[level] for level in levels)
 
 
 def signed_bar(share: float, half: int) -> str:
@@ -83,7 +80,9 @@ class Trend:
         return cls(bar_of, means, cases, marked, float(top) or 1.0)
 
 
-def trend_lines(groups: Groups, width: int, height: int, selected: int | None = None) -> list[Line]:
+def trend_lines(
+    groups: Groups, width: int, height: int, selected: int | None = None
+) -> list[Pieces]:
     """The mean above the number of cases, on one axis of periods."""
     margin = 14
     room = max(width - margin, 10)
@@ -105,7 +104,7 @@ def trend_lines(groups: Groups, width: int, height: int, selected: int | None = 
             line = [(f"{label if is_top else '':>{margin - 2}} {'┤' if is_top else '│'}", "dim")]
             for bar, level in enumerate(np.clip(eighths - 8 * (rows - 1 - row), 0, 8).tolist()):
                 is_hollow = level and trend.unfinished[bar] and style != "dim"
-                cell = UNFINISHED if is_hollow else _LEVELS[int(level)]
+                cell = UNFINISHED if is_hollow else LEVELS[int(level)]
                 line.append(((cell * thick).ljust(step), "magenta" if bar == chosen else style))
             lines.append(line)
     return [*lines, [(" " * margin, ""), *_period_labels(groups, trend, step, room, selected)]]
@@ -113,7 +112,7 @@ def trend_lines(groups: Groups, width: int, height: int, selected: int | None = 
 
 def _period_labels(
     groups: Groups, trend: Trend, step: int, room: int, selected: int | None
-) -> Line:
+) -> Pieces:
     """As many as fit, and first the selected one's, with a pointer to its bar."""
     labels: dict[int, tuple[str, str]] = {}
     if selected is not None:

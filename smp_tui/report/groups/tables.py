@@ -10,15 +10,18 @@ from smp_tui.base.durations import format_duration, format_signed, spell_duratio
 from smp_tui.base.numbers import format_percent
 from smp_tui.report.groups.pictures import Axis, signed_bar
 from smp_tui.report.groups.words import LATE
-from smp_tui.report.layout import Column, Table
+from smp_tui.report.layout import Column, Table, clipped
 from smp_tui.workspace.study import Study
 
-_LONGEST_VALUE = 16
+_SHORTEST_VALUE, _BESIDE_VALUES = 20, 72
 _AMPLE_PICTURE = 16
 
 
-def drivers_table(drivers: Drivers, more: Sequence[str] = (), *, with_values: bool = True) -> Table:
-    """`more` names further rows, which have no figures."""
+def drivers_table(
+    drivers: Drivers, more: Sequence[str] = (), *, with_values: bool = True, width: int = 80
+) -> Table:
+    """`more` names further rows, which have no figures. Values are cut to suit the width."""
+    room = max((width - _BESIDE_VALUES) // 2, _SHORTEST_VALUE)
     columns = [
         Column("column", is_name=True),
         Column("explains"),
@@ -35,18 +38,16 @@ def drivers_table(drivers: Drivers, more: Sequence[str] = (), *, with_values: bo
             format_percent(driver.explained),
             str(driver.explained / top),
             "" if driver.known_at_start else LATE,
-            *(_extreme(*group) for group in drivers.extremes[driver.column]),
+            *(
+                f"{clipped(name, room)}: {format_duration(median)}"
+                for name, median in drivers.extremes[driver.column]
+            ),
         ]
         for driver in drivers.ranked
     ]
     rows += [[name, "", "0", "", "", ""] for name in more]
     shown = len(columns) if with_values and drivers.ranked else 4
     return Table.of(columns[:shown], [row[:shown] for row in rows])
-
-
-def _extreme(name: str, median: float) -> str:
-    short = name if len(name) <= _LONGEST_VALUE else f"{name[: _LONGEST_VALUE - 1]}…"
-    return f"{short}: {format_duration(median)}"
 
 
 def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Table:
@@ -108,8 +109,8 @@ def steps_table(
         Column("time after", is_name=True),
         Column("visits", optional=4, gap=1),
         Column("visited more", gap=1),
-        Column("mean wait", optional=1, gap=1),
-        Column("waits longer", gap=1),
+        Column("mean wait", optional=1),
+        Column("waits longer"),
         *([Column("", left=True, is_picture=True, optional=2, gap=1)] if half_bar else []),
     ]
     top = max((abs(step.from_visits + step.from_waits) for step in steps), default=0) or 1.0

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from smp_tui.base.durations import format_duration, units_in_force
 from smp_tui.base.numbers import format_percent
 from smp_tui.report.charset import Charset
+from smp_tui.report.layout import bar
 from smp_tui.report.process_map import labels
 from smp_tui.report.process_map.canvas import Role, Span
 from smp_tui.report.process_map.graph import MapStep, ProcessMap
 from smp_tui.report.process_map.room import GAP, Room
-
-_EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 def headings(graph: ProcessMap, room: Room) -> str:
@@ -75,6 +74,4 @@ def _bar(graph: ProcessMap, step: MapStep, width: int, charset: Charset) -> Iter
         glyph, role = ("░", Role.SAVED) if after < before else ("▒", Role.ADDED)
         yield Span(charset(glyph * rest).ljust(width - kept), role)
         return
-    whole, eighths = divmod(round(8 * after), 8)
-    bar = "#" * round(after) if charset.ascii else "█" * whole + _EIGHTHS[eighths].strip()
-    yield Span(bar.ljust(width), Role.BAR)
+    yield Span(bar(after / width if width else 0, width, charset).ljust(width), Role.BAR)

@@ -13,6 +13,15 @@ def _span(interval: Interval) -> str:
     return f"{format_with_minus(interval.low)} to {format_with_minus(interval.high)}"
 
 
+def _runs(pairs: list[tuple[int, int]]) -> str:
+    """Pairs that share a rank are joined, as in `2 to 4, 8 and 9`."""
+    runs: list[tuple[int, int]] = []
+    for upper, lower in pairs:
+        first = runs.pop()[0] if runs and runs[-1][1] == upper else upper
+        runs.append((first, lower))
+    return ", ".join(f"{a} {'and' if b == a + 1 else 'to'} {b}" for a, b in runs)
+
+
 def intervals_section(study: Study, intervals: Intervals, most: int | None = None) -> Section:
     states, names = study.after.states, study.model.states.names
     cases = counted(study.log.cases, "case")
@@ -32,8 +41,8 @@ def intervals_section(study: Study, intervals: Intervals, most: int | None = Non
         words.append("With so few cases, the true intervals are wider than these.")
     rank = {name: number for number, name in enumerate(intervals.impacts, start=1)}
     if intervals.ties:
-        pairs = ", ".join(f"{rank[upper]} and {rank[lower]}" for upper, lower in intervals.ties)
-        words.append(f"These ranks cannot be told apart: {pairs}.")
+        runs = _runs([(rank[upper], rank[lower]) for upper, lower in intervals.ties])
+        words.append(f"These ranks cannot be told apart from their neighbours: {runs}.")
     else:
         words.append("The top ranks can all be told apart.")
     rows = [

@@ -35,4 +35,4 @@ def selection_section(selection: Selection) -> Section:
         for c in selection.candidates
     ]
     columns = list(map(Column, ("", "order", "bands", "states", "distance", "gap", "KS")))
-    return Section(title, words, Table.of(columns, rows))
+    return Section(title, words, Table.of(columns, rows), selection.candidates.index(chosen))

@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 
-from textual.geometry import Region
-
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.numbers import counted
 from smp_tui.base.option_kinds import PATH
+from smp_tui.tui.actions.view import ask_filter
 from smp_tui.tui.dialogs.files import PathSuggester
 from smp_tui.tui.dialogs.form import Form, FormField
 from smp_tui.tui.main import MainScreen
 from smp_tui.tui.views.cases import CasesView
-from smp_tui.tui.widgets.editor import Prompt
 
 
 def cases_view(main: MainScreen) -> None:
@@ -32,18 +30,13 @@ def sort_cases(main: MainScreen) -> None:
 def filter_cases(main: MainScreen) -> None:
     view = main.open_view(CasesView)
     view.enter_case(False)
-    before = view.containing
 
-    def narrow(text: str) -> None:
-        view.narrow(text.strip())
+    def narrow(text: str) -> str:
+        view.narrow(text)
         main.show()
-        main.editor.say(f"{counted(view.list.table.length, 'case')} · enter keeps the filter")
+        return counted(view.list.table.length, "case")
 
-    def place() -> Region:
-        return Region(1, view.region.y, 30, 1)
-
-    hint = "Type part of an id. enter keeps the filter, and esc drops it."
-    main.editor.open(Prompt(place, before, hint, narrow, narrow, lambda: narrow(before)))
+    ask_filter(main, view, "an id", view.containing, narrow)
 
 
 def forecast_file(main: MainScreen) -> None:
@@ -55,14 +48,17 @@ def forecast_file(main: MainScreen) -> None:
         main.open_view(CasesView)
 
     about = (
-        "Every case of the file is taken to be running, and is forecast from its last event or "
-        "from the date. A date inside this log cuts it there too. No path leads back to this log."
+        "Each case of the file counts as running. It is forecast from its last event, or from the "
+        "date, which also cuts this log if it falls inside it. "
+        "Leave the path empty for this log's own cases."
     )
     entries = [
         FormField("Path", now.forecast or "", PathSuggester()),
         FormField("As of", now.as_of or ""),
     ]
-    main.app.push_screen(Form("Forecast the cases of a file", about, entries, submit))
+    main.app.push_screen(
+        Form("Forecast the cases of a file", about, entries, submit, verb="forecast")
+    )
 
 
 def toggle_tuning(main: MainScreen) -> None:

@@ -41,7 +41,9 @@ def _ask_path(
         return write(typed_path(values[0]))
 
     entries = [FormField("Path", str(path), PathSuggester())]
-    main.app.push_screen(Form(heading, about, entries, submit, problem=problem))
+    main.app.push_screen(
+        Form(heading, about, entries, submit, problem=problem, verb=heading.lower())
+    )
 
 
 def _on_failure(
@@ -66,7 +68,7 @@ def save(
         named = typed if typed.suffix or typed.is_dir() else typed.with_name(typed.name + SUFFIX)
         return partial(_save_to, main, named, then)
 
-    about = "The model and its scenarios, without case ids or dates. It opens without the log."
+    about = "The model and its scenarios, with no case ids or dates. It needs no log."
     _ask_path(
         main, "Save", about, path or main.controller.workspace.suggested_path(), write, problem
     )

@@ -51,7 +51,9 @@ def goal(main: MainScreen) -> None:
 
     suggestion = f"mean={format_duration(max(0.9 * main.study.after.mean, 1))}"
     about = "A target for the mean or a percentile, such as mean=9d, median=5d or p90=20d."
-    main.app.push_screen(Form("Goal seek", about, [FormField("Goal", suggestion)], submit))
+    main.app.push_screen(
+        Form("Goal seek", about, [FormField("Goal", suggestion)], submit, verb="seek")
+    )
 
 
 def seek(main: MainScreen, target: Goal) -> None:
@@ -106,4 +108,4 @@ def notes(main: MainScreen) -> None:
         verdict = "" if summary.is_poor(curves.fit) else summary.verdict(study, curves.fit, refit)
         method = f"The curve comes from the {curves.current.method} method."
         found[-1] += f" {method} Against the log, {summary.fit_words(curves.fit)}. {verdict}"
-    main.app.push_screen(TextPage("Notes", ["\n\n".join(visible(in_app_words(n)) for n in found)]))
+    main.app.push_screen(TextPage("Notes", "\n\n".join(visible(in_app_words(n)) for n in found)))

@@ -1,18 +1,19 @@
 """Changing what is shown, and nothing else."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 from textual.geometry import Region
+from textual.widget import Widget
 
 from smp_tui.base.numbers import counted
 from smp_tui.report.model_tables import SORT_KEYS
 from smp_tui.tui.actions.groups import widen
+from smp_tui.tui.dialogs.help_page import HelpPage
 from smp_tui.tui.dialogs.palette import Palette
-from smp_tui.tui.dialogs.text_page import help_page
 from smp_tui.tui.main import MainScreen
 from smp_tui.tui.plot_controller import Subject
-from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.views.time import TimeView
 from smp_tui.tui.widgets.editor import Prompt
 
@@ -31,19 +32,29 @@ def time_view(main: MainScreen) -> None:
 
 def filter_states(main: MainScreen) -> None:
     view = main.open_view(TimeView)
-    states, before = view.states, view.states.containing
 
-    def narrow(text: str) -> None:
-        states.containing = text.strip()
+    def narrow(text: str) -> str:
+        view.states.containing = text
         main.show()
-        main.editor.say(f"{counted(states.table.length, 'state')} · enter keeps the filter")
-
-    def place() -> Region:
-        return Region(1, states.region.y, 30, 1)
+        return counted(view.states.table.length, "state")
 
     view.focus_pane("states")
-    hint = "Type part of a name. enter keeps the filter, and esc drops it."
-    main.editor.open(Prompt(place, before, hint, narrow, narrow, lambda: narrow(before)))
+    ask_filter(main, view.states, "a name", view.states.containing, narrow)
+
+
+def ask_filter(
+    main: MainScreen, over: Widget, what: str, before: str, narrow: Callable[[str], str]
+) -> None:
+    """`narrow` filters the list, and says how many rows are left."""
+
+    def follow(text: str) -> None:
+        main.editor.say(f"{narrow(text.strip())} · enter keeps the filter")
+
+    def place() -> Region:
+        return Region(1, over.region.y, 30, 1)
+
+    hint = f"Type part of {what}. enter keeps the filter, and esc drops it."
+    main.editor.open(Prompt(place, before, hint, follow, follow, lambda: follow(before)))
 
 
 def sort_states(main: MainScreen) -> None:
@@ -114,7 +125,7 @@ def _look(main: MainScreen, **changes: Any) -> None:
 
 
 def show_help(main: MainScreen) -> None:
-    main.app.push_screen(help_page(main.size.width, charset_of(main)))
+    main.app.push_screen(HelpPage())
 
 
 def palette(main: MainScreen) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
@@ -13,8 +13,9 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.base.progress import Progress
 from smp_tui.logs.origin import Attribute
-from smp_tui.report.layout import Column, Table
+from smp_tui.report.layout import Column, Table, clipped
 from smp_tui.report.summary import choice_words
+from smp_tui.tui.dialogs.search_list import MOVING
 from smp_tui.tui.widgets.frames import Dialog
 from smp_tui.tui.widgets.progress import runner_for
 from smp_tui.tui.widgets.table_view import TableView
@@ -25,7 +26,7 @@ from smp_tui.workspace.choosing.terms import Term, terms_of
 from smp_tui.workspace.control.jobs import Job, LatestJobRunner
 from smp_tui.workspace.sources import Source
 
-_KEYS = {"enter": "apply", "tab": "add, and stay", "↑↓": "row", "esc": "cancel"}
+_KEYS = {"enter": "apply", "tab": "add, and stay", "↑↓": "move", "esc": "cancel"}
 _FRAME = 10
 """The cells of a row that go to the border, the pointer and the gaps."""
 _HINT = "a column, a value, or a test such as amount>100 or team!=red"
@@ -33,13 +34,7 @@ _HINT = "a column, a value, or a test such as amount>100 or team!=red"
 
 class CaseChooser(Dialog):
     AUTO_FOCUS = "Field"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)"),
-        Binding("down", "move(1)"),
-        Binding("pageup", "move(-10)"),
-        Binding("pagedown", "move(10)"),
-        Binding("tab", "add"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [*MOVING, Binding("tab", "add")]
 
     def __init__(
         self, source: Source, choice: CaseFilter, submit: Callable[[CaseFilter], object]
@@ -73,6 +68,9 @@ class CaseChooser(Dialog):
     def _take_columns(self, columns: dict[str, Attribute]) -> None:
         self._offers = replace(self._offers, columns=columns)
         self._list_again(keep_row=True)
+
+    def on_resize(self) -> None:
+        self._list.show(_table(self._listed, self.size.width))
 
     def on_input_changed(self) -> None:
         self._list_again()
@@ -197,9 +195,7 @@ def _table(listed: list[Offer], width: int) -> Table:
     room = max(width - names - len(f"{most:,}") - _FRAME, 8)
 
     def row(offer: Offer) -> list[str]:
-        about = offer.about
-        if cell_len(about) > room:
-            about = f"{set_cell_size(about, room - 1)}…"
+        about = clipped(offer.about, room)
         return [offer.label, "" if offer.cases is None else f"{offer.cases:,}", about]
 
     rows = list(map(row, listed))

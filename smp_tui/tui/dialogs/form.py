@@ -47,10 +47,11 @@ class Form(Dialog):
         submit: Callable[[list[str]], object],
         preview: Callable[[list[str], Progress], str] | None = None,
         problem: str = "",
+        verb: str = "apply",
     ) -> None:
         moving = {"↑↓": "field"} if len(entries) > 1 else {}
         completing = {"tab": "complete"} if any(entry.suggester for entry in entries) else {}
-        super().__init__(heading, {"enter": "apply", **moving, **completing, "esc": "cancel"})
+        super().__init__(heading, {"enter": verb, **moving, **completing, "esc": "cancel"})
         self._about, self._entries, self._submit, self._preview = about, entries, submit, preview
         self._fields = [Field(entry.value, entry.suggester) for entry in entries]
         self._feedback, self._problem = Words(), Words(problem, classes="problem optional")

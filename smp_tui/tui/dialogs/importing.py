@@ -15,8 +15,8 @@ from smp_tui.base.option import flag_of
 from smp_tui.base.option_table import READING, ReadOptions, fields_for, form_options, values_of
 from smp_tui.base.option_words import without_flags
 from smp_tui.base.progress import Progress
-from smp_tui.report.layout import Column, Table
-from smp_tui.tui.dialogs.answer_list import AnswerList, clipped
+from smp_tui.report.layout import Column, Table, clipped
+from smp_tui.tui.dialogs.answer_list import AnswerList
 from smp_tui.tui.dialogs.import_questions import Question, table_questions, xes_questions
 from smp_tui.tui.dialogs.option_form import Values, option_form
 from smp_tui.tui.widgets.frames import Dialog
@@ -98,6 +98,7 @@ class Import(Dialog):
         self._asked = ""
         self._show_answers(cursor)
         self._rows.display = bool(preview and preview.header)
+        self.box.set_class(preview is None, "-brief")
         if preview:
             dates = (f" {raw}  is read as  {read}" for raw, read in preview.dates[:2])
             self._dates.say(("\n".join(dates), "cyan"))

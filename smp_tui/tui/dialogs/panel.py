@@ -91,8 +91,11 @@ class Panel(Dialog, Generic[T]):
         self._answers, self._answered_for = [answer], self._controller.study
         section = self._present(answer)
         entitle(self.box, section.title)
-        self._words.say("\n".join(section.words))
-        self._table.show(section.table or Table.of([], []))
+        self._words.say("\n".join(map(in_app_words, section.words)))
+        self._table.show(section.table or Table.of([], []), section.chosen_row)
+        self.on_resize()
+
+    def on_resize(self) -> None:
         self.box.set_class(self._table.table.length > self.app.size.height / 2, "-full")
         self.call_after_refresh(self.on_table_view_moved)
 

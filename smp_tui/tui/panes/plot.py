@@ -14,6 +14,7 @@ from textual.widgets import Static
 
 from smp_tui.report import plot
 from smp_tui.report.chart import Chart
+from smp_tui.report.layout import Pieces
 from smp_tui.report.names import Shortener
 from smp_tui.report.pictures import NO_CURVE, Picture
 from smp_tui.report.plot_cells import SHADE
@@ -28,9 +29,9 @@ class _Canvas(Static):
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines: list[plot.Pieces] = []
+        self._lines: list[Pieces] = []
 
-    def show(self, lines: list[plot.Pieces]) -> None:
+    def show(self, lines: list[Pieces]) -> None:
         self._lines = lines
         self.refresh()
 

@@ -71,10 +71,9 @@ class StatesPane(TableView):
         states = self._study.after.states
         remaining, seen = format_duration(states.remaining[history]), states.observations[history]
         name = self._study.model.states.names[history]
-        until, ending = until_words(self._study, history), ending_words(self._study, history)
-        facts = [
-            fact for fact in (ending, until, f"{remaining} remaining", f"seen {seen:,}×") if fact
-        ]
+        until = until_words(self._study, history, briefly=self.screen.size.width < _ROOMY)
+        facts = [self._change(self._study, history), ending_words(self._study, history), until]
+        facts = [*filter(None, facts), f"{remaining} remaining", f"seen {seen:,}×"]
         # Facts give way before the line would wrap, unless the name alone makes it do so.
         width = max(self.screen.size.width - 2, 1)
         room = width * -(-(cell_len(name) + len(facts[0]) + 9) // width)
@@ -85,6 +84,13 @@ class StatesPane(TableView):
             (name, "bold"),
             (f": {' · '.join(facts)}", "dim"),
         ]
+
+    @staticmethod
+    def _change(study: Study, history: int) -> str:
+        was, now = (
+            format_duration(own.states.means[history]) for own in (study.before, study.after)
+        )
+        return f"mean wait {was} → {now}" if was != now else ""
 
     def _follow(self, study: Study, histories: Ints) -> int:
         """The row of the selected state; after a change of order, the first that ends alike."""

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from smp_tui.analysis.fit import JUDGED
 from smp_tui.base.numbers import counted
 from smp_tui.report import summary
 from smp_tui.report.clock_words import clock_parts, work_words
-from smp_tui.report.layout import Column, Table, table_lines
+from smp_tui.report.layout import Column, Pieces, Table, clipped, table_lines
 from smp_tui.report.names import Shortener
 from smp_tui.report.open_words import open_lines
 from smp_tui.report.summary import LOG, MODEL, REPLAYED, WHAT_IF
@@ -20,9 +20,6 @@ from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.results import Curves, SecondOpinion
 from smp_tui.workspace.scenarios import DEFAULT_NAME
 from smp_tui.workspace.study import Study
-
-Line = list[tuple[str, str]]
-"""Pieces of text, each with its style."""
 
 _SIDE_BY_SIDE, _LEFT = 170, 72
 """From this width the quantiles stand beside the facts, which then get so many cells."""
@@ -59,7 +56,7 @@ class SummaryPane(Words):
         shown, width = _Shown(controller, curves, stale), self.screen.size.width - 2
         if width >= _SIDE_BY_SIDE:
             table = self._quantiles(shown, width - _LEFT)
-            pairs = zip_longest(self._facts(shown), table, fillvalue=Line())
+            pairs = zip_longest(self._facts(shown), table, fillvalue=Pieces())
             lines = [
                 [*left, (" " * (_LEFT - self._length(left)), ""), *right] for left, right in pairs
             ]
@@ -76,27 +73,25 @@ class SummaryPane(Words):
             lines.append([(next(fitting, wordings[-1]), "yellow")])
         if self.screen.size.height >= _LOW_HEIGHT and (warning := warning_line(shown.opinion)):
             lines.append([(warning, "yellow")])
-        self.say(*[piece for line in lines for piece in (("\n", ""), *line)][1:])
+        self.say_lines(lines)
 
-    def _length(self, line: Line) -> int:
+    def _length(self, line: Pieces) -> int:
         return sum(cell_len(charset_of(self)(text)) for text, _ in line)
 
     def _fitted(self, text: str, width: int) -> str:
         charset = charset_of(self)
         return Shortener([charset(text)], charset("…"))(charset(text), max(width, 12))
 
-    def _clock(self, study: Study, width: int) -> Line:
+    def _clock(self, study: Study, width: int) -> Pieces:
         """What does not fit even in brief is cut at its end, which matters least."""
         charset, room = charset_of(self), width - len("Clock  ")
         for brief in False, True:
             text = charset(" · ".join(clock_parts(study.settings.clock, brief=brief)))
             if cell_len(text) <= room:
                 break
-        else:
-            text = set_cell_size(text, room - 1) + charset("…")
-        return [("Clock  ", ""), (text, "cyan")] if text else []
+        return [("Clock  ", ""), (clipped(text, room, charset("…")), "cyan")] if text else []
 
-    def _facts(self, shown: _Shown) -> list[Line]:
+    def _facts(self, shown: _Shown) -> list[Pieces]:
         study, room = shown.study, _LEFT - 3
         about = [counted(study.log.events, "event"), *summary.model_words(study)]
         about += filter(None, [work_words(study.log)])
@@ -112,7 +107,7 @@ class SummaryPane(Words):
             [(self._fitted(_status(shown.controller), room), "magenta")],
         ]
 
-    def _heading(self, study: Study, width: int) -> Line:
+    def _heading(self, study: Study, width: int) -> Pieces:
         """Where room is short, the counts go first; then the choice and the name are cut."""
         settings = study.settings
         cases, period = summary.cases_words(study), summary.period(study)
@@ -127,7 +122,7 @@ class SummaryPane(Words):
         name = self._fitted(study.name, max(room - self._length([(cases, "")]), room // 3))
         return [(name, "bold"), (f" · {self._fitted(cases, room - cell_len(name))}{tail}", "")]
 
-    def _mean(self, shown: _Shown, width: int, status: str) -> Line:
+    def _mean(self, shown: _Shown, width: int, status: str) -> Pieces:
         mean = summary.mean_of(shown.study)
         for label in "Mean case time  ", "Mean  ":
             spare = width - self._length([(label + mean + status, "")])
@@ -155,7 +150,7 @@ class SummaryPane(Words):
             *([REPLAYED] if disagrees else []),
         )
 
-    def _quantiles(self, shown: _Shown, width: int) -> list[Line]:
+    def _quantiles(self, shown: _Shown, width: int) -> list[Pieces]:
         study, self._names = shown.study, self._row_names(shown)
         deadlines, curves = (
             study.settings.deadlines,
@@ -173,7 +168,7 @@ class SummaryPane(Words):
             Table.of(columns, rows), width - len("   unsure"), charset_of(self)
         )
         said = remarks(shown.controller, shown.curves, shown.stale, shown.opinion)
-        lines: list[Line] = [[(header, "dim")]]
+        lines: list[Pieces] = [[(header, "dim")]]
         for name, text in zip(self._names, texts, strict=True):
             remark = said.get(name, Remark())
             fitting = (

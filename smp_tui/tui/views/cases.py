@@ -19,7 +19,6 @@ from smp_tui.report.cases.tables import USUAL
 from smp_tui.report.layout import Table
 from smp_tui.tui.views.cases_panes import CasePane, CasesPane
 from smp_tui.tui.views.view import Cursor, View
-from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
 from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.control.controller import Controller
@@ -67,13 +66,11 @@ class CasesView(View):
         yield from (self._headline, Horizontal(self.list, self._case), self._line)
 
     @property
-    def takes_results(self) -> bool:
-        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
-
-    @property
     def caption(self) -> str:
         if self._list_jobs.busy or not (listing := self._listing):
             return "working…" if self._list_jobs.busy else ""
+        if not self.list.display:
+            return "one case, step by step"
         what = "finished" if self._has_both else "all"
         if listing.forecasts:
             running = listing.forecasts.running

@@ -114,9 +114,13 @@ class CasePane(Vertical):
         self._jobs.start(Job("Tracing", partial(listing.detail, row), done, failed, (listing, row)))
 
     def _show(self, stays: list[Stay], picture: Picture, *, is_open: bool) -> None:
-        cursor = None if self._stays else len(stays)
+        """The cursor begins where an open case stands, or on a finished one's longest wait."""
+        waits = [stay.wait or 0 for stay in stays]
+        first = waits.index(max(waits)) if waits and not is_open else len(stays)
+        cursor = None if self._stays else first
+        steps = list(map(str, self._shown[0].log.steps)) if self._shown else []
         self._stays, self._picture = stays, picture
-        self.timeline.show(timeline_table(stays, is_open=is_open), cursor)
+        self.timeline.show(timeline_table(stays, steps, is_open=is_open), cursor)
         # It scrolls by its height, which follows its rows only after the next layout.
         self.call_after_refresh(lambda: self.timeline.show(self.timeline.table))
         self._plot.show(replace(picture, view=self._look))

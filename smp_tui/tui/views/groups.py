@@ -19,7 +19,7 @@ from smp_tui.report.groups.tables import drivers_table, groups_table
 from smp_tui.report.layout import Table
 from smp_tui.tui.views.groups_panes import DetailPane, TrendPane, picture_width
 from smp_tui.tui.views.view import Cursor, View
-from smp_tui.tui.widgets.frames import WIDE, Page
+from smp_tui.tui.widgets.frames import WIDE
 from smp_tui.tui.widgets.progress import progress_of
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.tui.widgets.words import Words
@@ -82,10 +82,6 @@ class GroupsView(View):
 
     def compose(self) -> ComposeResult:
         yield from (self._headline, self._trend, self._list, self._detail)
-
-    @property
-    def takes_results(self) -> bool:
-        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
 
     @property
     def row(self) -> int:
@@ -217,7 +213,7 @@ class GroupsView(View):
         self._offered = [Grouping(driver.column) for driver in drivers.ranked] + [*more.values()]
         said = " ".join(words.drivers_sentences(drivers)) if origin else _NO_COLUMNS
         said = in_app_words(found) if isinstance(found, SmpError) else said
-        self._show_list(said, drivers_table(drivers, list(more)))
+        self._show_list(said, drivers_table(drivers, list(more), width=self.screen.size.width))
 
     def _show_list(self, headline: str, table: Table, telling: int = 0) -> None:
         names, name = self._names_in(table), self._selected.get(self.grouping)

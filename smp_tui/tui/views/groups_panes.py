@@ -1,5 +1,6 @@
 """The Groups view's panes below and beside its list: why a group differs, and the trend."""
 
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
@@ -15,6 +16,8 @@ from smp_tui.tui.widgets.words import Words, entitle
 from smp_tui.workspace.study import Study
 
 _MOST_STEPS = 200
+_BESIDE_TITLE = 9
+"""The cells that a title's rule, spaces and dot take."""
 
 
 def picture_width(width: int) -> int:
@@ -50,10 +53,15 @@ class DetailPane(Vertical):
         shown = telling(steps)[:_MOST_STEPS] if group.is_comparable else []
         names = study.model.states.names
         edited = {names[history] for history in edited_histories(study)}
-        table = steps_table(shown, min(max((width - 70) // 4, 3), 16), edited)
+        table = steps_table(shown, min(max((width - 94) // 3, 3), 16), edited)
         title, text = f"Why: {words.subject(groups, row)}", words.why(groups, row, steps)
         if shown:
-            title += f", against {words.compared_with(groups, row)} · {words.interval_words(group)}"
+            against, interval = (
+                f", against {words.compared_with(groups, row)}",
+                words.interval_words(group),
+            )
+            has_room = cell_len(title + against + interval) + _BESIDE_TITLE <= width
+            title += f"{against if has_room else ''} · {interval}"
         if groups.partition.kind == "variants" and group.name != REST:
             text = f"{group.name}\n{text}"
         self._show(title, text, table, [step.name for step in shown])
@@ -79,5 +87,4 @@ class TrendPane(Words):
     def on_resize(self) -> None:
         if self._shown and self.size.height > 2:
             groups, row = self._shown
-            lines = trend_lines(groups, self.size.width, self.size.height, row)
-            self.say(*[piece for line in lines for piece in [("\n", ""), *line]][1:])
+            self.say_lines(trend_lines(groups, self.size.width, self.size.height, row))

@@ -16,7 +16,6 @@ from smp_tui.report.process_map.neighbours import neighbours_of_step, repeated_i
 from smp_tui.tui.terminal import charset_of
 from smp_tui.tui.views.map_pane import MARGIN, STYLES, MapPane
 from smp_tui.tui.views.view import Cursor, View
-from smp_tui.tui.widgets.frames import Page
 from smp_tui.tui.widgets.words import Words
 from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.control.jobs import Job, LatestJobRunner
@@ -62,10 +61,6 @@ class MapView(View):
         yield from (self._pane, self._details)
 
     @property
-    def takes_results(self) -> bool:
-        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
-
-    @property
     def caption(self) -> str:
         if self._drawing_jobs.busy:
             return "drawing…"
@@ -76,8 +71,8 @@ class MapView(View):
     @property
     def hints(self) -> dict[str, str]:
         if isinstance(self._pane.selected, MapRoute):
-            return {"e": "edit", "t": "wait", "d": "remove", "tab": "next", "u": "undo"}
-        return {"e": "edit", "tab": "routes", ")": "more", "(": "fewer", "a": "add", "u": "undo"}
+            return {"e": "edit", "t": "wait", "d": "remove", "tab": "next"}
+        return {"e": "edit", "tab": "routes", ")": "more", "(": "fewer"}
 
     @property
     def cursor(self) -> Cursor | None:
@@ -194,8 +189,7 @@ class MapView(View):
         def done(lines: list[Line]) -> None:
             if legend:
                 lines = [*lines, *([] for _ in range(height + 1 - len(lines))), *legend]
-            spans = [span for line in lines for span in (*line, Span("\n"))][:-1]
-            self._details.say(*((span.text, STYLES[span.role]) for span in spans))
+            self._details.say_lines([(s.text, STYLES[s.role]) for s in line] for line in lines)
 
         self._run(self._detail_jobs, work, done, _is_small(study))
 

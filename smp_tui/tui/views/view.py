@@ -8,6 +8,7 @@ from textual.containers import Vertical
 from textual.geometry import Region
 from textual.message import Message
 
+from smp_tui.tui.widgets.frames import Page
 from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.places import Place
 
@@ -32,6 +33,10 @@ class View(Vertical):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self.controller = controller
+
+    @property
+    def takes_results(self) -> bool:
+        return self.is_attached and isinstance(self.screen, Page) and self.screen.takes_results
 
     def show(self) -> None:
         """Draw the study. Called while the view is in front, after any change and any resize."""

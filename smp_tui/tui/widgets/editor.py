@@ -11,6 +11,7 @@ from textual.widgets import Input
 
 from smp_tui.base.errors import SmpError
 from smp_tui.tui.widgets.words import Field, Words
+from smp_tui.tui.wording import in_app_words
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Editor(Field):
 
     def refuse(self, error: SmpError) -> None:
         if self._prompt:
-            self._feedback.say((str(error), "red") if self.value else self._prompt.hint)
+            self._feedback.say((in_app_words(error), "red") if self.value else self._prompt.hint)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         """A value that was only shown is rounded, so it is applied only once it has been typed."""
@@ -88,7 +89,7 @@ class Editor(Field):
         try:
             self._prompt.apply(self.value)
         except SmpError as error:
-            problem = (f"Not applied. {error}", "bold red")
+            problem = (f"Not applied. {in_app_words(error)}", "bold red")
             self._feedback.say(problem if self.value.strip() else self._prompt.hint)
         else:
             self._close()

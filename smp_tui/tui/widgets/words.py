@@ -1,5 +1,7 @@
 """Widgets for text, none of which takes anything for markup."""
 
+from collections.abc import Iterable
+
 from rich.cells import cell_len
 from rich.text import Text
 from textual.content import Content
@@ -7,6 +9,7 @@ from textual.suggester import Suggester
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
+from smp_tui.report.layout import Pieces
 from smp_tui.tui.terminal import charset_of
 
 
@@ -35,6 +38,9 @@ class Words(Static):
         self.text = text
         self.set_class(not text, "-empty")
         self.update(text, layout=not same_height)
+
+    def say_lines(self, lines: Iterable[Pieces]) -> None:
+        self.say(*[piece for line in lines for piece in (("\n", ""), *line)][1:])
 
     def _lines(self, text: Text) -> int:
         """How many lines the text takes; −1 if it wraps, which only a new layout can work out."""

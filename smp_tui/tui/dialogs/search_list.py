@@ -1,0 +1,71 @@
+"""A list under a field, which narrows as one types."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Generic, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from smp_tui.report.layout import Table
+from smp_tui.tui.widgets.frames import Dialog
+from smp_tui.tui.widgets.table_view import TableView
+from smp_tui.tui.widgets.words import Field, Words
+
+T = TypeVar("T")
+
+MOVING: list[BindingType] = [
+    Binding("up", "move(-1)"),
+    Binding("down", "move(1)"),
+    Binding("pageup", "move(-10)"),
+    Binding("pagedown", "move(10)"),
+]
+"""These keys reach a list while its field has the focus."""
+
+
+class SearchList(Dialog, Generic[T]):
+    AUTO_FOCUS = "Field"
+    BINDINGS: ClassVar[list[BindingType]] = MOVING
+    NOTHING: ClassVar[str] = "Nothing matches."
+
+    def __init__(self, heading: str, keys: dict[str, str]) -> None:
+        super().__init__(heading, {"type": "to search", "↑↓": "move", **keys})
+        self.field, self.grid = Field(), TableView(header=False)
+        self.found: Sequence[T] = []
+        self._nothing = Words(classes="optional")
+
+    def find(self, typed: str) -> Sequence[T]:
+        """`typed` is in small letters."""
+        raise NotImplementedError
+
+    def table(self) -> Table:
+        """A row for each of `found`."""
+        raise NotImplementedError
+
+    def choose(self, selected: T) -> None:
+        """Called once the list has closed."""
+        raise NotImplementedError
+
+    def first_row(self) -> int:
+        return 0
+
+    def body(self) -> ComposeResult:
+        yield from (self.field, self._nothing, self.grid)
+
+    def on_mount(self) -> None:
+        self.on_input_changed()
+
+    def on_resize(self) -> None:
+        self.grid.show(self.table())
+
+    def on_input_changed(self) -> None:
+        self.found = self.find(self.field.value.strip().casefold())
+        self._nothing.say("" if self.found else self.NOTHING)
+        self.grid.show(self.table(), self.first_row())
+
+    def action_move(self, rows: int) -> None:
+        self.grid.action_move(rows)
+
+    def on_input_submitted(self) -> None:
+        if self.found:
+            self.action_close()
+            self.choose(self.found[self.grid.cursor])
