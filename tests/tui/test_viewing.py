@@ -1,11 +1,16 @@
+import csv
 import random
+import re
+from datetime import datetime, timedelta
 from importlib import import_module
 
 import pytest
 
 from smp_tui.base.option_table import Method
 from smp_tui.tui.commands import ALL_COMMANDS
-from tests.builders import DEGENERATE, TICKETS, awkward_log, random_log, write_csv
+from smp_tui.tui.views import VIEWS
+from tests.builders import AWKWARD_NAMES, DEGENERATE, TICKETS, awkward_log, random_log, write_csv
+from tests.running_logs import TICKETS_OPEN
 from tests.tui.driver import NAMED, running
 
 
@@ -110,34 +115,65 @@ async def test_a_terminal_that_is_too_small_says_so():
         await app.sees("Mean case time", "Total time")
 
 
+def with_columns(path):
+    """Gives each case of a CSV a team and an amount, and a day of its own to begin on."""
+    header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow([*header, "team", "amount"])
+        for case, activity, time in rows:
+            number = int(case.removeprefix("id-"))
+            later = datetime.fromisoformat(time) + timedelta(days=3 * number)
+            writer.writerow([case, activity, later, AWKWARD_NAMES[number % 3], number % 17])
+    return path
+
+
+ANY_KEY = [command.key for command in ALL_COMMANDS if command.key not in "q/o"]
+ANY_KEY += [*sorted(NAMED), *["enter", "escape"] * 5, "x0.5", "0", "1h", "30%", "cap 1m", "/A"]
+KEYS_OF_VIEWS = {
+    "1": "tab down e t a d p v L s z",
+    "2": "tab down ) ( e t a d +",
+    "3": "enter enter tab down y Y G e escape",
+    "4": "enter enter tab down s v L e O F escape",
+}
+
+
 @pytest.mark.parametrize("seed", range(4))
 async def test_random_keys_crash_nothing(tmp_path, monkeypatch, seed):
     rng = random.Random(seed)
-    log = [awkward_log(), random_log(0), random_log(1, activities=9), DEGENERATE["mostly instant"]][
-        seed
-    ]
+    log = [awkward_log(), None, random_log(1, activities=9), DEGENERATE["mostly instant"]][seed % 4]
+    path = with_columns(write_csv(tmp_path / "log.csv", log)) if log else TICKETS_OPEN
+    settings = {"cases": 2000, "age_bands": 1, "open_cases": seed % 4 in (1, 2)}
     # Typing / in a path could lead out of the scratch folder.
     monkeypatch.setattr(
         "smp_tui.tui.actions.files.typed_path", lambda text: tmp_path / text.replace("/", "_")
     )
-    keys = [command.key for command in ALL_COMMANDS if command.key not in "q/o"]
-    keys += [
-        *sorted(NAMED),
-        *["enter", "escape"] * 5,
-        "x0.5",
-        "0",
-        "1h",
-        "30%",
-        "cap 1m",
-        "j",
-        "k",
-        "/A",
-    ]
-    async with running(write_csv(tmp_path / "log.csv", log), settings={"cases": 2000}) as app:
-        for _ in range(25):
-            await app.keys(*rng.choices(keys, k=22))
+    async with running(path, settings=settings) as app:
+        main = app.app.main
+        for number, own in 3 * list(KEYS_OF_VIEWS.items()):
+            while app.app.screen is not main or main.editor.display:
+                await app.keys("escape")
+            await app.keys(number)
+            assert type(main.view) is VIEWS[int(number)]
+            # Keys reach little in a view that is still empty.
+            await app.until(lambda: not re.search("working…|drawing…|esc cancels", app.text))
+            await app.keys(*rng.choices(own.split(), k=6))
             await app.pilot.resize_terminal(
-                *rng.choice([(80, 24), (80, 24), (130, 34), (45, 14), (20, 5)])
+                *rng.choice([(80, 24), (80, 24), (130, 34), (180, 40), (45, 14), (20, 5)])
             )
-        assert app.app.is_running
-        assert app.app.return_code is None
+            await app.keys(*rng.choices(ANY_KEY + 3 * own.split(), k=20))
+            assert app.app.return_code is None
+
+
+async def test_the_help_and_the_editor_follow_a_resize():
+    async with running(TICKETS) as app:
+        await app.keys("?")
+        await app.sees("Time: where it goes", "Edit the number in the row")
+        await app.pilot.resize_terminal(120, 36)
+        await app.until(lambda: "Set a deadline" in app.row("Time: where it goes"))
+        await app.keys("escape", "e", "x0.7")
+        for size in (200, 50), (80, 24), (120, 36):
+            await app.pilot.resize_terminal(*size)
+            await app.until(lambda: re.search(r"1 +Resolve .*x0\.7", app.text))
+        await app.keys("enter")
+        await app.sees("After Resolve: mean wait ")
