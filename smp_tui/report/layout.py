@@ -13,7 +13,7 @@ from smp_tui.report.names import READABLE, Shortener
 GAP = 2
 LUXURY = 3
 """Optional columns above this give way to long names; the others only to very short ones."""
-LONGEST_BAR = 20
+LONGEST_BAR, _AMPLE_BAR = 20, 10
 LEVELS = " ▁▂▃▄▅▆▇█"
 """A cell filled from below, by eighths."""
 
@@ -118,7 +118,8 @@ class TableLayout:
         widths = self.widths
         fitting = max(bisect_right(range(width), width, key=partial(self._needed, widths)) - 1, 4)
         bars = [index for index in widths if self._table.columns[index].is_bar]
-        if bars and fitting < self._shortener.longest:
+        # Words that all the names share say less than a longer bar does.
+        if bars and self._needed(widths, self._shortener.longest) + _AMPLE_BAR > width:
             fitting = min(fitting, self._shortener.longest_trimmed)
         for index in set(self._named) & set(widths):
             widths[index] = min(widths[index], fitting)

@@ -75,6 +75,9 @@ class TableView(Widget, can_focus=True):
         return self._header + self.table.length
 
     def on_resize(self) -> None:
+        # A pane that was lower for a moment must not keep its first rows out of view.
+        if self.cursor < self._rows_in_view:
+            self._top = 0
         self._scroll()
         self.refresh()
 
