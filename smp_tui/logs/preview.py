@@ -14,7 +14,7 @@ from smp_tui.logs.bytes.unpacking import Content, opened
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.columns.column_names import known_columns_only
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.shapes import plan_of
 from smp_tui.logs.columns.table_source import TableSource, file_source
 from smp_tui.logs.dates.calendar import spelled
@@ -75,7 +75,7 @@ def _of_source(source: TableSource, progress: Progress) -> Preview:
     except AmbiguousInputError as error:
         problems.append(str(error))
         plan = plan_of(table, known_columns_only(table.header, source.options), progress)
-    options, whole = plan.options, Sample(table)
+    options, whole = plan.options, TableSample(table)
     sample = whole.narrowed(options.rows, progress)
     problems.append(" ".join(plan.questions))
     timed = options.milestone if plan.shape == "milestones" else (options.time, options.start)

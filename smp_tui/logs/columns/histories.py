@@ -17,7 +17,7 @@ from smp_tui.logs.cells.tables.vocabulary import (
     word_set,
     words_of,
 )
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.message_parts import either_option
 
@@ -50,7 +50,7 @@ class History:
     questions: tuple[str, ...]
 
 
-def find_history(sample: Sample, given: ReadOptions) -> History | None:
+def find_history(sample: TableSample, given: ReadOptions) -> History | None:
     is_told = given.shape == "history"
     if given.shape == "events" or len(given.activity) > 1:
         return None
@@ -76,7 +76,7 @@ def find_history(sample: Sample, given: ReadOptions) -> History | None:
     return History(new.name, old.name if old else None, rows, tuple(creation), questions)
 
 
-def creation_column(sample: Sample, options: ReadOptions) -> str | None:
+def creation_column(sample: TableSample, options: ReadOptions) -> str | None:
     """The date that stands beside each change, and says when its case was created."""
     if not (options.case and options.time):
         return None

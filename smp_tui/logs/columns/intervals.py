@@ -21,7 +21,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.vocabulary import END, START, STATUS, word_set, words_of
 from smp_tui.logs.cells.text_columns import Labels
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.dates.calendar import NO_TIME, SECOND_MICROS
 from smp_tui.logs.event_log import Note
@@ -47,7 +47,7 @@ _LONGEST_SECONDS = 1000 * 365 * DAY_SECONDS
 _TOLERABLE_SHARE_UNREADABLE = 0.2
 
 
-def with_entry_and_exit(sample: Sample, given: ReadOptions) -> ReadOptions:
+def with_entry_and_exit(sample: TableSample, given: ReadOptions) -> ReadOptions:
     """Fills in the start and the time, where two columns are named for entering and leaving."""
 
     def named(words: vocabulary.Words) -> list[str]:
@@ -64,7 +64,7 @@ def with_entry_and_exit(sample: Sample, given: ReadOptions) -> ReadOptions:
     return given
 
 
-def are_stays(sample: Sample, options: ReadOptions) -> bool:
+def are_stays(sample: TableSample, options: ReadOptions) -> bool:
     """Whether rows are stays in a status, each ending as the next begins, rather than work."""
     if not (options.case and options.activity and options.start and options.time):
         return False
@@ -86,7 +86,7 @@ def are_stays(sample: Sample, options: ReadOptions) -> bool:
     return bool(is_named) or sum(not end for end in exits) > len(set(cases)) / 2
 
 
-def with_duration(sample: Sample, options: ReadOptions) -> tuple[ReadOptions, list[Note]]:
+def with_duration(sample: TableSample, options: ReadOptions) -> tuple[ReadOptions, list[Note]]:
     """Fills in the column of durations, where the only time of a row is its start."""
     is_start = options.time and words_of(options.time) & START and not options.start
     if options.duration is not None or not (is_start and options.case):

@@ -14,8 +14,8 @@ from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.tables.vocabulary import CLEAR, END, FAINT, LIKELY, START, STATUS, words_of
 from smp_tui.logs.cells.text_columns import TextColumn
-from smp_tui.logs.columns.plan import Plan
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.plan import TablePlan
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.dates.calendar import NO_TIME
 from smp_tui.logs.dates.column import read_times
@@ -38,7 +38,7 @@ _NO_STEP = re.compile(
 )
 
 
-def milestone_plan(sample: Sample, given: ReadOptions) -> Plan | None:
+def milestone_plan(sample: TableSample, given: ReadOptions) -> TablePlan | None:
     """None where the table has another shape."""
     is_told = given.shape == "milestones" or bool(given.milestone)
     names_events = given.activity or given.time or given.start or given.duration
@@ -63,10 +63,12 @@ def milestone_plan(sample: Sample, given: ReadOptions) -> Plan | None:
             notes.append(Note(f"{text} --date-format names their format.", warning=True))
     question = "No column seems to hold the dates of a step. Give --milestone COLUMN for each."
     options = replace(given, case=case, milestone=chosen)
-    return Plan("milestones", options, () if chosen else (question,), tuple(notes), is_told=is_told)
+    return TablePlan(
+        "milestones", options, () if chosen else (question,), tuple(notes), is_told=is_told
+    )
 
 
-def _date_columns(sample: Sample, given: ReadOptions) -> list[ColumnSample]:
+def _date_columns(sample: TableSample, given: ReadOptions) -> list[ColumnSample]:
     columns = [column for column in sample.columns if column.name != given.case]
     dated = [column for column in columns if _holds_dates(column, given.date_format)]
     # Beside spreadsheet day numbers that have a date's name, others like them are dates too.
@@ -119,7 +121,7 @@ def _names_a_step(name: str) -> bool:
     return not (vocabulary.names_a_plan(name) or _NO_STEP.search(unaccented(spaced)))
 
 
-def _has_events(sample: Sample, steps: Sequence[ColumnSample]) -> bool:
+def _has_events(sample: TableSample, steps: Sequence[ColumnSample]) -> bool:
     """Whether a column names each row's activity, though another numbers the rows."""
     scores = {c: vocabulary.activity_score(c.name) for c in sample.columns if c not in steps}
     top = max((own for c, own in scores.items() if not words_of(c.name) & STATUS), default=0)
@@ -144,7 +146,7 @@ def _runs_through(cases: ColumnSample, activities: ColumnSample) -> bool:
     return is_usual and 2 < count <= len(cases.filled) / 2
 
 
-def _is_list(sample: Sample, case: str | None, steps: Sequence[ColumnSample]) -> bool:
+def _is_list(sample: TableSample, case: str | None, steps: Sequence[ColumnSample]) -> bool:
     if case:
         return _is_unique(sample, sample.joined(case))
     # Where nothing could name a case or an activity, each row can only be a case of its own.
@@ -153,7 +155,7 @@ def _is_list(sample: Sample, case: str | None, steps: Sequence[ColumnSample]) ->
     return not (any(is_telling) or _are_start_and_end(steps))
 
 
-def _case_column(sample: Sample, dates: Sequence[ColumnSample], by_values: bool) -> str | None:
+def _case_column(sample: TableSample, dates: Sequence[ColumnSample], by_values: bool) -> str | None:
     columns = [column for column in sample.columns if column not in dates and column.filled]
     scores = {column: vocabulary.case_score(column.name) for column in columns}
     full = [column for column in columns if len(column.filled) > len(sample.rows) / 2]
@@ -173,7 +175,7 @@ def _case_column(sample: Sample, dates: Sequence[ColumnSample], by_values: bool)
     return best.name if is_named or by_values or not has_activities else None
 
 
-def _is_unique(sample: Sample, column: ColumnSample) -> bool:
+def _is_unique(sample: TableSample, column: ColumnSample) -> bool:
     """Within each part, since parts may overlap, and apart from rows that are repeated whole."""
     at = sample.table.part_column
     parts = sample[at].cells if at else [""] * len(sample.rows)

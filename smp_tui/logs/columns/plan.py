@@ -7,7 +7,7 @@ from smp_tui.logs.event_log import Note
 
 
 @dataclass(frozen=True)
-class Plan:
+class TablePlan:
     shape: TableShape
     options: ReadOptions
     """The user's options, with the best guesses filled in under the header's own names."""

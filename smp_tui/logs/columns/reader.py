@@ -18,7 +18,7 @@ from smp_tui.logs.cells.tables.vocabulary import names_lifecycle
 from smp_tui.logs.cells.text_columns import BLANK, JOINER, Labels, Numbering, TextColumn, pick
 from smp_tui.logs.columns.column_names import column_number
 from smp_tui.logs.columns.intervals import ends_at_its_time, read_durations
-from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.plan import TablePlan
 from smp_tui.logs.columns.scan import Scan
 from smp_tui.logs.columns.shapes import plan_of
 from smp_tui.logs.event_log import Note
@@ -49,7 +49,7 @@ def read_table(
     return replace(records, notes=tuple(dict.fromkeys(notes)))
 
 
-def _of_rows(scan: Scan, plan: Plan) -> Records:
+def _of_rows(scan: Scan, plan: TablePlan) -> Records:
     """A record for each row."""
     chosen, rows = plan.options, np.arange(scan.size)
     transition = None if chosen.start or chosen.duration else plan.transition
@@ -78,7 +78,7 @@ def _of_rows(scan: Scan, plan: Plan) -> Records:
     return replace(records, notes=tuple(notes))
 
 
-def _with_old_values(records: Records, scan: Scan, plan: Plan) -> Records:
+def _with_old_values(records: Records, scan: Scan, plan: TablePlan) -> Records:
     old, new, names = scan.labels[plan.old or ""], records.activities, Numbering[str]()
     names(new.values)
     old_codes = pick(names(old.values), old.codes)
@@ -93,7 +93,7 @@ def _with_old_values(records: Records, scan: Scan, plan: Plan) -> Records:
     )
 
 
-def _of_milestones(scan: Scan, plan: Plan) -> Records:
+def _of_milestones(scan: Scan, plan: TablePlan) -> Records:
     """A record for each date, row by row."""
     chosen = plan.options
     dated = {step: scan.dated_rows(step) for step in chosen.milestone}
@@ -122,7 +122,7 @@ def _of_milestones(scan: Scan, plan: Plan) -> Records:
     )
 
 
-def _repeated_cases(by_row: Records, rows: Ints, plan: Plan) -> Iterator[Note]:
+def _repeated_cases(by_row: Records, rows: Ints, plan: TablePlan) -> Iterator[Note]:
     rows = rows[by_row.cases[rows] != BLANK]
     keys = by_row.cases[rows] * limits.PARTS + (0 if by_row.parts is None else by_row.parts[rows])
     if again := len(keys) - len(np.unique(keys)):

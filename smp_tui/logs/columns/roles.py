@@ -7,7 +7,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.tables.vocabulary import CLEAR, FAINT, LIKELY
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.time_columns import best_starts, best_times, time_sources
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import either_option
@@ -28,7 +28,7 @@ class Roles:
     notes: tuple[Note, ...]
 
 
-def guess_roles(sample: Sample, options: ReadOptions) -> Roles:
+def guess_roles(sample: TableSample, options: ReadOptions) -> Roles:
     """The options must spell their columns as the header does."""
     roles = _Guess(sample, options).roles()
     if _BY_VALUES_CASE not in roles.notes:
@@ -39,7 +39,7 @@ def guess_roles(sample: Sample, options: ReadOptions) -> Roles:
 
 
 class _Guess:
-    def __init__(self, sample: Sample, given: ReadOptions) -> None:
+    def __init__(self, sample: TableSample, given: ReadOptions) -> None:
         self._given, self._sample = given, sample
         named = [given.case, *given.activity, given.time, given.start]
         named += [given.duration, given.created, given.sort_by]

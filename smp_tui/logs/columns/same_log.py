@@ -7,7 +7,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells.tables.parts import joined_parts
 from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, CellTable
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.shapes import plan_of
 
 Names = frozenset[str]
@@ -47,7 +47,7 @@ def _fit(table: CellTable, options: ReadOptions, progress: Progress) -> tuple[in
         plan = plan_of(table, options, progress)
     except AmbiguousInputError:
         return _NO_LOG, frozenset()
-    chosen, sample = plan.options, Sample(table)
+    chosen, sample = plan.options, TableSample(table)
     roles = [chosen.case, *chosen.activity, chosen.time, *chosen.milestone[:1]]
     roles += [column for column, _ in chosen.rows]
     parts = {part for name in roles if name for part in sample.parts_of(name)}

@@ -14,7 +14,7 @@ from smp_tui.logs.columns.gathering import passing
 _ENOUGH_ROWS = 20
 
 
-class Sample:
+class TableSample:
     def __init__(self, table: CellTable, rows: Sequence[Row] | None = None) -> None:
         self.table = table
         self.rows = table.sample if rows is None else rows
@@ -49,7 +49,7 @@ class Sample:
             name, joined_stamps(*(self[part].cells for part in self.parts_of(name)))
         )
 
-    def narrowed(self, conditions: Sequence[tuple[str, str]], progress: Progress) -> "Sample":
+    def narrowed(self, conditions: Sequence[tuple[str, str]], progress: Progress) -> "TableSample":
         """Rows that pass. If few of the first do, it looks further down."""
         if not conditions:
             return self
@@ -67,4 +67,4 @@ class Sample:
                 if len(rows) >= _ENOUGH_ROWS:
                     break
         # With no such row at all, reading says which value is mistyped.
-        return Sample(table, rows or self.rows)
+        return TableSample(table, rows or self.rows)

@@ -16,7 +16,7 @@ from smp_tui.logs.cells.tables.table import CellTable
 from smp_tui.logs.cells.text_columns import BLANK, Labels, TextColumn, concatenated
 from smp_tui.logs.columns.column_names import joined_numbers
 from smp_tui.logs.columns.gathering import LabelGatherer, add_stamps, passing, stamps_in
-from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.plan import TablePlan
 from smp_tui.logs.event_log import Note
 
 _NO_DATE = r"(?i)^[\s\-–]*(null|none|nil|nan|nat|#?n/?a|\\N)?\s*$"
@@ -26,7 +26,7 @@ Cells = Mapping[str, pl.Series]
 
 class Scan:
     def __init__(
-        self, table: CellTable, plan: Plan, kept: Mapping[str, str], progress: Progress
+        self, table: CellTable, plan: TablePlan, kept: Mapping[str, str], progress: Progress
     ) -> None:
         """`kept` has the further columns that are wanted, by the names that the user gave them."""
         self._table, self._plan, self._kept = table, plan, kept

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import option
 
@@ -14,7 +14,7 @@ _SHARE_RESTARTING = 0.1
 _SHARE_EXPLAINED = 0.9
 
 
-def second_key_warnings(sample: Sample, options: ReadOptions) -> Iterator[Note]:
+def second_key_warnings(sample: TableSample, options: ReadOptions) -> Iterator[Note]:
     """Such cases begin again and again, but once for each value of that other column."""
     if not (sample.rows and options.case and options.activity and options.time):
         return

@@ -10,9 +10,9 @@ from smp_tui.logs.columns.column_names import in_header_names
 from smp_tui.logs.columns.histories import creation_column, find_history
 from smp_tui.logs.columns.intervals import are_stays, with_duration, with_entry_and_exit
 from smp_tui.logs.columns.milestones import milestone_plan
-from smp_tui.logs.columns.plan import Plan
+from smp_tui.logs.columns.plan import TablePlan
 from smp_tui.logs.columns.roles import guess_roles
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.second_key import second_key_warnings
 from smp_tui.logs.event_log import Note
 
@@ -22,11 +22,11 @@ _LACKS = {
 }
 
 
-def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> Plan:
+def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> TablePlan:
     options = in_header_names(table.header, given)
     if options.duration and options.start and not options.time:
         options = replace(options, time=options.start, start="")
-    whole = Sample(table)
+    whole = TableSample(table)
     sample = whole.narrowed(options.rows, progress)
     if history := find_history(whole, options) if not options.milestone else None:
         options = replace(options, activity=(history.new,), rows=(*options.rows, *history.rows))
@@ -51,7 +51,7 @@ def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> Plan:
     if given.shape in _LACKS and given.shape != shape and not questions:
         questions = (_LACKS[given.shape],)
     notes = [*roles.notes, *notes, *second_key_warnings(sample, options)]
-    plan = Plan(shape, options, questions, tuple(notes), transition=roles.transition)
+    plan = TablePlan(shape, options, questions, tuple(notes), transition=roles.transition)
     if shape != "history" or not history or options.start or options.duration:
         return plan
     creation_rows = history.creation_rows if options.created is None else ()

@@ -18,7 +18,7 @@ from smp_tui.logs.cells.tables.sources import Sheets, held_in_file, held_in_memo
 from smp_tui.logs.cells.tables.table import CellTable
 from smp_tui.logs.cells.xes.keys import NAME, TIME
 from smp_tui.logs.columns.same_log import same_log
-from smp_tui.logs.columns.sample import Sample
+from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import either_option, listed, naming_part, quoted
 
@@ -127,7 +127,7 @@ def _sheet_source(
 
 
 def _has_dates(table: CellTable) -> bool:
-    return any(column.could_hold_times for column in Sample(table).columns)
+    return any(column.could_hold_times for column in TableSample(table).columns)
 
 
 def _named(name: str, known: Sequence[str], noun: str) -> str:

@@ -24,7 +24,7 @@ _NUMBERS = {*_WAITS, Role.NAME, Role.PROBABILITY, Role.CHANGED}
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class MapDrawing:
     layout: MapLayout
     columns: Columns
     heading: str
@@ -47,7 +47,7 @@ class Drawing:
         return min(found)[1:]
 
 
-def draw(graph: ProcessMap, width: int, charset: Charset, *, is_tall: bool = False) -> Drawing:
+def draw(graph: ProcessMap, width: int, charset: Charset, *, is_tall: bool = False) -> MapDrawing:
     """At most so many cells wide, or `LEAST_WIDTH`. A tall map has arrowheads on its spine."""
     width = max(width, LEAST_WIDTH)
     layout = lay_out(graph, most_lanes(width), arrow_rows=int(is_tall))
@@ -57,7 +57,7 @@ def draw(graph: ProcessMap, width: int, charset: Charset, *, is_tall: bool = Fal
         if step.is_activity:
             spans = figures(graph, step, columns.room, charset)
             lines[row] += [Span(span.text, span.role, (step,)) for span in spans]
-    return Drawing(layout, columns, _heading(layout, columns, width, charset), lines)
+    return MapDrawing(layout, columns, _heading(layout, columns, width, charset), lines)
 
 
 def _names_and_columns(

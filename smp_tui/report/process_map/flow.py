@@ -79,7 +79,7 @@ class Moves:
 
 
 @dataclass(frozen=True, eq=False)
-class Passages:
+class NodePassages:
     """How cases get from each of some nodes to the next of them."""
 
     direct: Moves
@@ -89,7 +89,7 @@ class Passages:
 
 
 @lru_cache(maxsize=6)
-def passages(model: Model, shown: tuple[int, ...]) -> Passages:
+def passages(model: Model, shown: tuple[int, ...]) -> NodePassages:
     """Exact at any order, since cases are followed through states and pooled only afterwards."""
     routes, size, nodes = model.routes, len(shown), nodes_of_states(model.states)
     places = np.full(len(model.states.steps) + 2, -1)
@@ -116,7 +116,7 @@ def passages(model: Model, shown: tuple[int, ...]) -> Passages:
     visits = step_totals(model).visits[list(shown), None]
     direct = Moves(chance, ratio(time, chance), visits * chance)
     if not is_hidden.any():
-        return Passages(direct, direct)
+        return NodePassages(direct, direct)
 
     inner = among(True, True)
     hidden = Routes(sizes[True], tails[inner], heads[inner], routes.probability[inner])
@@ -127,4 +127,4 @@ def passages(model: Model, shown: tuple[int, ...]) -> Passages:
     enters = block(shares, False, True)
     chance = chance + np.maximum(enters @ surfaces, 0)
     time = time + np.maximum(block(times, False, True) @ surfaces + enters @ takes, 0)
-    return Passages(direct, Moves(chance, ratio(time, chance), visits * chance))
+    return NodePassages(direct, Moves(chance, ratio(time, chance), visits * chance))

@@ -9,7 +9,7 @@ from textual.geometry import Region
 from smp_tui.base.errors import EditError, SmpError
 from smp_tui.report.process_map.canvas import Role, Span
 from smp_tui.report.process_map.details import TABLE_HEIGHT, Details, Line
-from smp_tui.report.process_map.drawing import Drawing, draw
+from smp_tui.report.process_map.drawing import MapDrawing, draw
 from smp_tui.report.process_map.graph import MapRoute, process_map
 from smp_tui.report.process_map.levels import levels_of
 from smp_tui.report.process_map.neighbours import neighbours_of_step, repeated_in_log
@@ -123,10 +123,10 @@ class MapView(View):
         # By the terminal's height, since an edit may give the summary another line.
         is_tall = _TALL_ROWS_PER_STEP * (steps + 2) <= usual_height
 
-        def work() -> Drawing:
+        def work() -> MapDrawing:
             return draw(process_map(study, level), room, charset, is_tall=is_tall)
 
-        def done(drawing: Drawing) -> None:
+        def done(drawing: MapDrawing) -> None:
             self._drawn = study
             taken = self._place_details(width, height, 1 + len(drawing.lines), is_beside)
             self._pane.show(drawing, height - taken)
@@ -150,7 +150,7 @@ class MapView(View):
             jobs.cancel()
             done(work())
         else:
-            jobs.start(Job("Drawing the map", lambda _: work(), arrived, failed))
+            jobs.start(Job("MapDrawing the map", lambda _: work(), arrived, failed))
 
     def _place_details(self, width: int, height: int, map_height: int, is_beside: bool) -> int:
         """Beside the map, or in the lines that it leaves, which are returned. A map that scrolls

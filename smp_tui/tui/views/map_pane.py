@@ -13,7 +13,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from smp_tui.report.process_map.canvas import MapItem, Role, Span
-from smp_tui.report.process_map.drawing import Drawing
+from smp_tui.report.process_map.drawing import MapDrawing
 from smp_tui.report.process_map.graph import MapRoute, MapStep
 from smp_tui.tui.widgets.table_view import TableView
 from smp_tui.workspace.places import Place
@@ -52,7 +52,7 @@ class MapPane(Widget, can_focus=True):
 
     def __init__(self) -> None:
         super().__init__()
-        self.drawing: Drawing | None = None
+        self.drawing: MapDrawing | None = None
         self.selected: MapItem | None = None
         self._top = self._cursor_row = 0
         self._rows_in_view = 1
@@ -65,7 +65,7 @@ class MapPane(Widget, can_focus=True):
             return Place(*(self._steps[end].name for end in ends))
         return Place(self.selected.name) if self.selected else None
 
-    def show(self, drawing: Drawing, height: int) -> None:
+    def show(self, drawing: MapDrawing, height: int) -> None:
         """The cursor stays where it was, or else goes to the weightiest step near the top."""
         was, self.drawing, self._rows_in_view = self.place, drawing, max(height - 1, 1)
         rows, fits = drawing.layout.step_rows, len(drawing.lines) <= self._rows_in_view
