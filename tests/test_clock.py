@@ -343,6 +343,13 @@ def test_the_suggested_hours_hold_the_events(log_of, days, times, suggested):
     assert (found and (str(found[0]), found[1])) == (suggested and (suggested, 1))
 
 
+def test_dates_among_times_do_not_pull_the_suggested_hours_to_midnight(log_of):
+    times = [f"T{hour:02}:20" for hour in range(8, 16)] + ["T00:00"] * 24
+    events = " ".join(f"{d} A{n} 2024-06-0{d}{t}" for d in range(3, 8) for n, t in enumerate(times))
+    hours, share = Rhythm.of(read_log(log_of(events))).suggestion()
+    assert (str(hours), share) == ("Mon-Fri 8-16", 0.25)
+
+
 def test_python_says_what_holidays_can_be():
     with pytest.raises(smp_tui.SmpError, match="a code such as 'NL', or the path"):
         smp_tui.load("any.csv", holidays=[20240101])

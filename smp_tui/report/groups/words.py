@@ -18,9 +18,9 @@ def drivers_sentences(drivers: Drivers) -> list[str]:
     early = [driver for driver in drivers.ranked if driver.known_at_start]
     if early and early[0].explained >= _MUCH:
         share = format_percent(early[0].explained)
-        found = [f"Of what is known when a case begins, {early[0].column} explains most: {share}."]
+        found = [f"Of the columns filled from the start, {early[0].column} explains most: {share}."]
     elif drivers.ranked and drivers.ranked[0].explained >= _MUCH:
-        found = ["Nothing that is known when a case begins explains much."]
+        found = ["No column that is filled from the start explains much."]
     else:
         found = ["No column explains much of the differences in duration."]
     if len(early) < len(drivers.ranked):
