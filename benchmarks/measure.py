@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -94,3 +94,12 @@ def run_python(*arguments: str | Path, repeats: int = 1) -> Usage:
         seconds, peak = done.stdout.split()
         runs.append((float(seconds), int(peak) / per_megabyte))
     return Usage(min(run[0] for run in runs), min(run[1] for run in runs))
+
+
+def run_in_turns(*commands: Sequence[str | Path], repeats: int = 3) -> list[Usage]:
+    """The best of each command. Taking turns spreads a slow spell of the machine over them all."""
+    rounds = [[run_python(*command) for command in commands] for _ in range(repeats)]
+    return [
+        Usage(min(run.seconds for run in own), min(run.megabytes for run in own))
+        for own in zip(*rounds, strict=True)
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.measure import Row, best_time, public_log, run_python
+from benchmarks.measure import Row, best_time, public_log, run_in_turns
 from benchmarks.models import log_of, simulation_time, time_on_fresh
 from smp_tui.analysis.goals.seeking import seek_goal
 from smp_tui.analysis.selection import select_model
@@ -19,7 +19,7 @@ def run() -> Iterator[Row]:
     baseline = simulation_time(LOG, 1)
     yield Row("--auto", best_time(lambda: select_model(log_of(LOG)), repeats=2), baseline, 20)
     report = "-m", "smp_tui", "report", public_log(LOG)
-    auto, plain = (run_python(*report, *more, repeats=3).seconds for more in (["--auto"], []))
+    auto, plain = (usage.seconds for usage in run_in_turns((*report, "--auto"), report, repeats=5))
     yield Row("a whole report with --auto, against one without", auto, plain, 1.5)
     for goal in ("mean=9d", "p90=22d"):
         seek = partial(seek_goal, goal=Goal.parse(goal))

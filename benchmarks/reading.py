@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.big_csv import DATE_FORMAT, HEADER, write_big_csv, write_big_history
-from benchmarks.measure import Row, Usage, best_time, public_log, run_python
+from benchmarks.measure import Row, Usage, best_time, public_log, run_in_turns, run_python
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.reading import read_log
 
@@ -75,9 +75,9 @@ def _csv() -> Iterator[Row]:
         whole, tenth = Path(folder, "whole.csv"), Path(folder, "tenth.csv")
         write_big_csv(whole, CSV_EVENTS)
         write_big_csv(tenth, CSV_EVENTS // 10)
-        ours, small = run_python(*REPORT, whole), run_python(*REPORT, tenth)
+        polars = [(*POLARS, ids, whole) for ids in ("text", "numbered")]
+        ours, small, bare, tuned = run_in_turns((*REPORT, whole), (*REPORT, tenth), *polars)
         theirs = run_python(*PANDAS, whole)
-        bare, tuned = (run_python(*POLARS, ids, whole) for ids in ("text", "numbered"))
     work = f"report of a CSV of {CSV_EVENTS:,} events"
     yield from _compared(f"{work}, against polars parsing and sorting it", ours, bare, 1.7, None)
     yield Row(f"{work}, against polars with the ids as numbers", ours.seconds, tuned.seconds, None)

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 
 from smp_tui.base.errors import InputError
 from smp_tui.base.numbers import counted
 from smp_tui.base.progress import Progress
+from smp_tui.base.working_ahead import one_ahead
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.decoding import Decoder, count_lines
 from smp_tui.logs.bytes.unpacking import Content
@@ -73,6 +74,9 @@ class _DelimitedFile:
         return Decoder(self._content.head, self._encoding, familiar=familiar_words)
 
     def _batches(self, wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
+        return one_ahead(self._split(wanted, progress))
+
+    def _split(self, wanted: Sequence[int], progress: Progress) -> Generator[Batch, None, None]:
         decoder = self._decoder()
         above, done, open_row = self._header.rows_above_data, 0, ""
         too_long: list[int] = []

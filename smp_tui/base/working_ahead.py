@@ -1,0 +1,18 @@
+"""Making the next item on another core while the present one is used."""
+
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import islice
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def one_ahead(items: Generator[T, None, None]) -> Iterator[T]:
+    """The same items, and the same error after them. It pays where native code makes them."""
+    with closing(items), ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(list, islice(items, 1))
+        while made := coming.result():
+            coming = pool.submit(list, islice(items, 1))
+            yield made.pop()
