@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, public_log, run_python
+from benchmarks.measure import Row, public_log, run_in_turns
 
 _HOURS = ("--hours", "Mon-Fri 9-17", "--holidays", "IT")
 _CLOCKS = {
@@ -14,7 +14,6 @@ _CLOCKS = {
 def run() -> Iterator[Row]:
     report = "-m", "smp_tui", "report", public_log("road_fines")
     clocks = (), *_CLOCKS.values()
-    rounds = [[run_python(*report, *clock).seconds for clock in clocks] for _ in range(3)]
-    wall, *timed = map(min, zip(*rounds, strict=True))
+    wall, *timed = (usage.seconds for usage in run_in_turns(*(report + own for own in clocks)))
     for name, seconds in zip(_CLOCKS, timed, strict=True):
         yield Row(f"road_fines, {name}", seconds, wall, 1.1)
