@@ -4,13 +4,14 @@ import numpy as np
 
 from benchmarks.measure import public_log
 from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.open_cases import count_open
 from smp_tui.analysis.selection import select_model
 from smp_tui.base.option_table import ModelSpec, ReadOptions, Settings
 from smp_tui.logs.dates.calendar import SECOND_MICROS, moment_of
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.reading import read_log
-from smp_tui.model.discovery import chances_open, discover
+from smp_tui.model.discovery import discover
 
 LOGS = ("helpdesk", "bpi2020_domestic", "bpi2020_payment", "bpi2012", "bpi2015_1", "road_fines")
 
@@ -37,7 +38,8 @@ def main() -> None:
         truth = in_the_end.durations.mean()
         errors.append([mean_time(discover(then, spec)) / truth - 1 for spec in specs])
         were_open = np.count_nonzero(np.diff(then.offsets) < np.diff(in_the_end.offsets))
-        cells = [name, f"{were_open:,}", f"{chances_open(then).sum():,.0f}"]
+        estimated = count_open(then, specs[1], discover(then, specs[1]))
+        cells = [name, f"{were_open:,}", f"{estimated:,.0f}"]
         print(f"| {' | '.join(cells + [f'{e:+z.0%}' for e in errors[-1]])} |", flush=True)
     print(f"| Mean error | | | {' | '.join(f'{e:.0%}' for e in np.abs(errors).mean(axis=0))} |")
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import CLOSE, FEWEST_CASES
+from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.base.arrays import Floats
 from smp_tui.base.numbers import format_percent
 from smp_tui.base.option_table import ClockSpec, ModelSpec
 from smp_tui.logs.event_log import EventLog, Note, Outlook
 from smp_tui.logs.filters.running import was_running
 from smp_tui.logs.timing.applying import on_clock
-from smp_tui.model.discovery import censoring, chances_open, discover
+from smp_tui.model.discovery import discover
 from smp_tui.model.model import Model
 
 Doubt = Literal["few endings", "short log", "young period"]
@@ -21,6 +22,8 @@ Doubt = Literal["few endings", "short log", "young period"]
 NOTABLE = 0.04
 """Open cases are warned of where they would raise the mean by more than this share, and by more
 than its standard error, since a small log shows some by chance."""
+
+_PLAIN = ModelSpec(open_cases=True)
 
 _FEWEST_OPEN = 3
 _FEWEST_ENDED, _LEAST_SHARE_ENDED = 10, 0.25
@@ -58,16 +61,22 @@ class OpenCases:
 def open_cases_of(log: EventLog, spec: ModelSpec, model: Model) -> OpenCases | None:
     """For the spec's own model. Where that ignores open cases, None unless they matter."""
     if spec.open_cases:
-        return _estimate(log, model, chances_open(log, spec), allowed_for=True)
+        return _estimate(log, spec, model, allowed_for=True)
     outlook = log.outlook
     is_young = outlook is not None and outlook.is_young
     is_running = outlook.was_running if outlook else was_running(log)
     may_matter = is_young or (is_running and log.cases >= FEWEST_CASES and not _is_far_below(log))
     if log.silences is None or not may_matter:
         return None
-    found = _estimate(log, *_censored(log), allowed_for=False)
+    found = _estimate(log, _PLAIN, discover(log, _PLAIN), allowed_for=False)
     matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
     return found if found.doubt == "young period" or (is_running and matters) else None
+
+
+def count_open(log: EventLog, spec: ModelSpec, model: Model) -> float:
+    """As the forecasts count them, which judge a case in a thin state by similar ones."""
+    assert log.silences is not None
+    return float(Forecaster.of(log, spec, model).standing(log, log.silences).weights.sum())
 
 
 def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> OpenCases | None:
@@ -75,7 +84,7 @@ def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> O
     if log.cases < FEWEST_CASES or not was_running(unclocked):
         return None
     wider = on_clock(unclocked, clock, open_cases=True)
-    found = _estimate(wider, *_censored(wider), allowed_for=False)
+    found = _estimate(wider, _PLAIN, discover(wider, _PLAIN), allowed_for=False)
     matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
     return replace(found, as_it_stands=float(log.durations.mean())) if matters else None
 
@@ -111,8 +120,9 @@ def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:
     unseen = 1 - np.append(0, np.cumsum(durations))[seen].mean() / durations.sum()
     is_young, mean = bool(unseen > _MOST_TIME_UNSEEN), durations.mean()
     if is_young and is_running:
-        model, chances = _censored(every)
-        mean = mean if _doubt(every, model, chances.sum()) else mean_time(model)
+        model = discover(every, _PLAIN)
+        is_doubtful = _doubt(every, model, count_open(every, _PLAIN, model))
+        mean = mean if is_doubtful else mean_time(model)
     ratio = float(mean / chosen.durations.mean())
     return replace(chosen, outlook=Outlook(is_running, is_young, ratio))
 
@@ -122,23 +132,17 @@ def _is_notably_above(mean: float, log: EventLog) -> bool:
     return bool(mean - own > max(NOTABLE * own, noise))
 
 
-def _censored(log: EventLog) -> tuple[Model, Floats]:
-    """The plain model that allows for open cases, and each case's chance of being one."""
-    found = censoring(log)
-    return discover(log, weights=found.weights), found.chances_open
-
-
 def _is_far_below(log: EventLog) -> bool:
     """Whether a part of a large log shows that open cases are far from mattering."""
     stride = len(log.codes) // _SAMPLED_POINTS
     if stride < 2:
         return False
     part = log.take(np.arange(0, log.cases, stride))
-    return bool(mean_time(_censored(part)[0]) < (1 + NOTABLE / 2) * part.durations.mean())
+    return bool(mean_time(discover(part, _PLAIN)) < (1 + NOTABLE / 2) * part.durations.mean())
 
 
-def _estimate(log: EventLog, model: Model, chances: Floats, *, allowed_for: bool) -> OpenCases:
-    expected, mean = float(chances.sum()), mean_time(model)
+def _estimate(log: EventLog, spec: ModelSpec, model: Model, *, allowed_for: bool) -> OpenCases:
+    expected, mean = count_open(log, spec, model), mean_time(model)
     doubt, as_it_stands = _doubt(log, model, expected), float(log.durations.mean())
     if (outlook := log.outlook) and outlook.is_young:
         of_all_dates = outlook.times_as_long * as_it_stands

@@ -13,6 +13,8 @@ from smp_tui.analysis.selection import select_model
 from smp_tui.base.option_table import ModelSpec, Settings
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.model.discovery import discover
+from smp_tui.workspace.forecasting.forecasts import Forecasts
+from smp_tui.workspace.forecasting.running import Running
 from smp_tui.workspace.study import Study
 from tests.builders import mean, prob, public, wait
 from tests.public_logs import needs_public_logs
@@ -104,6 +106,15 @@ def test_open_cases_are_noticed_with_what_they_cost(routes):
 )
 def test_a_log_that_cannot_tell(cases, days, doubt):
     assert found(cut_log(cases, days)[0], OPEN).doubt == doubt
+
+
+@pytest.mark.parametrize(("order", "bands"), [(1, 1), (1, 16), (3, 8)])
+def test_the_summary_and_the_forecasts_count_alike(order, bands):
+    log, _ = cut_log(400, 45, routes=ANY_ENDING)
+    study = Study.of("cut", log, Settings(order, bands, open_cases=True))
+    forecasts = Forecasts.of(study, Running(log, log.silences, None))
+    assert study.open_cases.expected == pytest.approx(forecasts.weights.sum())
+    assert study.open_cases.expected == pytest.approx(found(log).expected, rel=0.1)
 
 
 def test_a_tail_longer_than_the_log_is_noticed():

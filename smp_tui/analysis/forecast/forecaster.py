@@ -24,6 +24,9 @@ from smp_tui.model.shapes import Sample
 RANGE = (0.1, 0.5, 0.9)
 """The quantiles of every forecast: an 80% range and its median."""
 
+LEAST_CHANCE = 0.01
+"""A case of the log itself is counted and listed from this chance of being open."""
+
 _CELLS = 2**21
 """Shared out among the pools' tables."""
 _CURVE_POINTS = 600
@@ -42,6 +45,15 @@ class Standing:
     has_unseen: Bools
     """With a step that the model never saw."""
     pools: Pools
+
+    @property
+    def is_going(self) -> Bools:
+        return ~(self.stalled | self.is_over)
+
+    @property
+    def weights(self) -> Floats:
+        """How much each case counts as open, in every count that a user sees."""
+        return np.where(self.is_going & (self.chance_open >= LEAST_CHANCE), self.chance_open, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from smp_tui.analysis.curve import Curve
-from smp_tui.analysis.forecast.forecaster import Forecaster, Prospects, Standing
+from smp_tui.analysis.forecast.forecaster import LEAST_CHANCE, Forecaster, Prospects, Standing
 from smp_tui.base.arrays import Bools, Floats, Ints
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
@@ -15,9 +15,6 @@ from smp_tui.model.states import States
 from smp_tui.workspace.forecasting.models import ForecastModel, forecast_model
 from smp_tui.workspace.forecasting.running import Running
 from smp_tui.workspace.study import Study
-
-LEAST_CHANCE = 0.01
-"""A case of the log itself is listed from this chance of being open."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +98,8 @@ class Forecasts:
     @cached_property
     def weights(self) -> Floats:
         """How much each case counts as open. Stalled ones are counted apart."""
-        is_going = ~(self.stalled | self.is_over)
-        return is_going * (np.ones(len(self.cases)) if self.running.name else self.chance_open)
+        standing = self.standing
+        return (1.0 * standing.is_going if self.running.name else standing.weights)[self.cases]
 
     @cached_property
     def time_allowed(self) -> Floats:
