@@ -9,9 +9,8 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.mixture import Mixture, MixtureAlgebra
 from smp_tui.analysis.mixture_fit import fewer, fit_mixture
-from smp_tui.analysis.reduction import EliminationPlan, eliminate
+from smp_tui.analysis.reduction import EliminationPlan, eliminate, live_arcs
 from smp_tui.analysis.simulation import simulate
-from smp_tui.analysis.solver import live_arcs
 from smp_tui.analysis.wait_curves import curve_of_shape
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.option_table import Method

@@ -12,6 +12,7 @@ from typing import Protocol, TypeVar
 
 from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import SILENT, Progress
+from smp_tui.model.model import Model
 from smp_tui.model.states import START_STATE
 
 W = TypeVar("W")
@@ -29,6 +30,12 @@ class Algebra(Protocol[W]):
 
     def loop(self, body: W) -> W:
         """Any number of repeats: 1 + f + f² + …"""
+
+
+def live_arcs(model: Model) -> list[Arc]:
+    routes = model.routes
+    sources, targets = routes.source[routes.live].tolist(), routes.target[routes.live].tolist()
+    return list(zip(sources, targets, strict=True))
 
 
 def eliminate(
@@ -70,7 +77,9 @@ def eliminate(
     return {(source, to): value for source, row in leaving.items() for to, value in row.items()}
 
 
-def substitute(steps: Sequence[tuple[int, dict[int, Complexes]]], remaining: Complexes) -> None:
+def substitute(
+    steps: Sequence[tuple[int, Mapping[int, Complexes | float]]], remaining: Complexes
+) -> None:
     """Fill in the removed states' rows of `remaining`, which are zero, from those that are left."""
     for state, exits in reversed(steps):
         row = remaining[state]

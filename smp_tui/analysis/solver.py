@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from operator import add, mul
 from weakref import WeakKeyDictionary
@@ -11,8 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from smp_tui.analysis.binning import TimeGrid
-from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, plan_elimination
-from smp_tui.analysis.spectra import SpectralAlgebra, transform
+from smp_tui.analysis.reduction import Arc, EliminationPlan, eliminate, live_arcs, plan_elimination
+from smp_tui.analysis.spectra import ArcSpectra, SpectralAlgebra
 from smp_tui.analysis.stages import Stage, plan_stages, solve_stages
 from smp_tui.analysis.sweeps import sweep_order, sweeps, sweeps_needed, swept_total
 from smp_tui.base.arrays import Complexes, Floats
@@ -58,12 +57,6 @@ class Strategy:
     sweeps: int = 0
     stages: tuple[Stage, ...] = ()
     """A quicker way to the total time alone, for a model with age bands."""
-
-
-def live_arcs(model: Model) -> list[Arc]:
-    routes = model.routes
-    sources, targets = routes.source[routes.live].tolist(), routes.target[routes.live].tolist()
-    return list(zip(sources, targets, strict=True))
 
 
 def choose_strategy(model: Model, progress: Progress = SILENT) -> Strategy:
@@ -150,7 +143,7 @@ class Solver:
             parts = zip(grids, shares, strict=True)
             return [self.masses([grid], progress.part(*share), memory)[0] for grid, share in parts]
         # The transitions' own spectra stay in memory beside those that the reduction makes.
-        rows = len(self._arcs) + self.strategy.plan.most_arcs
+        rows = len(self.model.routes.live) + self.strategy.plan.most_arcs
         blocks = [
             self._solve(grids, block, part)
             for block, part in frequency_blocks(grids[0], rows * len(grids), progress, memory)
@@ -166,20 +159,16 @@ class Solver:
     def _is_swept(self) -> bool:
         return bool(self.strategy.sweeps) and not self._is_staged
 
-    @cached_property
-    def _arcs(self) -> list[Arc]:
-        return live_arcs(self.model)
-
     def _solve(self, grids: Sequence[TimeGrid], block: slice, progress: Progress) -> Complexes:
         strategy, algebra = self.strategy, SpectralAlgebra(self.loop_threshold)
         if self._is_staged:
             total = solve_stages(self.model, strategy.stages, grids, block, progress)
             return total[1:].reshape(len(grids), -1)
-        spectra = transform(self.model, self.model.routes.live, grids, block)
-        arcs = dict(zip(self._arcs, spectra, strict=True))
+        spectra = ArcSpectra.of(self.model, grids, block)
         split = 0.2 if strategy.sweeps else 1
-        left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split))
+        left = eliminate(spectra.arcs, strategy.plan.order, algebra, progress.part(0, split))
         if not strategy.sweeps:
-            return left[START_STATE, END_STATE][1:].reshape(len(grids), -1)
-        added = sweeps(left, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))
+            return np.full(spectra.width, left[START_STATE, END_STATE])[1:].reshape(len(grids), -1)
+        core = ArcSpectra(left, spectra.width)
+        added = sweeps(core, strategy.order, strategy.sweeps, algebra, progress.part(split, 1))
         return swept_total(added, grids[0], block)[None, 1:]

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import mul
+from typing import Self
 
 import numpy as np
 
 from smp_tui.analysis.binning import TimeGrid, bin_waits
-from smp_tui.analysis.reduction import repeats_kept
+from smp_tui.analysis.reduction import Arc, live_arcs, repeats_kept
 from smp_tui.base.arrays import Complexes, Ints
 from smp_tui.model.model import Model
+
+Spectrum = Complexes | float
+"""A path that takes no time has the same value at every frequency, which is its probability."""
 
 _CELLS_AT_ONCE = 2**17
 """Transitions are binned and transformed in batches that stay in the processor's cache."""
@@ -26,36 +31,56 @@ def transform(
     spectra = np.empty((len(transitions), 1 + len(grids) * width), dtype=complex)
     probability = model.routes.probability[transitions]
     spectra[:, 0] = probability
-    # In many logs half of the transitions take no time, and so have a constant spectrum.
     is_instant = model.waits.means[transitions] == 0
     at_zero = np.repeat([grid.rounding != "timed" for grid in grids], width)
     spectra[is_instant, 1:] = np.outer(probability[is_instant], at_zero)
     waiting, batch = np.flatnonzero(~is_instant), max(1, _CELLS_AT_ONCE // grids[0].points)
     for first in range(0, len(waiting), batch):
         rows = waiting[first : first + batch]
+        is_in_place = len(waiting) == len(transitions) and width == grids[0].frequencies
         for number, masses in enumerate(bin_waits(model, transitions[rows], grids)):
             masses *= grids[number].damping
             own = slice(1 + number * width, 1 + (number + 1) * width)
-            spectra[rows, own] = np.fft.rfft(masses)[:, block]
+            if is_in_place:
+                np.fft.rfft(masses, out=spectra[first : first + batch, own])
+            else:
+                spectra[rows, own] = np.fft.rfft(masses)[:, block]
     return spectra
+
+
+@dataclass(frozen=True, eq=False)
+class ArcSpectra:
+    """The live transitions, of which half take no time in many logs."""
+
+    arcs: dict[Arc, Spectrum]
+    width: int
+
+    @classmethod
+    def of(cls, model: Model, grids: Sequence[TimeGrid], block: slice) -> Self:
+        """Rows as `transform` gives them, on grids that are not `timed`."""
+        live, arcs = model.routes.live, live_arcs(model)
+        waiting = np.flatnonzero(model.waits.means[live])
+        rows = transform(model, live[waiting], grids, block)
+        found = dict(zip(arcs, model.routes.probability[live].tolist(), strict=True))
+        found.update(zip(map(arcs.__getitem__, waiting.tolist()), rows, strict=True))
+        return cls(found, rows.shape[1])
 
 
 @dataclass(frozen=True)
 class SpectralAlgebra:
     loop_threshold: float = 0.0
 
-    def sequence(self, first: Complexes, second: Complexes) -> Complexes:
-        return first * second
+    sequence = staticmethod(mul)
 
-    def either(self, one: Complexes, other: Complexes) -> Complexes:
+    def either(self, one: Spectrum, other: Spectrum) -> Spectrum:
         other += one
         return other
 
-    def loop(self, body: Complexes) -> Complexes:
+    def loop(self, body: Spectrum) -> Spectrum:
         """1 / (1 − f̂), or the first terms of that series, renormalised, where loops are cut."""
         repeats = 1 / (1 - body)
         if self.loop_threshold:
-            probability = body[0].real
+            probability = float(np.ravel(body)[0].real)
             terms = repeats_kept(probability, self.loop_threshold) + 1
             repeats *= (1 - body**terms) / (1 - probability**terms)
         return repeats

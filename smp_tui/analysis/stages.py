@@ -11,7 +11,7 @@ import numpy as np
 
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.reduction import Arc, eliminate, plan_elimination, substitute
-from smp_tui.analysis.spectra import SpectralAlgebra, transform
+from smp_tui.analysis.spectra import SpectralAlgebra, Spectrum, transform
 from smp_tui.base.arrays import Complexes, Ints
 from smp_tui.base.progress import Progress
 from smp_tui.model.model import Model
@@ -73,12 +73,12 @@ def solve_stages(
     remaining[END_STATE] = 1
     for stage in progress.over(stages):
         spectra = transform(model, model.routes.live[stage.places], grids, block)
-        arcs = dict(zip(stage.inside, spectra, strict=False))
+        arcs: dict[Arc, Spectrum] = dict(zip(stage.inside, spectra, strict=False))
         for state, rows, targets in stage.exits:
             paths = remaining.take(targets, axis=0)
             paths *= spectra[rows]
             arcs[state, END_STATE] = paths.sum(axis=0)
-        steps: list[tuple[int, dict[int, Complexes]]] = []
+        steps: list[tuple[int, dict[int, Spectrum]]] = []
         left = eliminate(arcs, stage.order, algebra, progress.quietly(), steps)
         substitute(steps, remaining)
-    return left[START_STATE, END_STATE]
+    return np.asarray(left[START_STATE, END_STATE])

@@ -5,9 +5,9 @@ Spectra here are as `transform` gives them, with the probability in the first co
 
 import numpy as np
 
-from smp_tui.analysis.reduction import Arc, eliminate, substitute
-from smp_tui.analysis.solver import Strategy, live_arcs
-from smp_tui.analysis.spectra import SpectralAlgebra
+from smp_tui.analysis.reduction import eliminate, substitute
+from smp_tui.analysis.solver import Strategy
+from smp_tui.analysis.spectra import ArcSpectra, SpectralAlgebra, Spectrum
 from smp_tui.analysis.sweeps import sweeps
 from smp_tui.base.arrays import Complexes
 from smp_tui.base.progress import SILENT, Progress
@@ -16,24 +16,22 @@ from smp_tui.model.states import END_STATE, START_STATE
 
 
 def remaining_spectra(
-    model: Model, strategy: Strategy, spectra: Complexes, progress: Progress = SILENT
+    model: Model, strategy: Strategy, spectra: ArcSpectra, progress: Progress = SILENT
 ) -> Complexes:
-    """Gᵢ, the spectrum of the time from entering each state to the end; 0 if no case gets there.
-
-    `spectra` has a row for each live transition.
-    """
-    arcs = dict(zip(live_arcs(model), spectra, strict=True))
+    """Gᵢ, the spectrum of the time from entering each state to the end; 0 if no case gets there."""
     order = list(strategy.order or (END_STATE, START_STATE))
-    return _paths_to_first(arcs, order, strategy, model.routes.size, progress)
+    return _paths_to_first(spectra, order, strategy, model.routes.size, progress)
 
 
 def arrival_spectra(
-    model: Model, strategy: Strategy, spectra: Complexes, progress: Progress = SILENT
+    model: Model, strategy: Strategy, spectra: ArcSpectra, progress: Progress = SILENT
 ) -> Complexes:
     """Fᵢ, the spectrum of a case's age on each of its arrivals in each state."""
-    arcs = {(to, source): row for (source, to), row in zip(live_arcs(model), spectra, strict=True)}
+    arcs = {(to, source): row for (source, to), row in spectra.arcs.items()}
     order = list(strategy.order or (END_STATE, START_STATE))[::-1]
-    return _paths_to_first(arcs, order, strategy, model.routes.size, progress)
+    return _paths_to_first(
+        ArcSpectra(arcs, spectra.width), order, strategy, model.routes.size, progress
+    )
 
 
 def rows_held(model: Model, strategy: Strategy) -> int:
@@ -43,13 +41,14 @@ def rows_held(model: Model, strategy: Strategy) -> int:
 
 
 def _paths_to_first(
-    arcs: dict[Arc, Complexes], order: list[int], strategy: Strategy, size: int, progress: Progress
+    spectra: ArcSpectra, order: list[int], strategy: Strategy, size: int, progress: Progress
 ) -> Complexes:
     """`order` holds the states that elimination leaves, the one where all paths end first."""
     algebra, split = SpectralAlgebra(), 0.2 if strategy.sweeps else 0.9
-    found = np.zeros((size, len(next(iter(arcs.values())))), dtype=complex)
-    steps: list[tuple[int, dict[int, Complexes]]] = []
-    left = eliminate(arcs, strategy.plan.order, algebra, progress.part(0, split), steps)
-    found[order] = sum(sweeps(left, order, strategy.sweeps or 1, algebra, progress.part(split, 1)))
+    found = np.zeros((size, spectra.width), dtype=complex)
+    steps: list[tuple[int, dict[int, Spectrum]]] = []
+    left = eliminate(spectra.arcs, strategy.plan.order, algebra, progress.part(0, split), steps)
+    core = ArcSpectra(left, spectra.width)
+    found[order] = sum(sweeps(core, order, strategy.sweeps or 1, algebra, progress.part(split, 1)))
     substitute(steps, found)
     return found

@@ -15,7 +15,8 @@ import numpy as np
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.extrapolation import extrapolated_sum
 from smp_tui.analysis.reduction import Algebra, Arc
-from smp_tui.base.arrays import Complexes
+from smp_tui.analysis.spectra import ArcSpectra, Spectrum
+from smp_tui.base.arrays import Complexes, Floats, Ints
 from smp_tui.base.progress import Progress
 from smp_tui.model.model import Routes
 from smp_tui.model.states import END_STATE, START_STATE
@@ -89,36 +90,47 @@ def swept_total(added: Iterator[Complexes], grid: TimeGrid, block: slice) -> Com
 
 
 def sweeps(
-    arcs: dict[Arc, Complexes],
+    spectra: ArcSpectra,
     order: Sequence[int],
     count: int,
-    algebra: Algebra[Complexes],
+    algebra: Algebra[Spectrum],
     progress: Progress,
 ) -> Iterator[Complexes]:
     """What each sweep adds: for each state of the order, a spectrum of paths to the first.
 
-    Loops on one state are exact. It empties `arcs`, so that the spectra are not held twice, and
+    Loops on one state are exact. It empties `spectra`, so that they are not held twice, and
     each sweep overwrites the array that the one before it gave.
     """
     place = {state: index for index, state in enumerate(order)}
-    width = len(next(iter(arcs.values())))
-    targets = defaultdict(list)
-    for source, target in arcs:
-        if source != target:
-            targets[source].append(target)
+    leaving: dict[int, dict[int, Spectrum]] = {state: {} for state in order[1:]}
+    while spectra.arcs:
+        (source, target), spectrum = spectra.arcs.popitem()
+        leaving[source][place[target]] = spectrum
     rows = []
     for state in order[1:]:
-        exits = np.array([arcs.pop((state, target)) for target in targets[state]])
-        if (state, state) in arcs:
-            exits *= algebra.loop(arcs.pop((state, state)))
-        rows.append((exits, np.array([place[target] for target in targets[state]])))
+        exits = leaving.pop(state)
+        repeats = algebra.loop(exits.pop(place[state])) if place[state] in exits else None
+        rows.append((*_stacked(exits, spectra.width), repeats))
 
-    to_end = np.zeros((len(order), width), dtype=complex)
+    to_end = np.zeros((len(order), spectra.width), dtype=complex)
     to_end[0] = 1
+    as_reals = to_end.view(float)
     for _ in progress.over(range(count)):
-        for index, (exits, onward) in enumerate(rows, start=1):
+        for index, (onward, timed, weights, repeats) in enumerate(rows, start=1):
             paths = to_end.take(onward, axis=0)
-            paths *= exits
-            np.add.reduce(paths, axis=0, out=to_end[index])
+            first = paths[: len(timed)]
+            first *= timed
+            # Read as real numbers, the rows are weighted and added up in one quick pass.
+            weights.dot(paths.view(float), as_reals[index])
+            if repeats is not None:
+                to_end[index] *= repeats
         yield to_end
         to_end[0] = 0
+
+
+def _stacked(exits: Mapping[int, Spectrum], width: int) -> tuple[Ints, Complexes, Floats]:
+    """A state's targets, the spectra of the first, which take time, and a weight for each."""
+    timed = {to: row for to, row in exits.items() if isinstance(row, np.ndarray)}
+    instant = {to: weight for to, weight in exits.items() if to not in timed}
+    rows = np.array(list(timed.values()), dtype=np.complex128).reshape(-1, width)
+    return np.array([*timed, *instant]), rows, np.array([*[1.0] * len(timed), *instant.values()])

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.solver import MEMORY, Strategy, frequency_blocks
-from smp_tui.analysis.spectra import transform
+from smp_tui.analysis.spectra import ArcSpectra, transform
 from smp_tui.analysis.substitution import arrival_spectra, remaining_spectra, rows_held
 from smp_tui.base.arrays import Complexes, Floats, Ints
 from smp_tui.base.progress import SILENT, Progress
@@ -38,7 +38,7 @@ class Passages:
     ) -> Self:
         arrivals, remaining = np.empty((2, model.routes.size, grid.frequencies), dtype=complex)
         for block, part in frequency_blocks(grid, rows_held(model, strategy), progress, memory):
-            given = model, strategy, transform(model, model.routes.live, [grid], block)
+            given = model, strategy, ArcSpectra.of(model, [grid], block)
             arrivals[:, block] = arrival_spectra(*given, part.part(0, 0.5))[:, 1:]
             remaining[:, block] = remaining_spectra(*given, part.part(0.5, 1))[:, 1:]
         return cls(model, grid, arrivals, remaining)

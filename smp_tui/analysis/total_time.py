@@ -13,10 +13,9 @@ from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.misfit import misfit_notes
 from smp_tui.analysis.mixture import Mixture
 from smp_tui.analysis.mixture_fit import fit_mixture
-from smp_tui.analysis.reduction import plan_elimination
+from smp_tui.analysis.reduction import live_arcs, plan_elimination
 from smp_tui.analysis.settings import QUANTILES, SIMULATED_CASES
 from smp_tui.analysis.simulation import simulate
-from smp_tui.analysis.solver import live_arcs
 from smp_tui.base.durations import format_duration
 from smp_tui.base.errors import InvalidValueError
 from smp_tui.base.option_table import Method

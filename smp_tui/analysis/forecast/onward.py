@@ -8,7 +8,7 @@ import numpy as np
 
 from smp_tui.analysis.binning import TimeGrid
 from smp_tui.analysis.solver import Solver, choose_strategy, frequency_blocks
-from smp_tui.analysis.spectra import transform
+from smp_tui.analysis.spectra import ArcSpectra
 from smp_tui.analysis.substitution import remaining_spectra, rows_held
 from smp_tui.base.arrays import Floats
 from smp_tui.base.progress import SILENT, Progress
@@ -43,8 +43,7 @@ class Onward:
         spectra = np.empty((routes.size, len(grids), grids[0].frequencies), dtype=complex)
         rows = rows_held(model, strategy) * len(grids)
         for block, part in frequency_blocks(grids[0], rows, progress):
-            waits = transform(model, routes.live, grids, block)
-            found = remaining_spectra(model, strategy, waits, part)
+            found = remaining_spectra(model, strategy, ArcSpectra.of(model, grids, block), part)
             spectra[:, :, block] = found[:, 1:].reshape(routes.size, len(grids), -1)
 
         times, columns = [np.zeros(1)], []

@@ -99,7 +99,8 @@ class Forecasts:
     def weights(self) -> Floats:
         """How much each case counts as open. Stalled ones are counted apart."""
         standing = self.standing
-        return (1.0 * standing.is_going if self.running.name else standing.weights)[self.cases]
+        weights = standing.is_going.astype(np.float64) if self.running.name else standing.weights
+        return weights[self.cases]
 
     @cached_property
     def time_allowed(self) -> Floats:
