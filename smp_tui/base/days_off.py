@@ -1,8 +1,9 @@
 """Holidays: those of a country or region by its code, or a company's own from a file."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 from pathlib import Path
@@ -13,6 +14,9 @@ from smp_tui.base.files import typed_path
 
 _MOST_BYTES = 2**20
 _MOST_OFFERED = 8
+_LONGEST_SPAN_DAYS = 366
+_THROUGH = r"[-–—/]|\.\.+|to|until|through|bis|au|t/m"
+_SPAN_HEADING = r"\b(from|start|first|begin|von).*\b(to\b|until|end|last|bis)"
 _CODE = r"[A-Za-z]{2,3}(?:-[^./\\]+)?"
 _ISO_DATE = r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?![0-9])"
 _DOTTED_DATE = r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})(?![0-9])"
@@ -105,29 +109,48 @@ def _dates_in(path: Path) -> tuple[date, ...]:
             content = stream.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InvalidValueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    advice = "Put one date on each line, like 2024-12-24."
+    advice = "Put a date on each line, like 2024-12-24, or a span like 2024-12-24 to 2024-12-31."
     if len(content) > _MOST_BYTES:
         raise InvalidValueError(f"{path.name} is too large for a list of holidays. {advice}")
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    dates = set()
+    dates, has_spans = set(), False
     for number, line in enumerate(content.decode(encoding, "replace").splitlines(), start=1):
         text = line.partition("#")[0].strip(" \t\"',;")
-        if not text or (number == 1 and not re.search("[0-9]", text)):
-            continue
-        if (day := _date_at_start(text)) is None:
-            raise InvalidValueError(
-                f"Line {number} of {path.name}, '{text[:40]}', does not begin with a date. {advice}"
-            )
-        dates.add(day)
+        if number == 1 and not re.search("[0-9]", text):
+            has_spans = bool(re.search(_SPAN_HEADING, text, re.IGNORECASE))
+        elif text:
+            try:
+                dates.update(_days_on(text, has_spans))
+            except InvalidValueError as error:
+                raise InvalidValueError(
+                    f"Line {number} of {path.name}, '{text[:40]}', {error} {advice}"
+                ) from None
     if not dates:
         raise InvalidValueError(f"{path.name} holds no dates. {advice}")
     return tuple(sorted(dates))
 
 
-def _date_at_start(text: str) -> date | None:
+def _days_on(line: str, has_spans: bool) -> list[date]:
+    """`has_spans` says that the heading names a first and a last day."""
+    first, rest = _date_at_start(line)
+    if first is None:
+        raise InvalidValueError("does not begin with a date.")
+    between = re.match(rf"[\s\"',;]*(?:({_THROUGH})\s*)?", rest, re.IGNORECASE)
+    assert between is not None
+    last, _ = _date_at_start(rest[between.end() :])
+    if last is None or last == first:
+        return [first]
+    if not (between[1] or has_spans):
+        raise InvalidValueError("has two dates, which may or may not be a span.")
+    if not 0 < (last - first).days <= _LONGEST_SPAN_DAYS:
+        raise InvalidValueError("is a span that runs backwards, or for over a year.")
+    return [first + timedelta(days) for days in range((last - first).days + 1)]
+
+
+def _date_at_start(text: str) -> tuple[date | None, str]:
+    """With the text after it."""
     iso, dotted = re.match(_ISO_DATE, text), re.match(_DOTTED_DATE, text)
-    parts = iso.groups() if iso else dotted.groups()[::-1] if dotted else ()
-    try:
-        return date(*map(int, parts)) if parts else None
-    except ValueError:
-        return None
+    if found := iso or dotted:
+        with suppress(ValueError):
+            return date(*map(int, found.groups()[:: 1 if iso else -1])), text[found.end() :]
+    return None, text

@@ -15,6 +15,8 @@ DAY_MINUTES = 24 * 60
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 ALWAYS = "Mon-Sun 0-24"
 
+_DAWN, _NOON = 5 * 60, 12 * 60
+
 _FULL_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _EXAMPLE = "Write them like 'Mon-Fri 9-17', 'Mon-Thu 8:30-12,13-17; Fri 8-12' or 'Sat-Wed 22-6'."
 _TIME = r"[0-9]{1,2}(?:[:.][0-5][0-9])?(?: ?[ap]m\b)?"
@@ -67,6 +69,19 @@ class Hours:
             for shift in shifts
             for minute in range(*shift)
         }
+
+    @property
+    def likely_afternoons(self) -> dict[str, str]:
+        """Shifts such as 9-5, or the 1-5 of 9-12,1-5; each with its spelling for the afternoon."""
+        found = {}
+        for shifts in self.shifts:
+            has_morning = any(start > _DAWN and end <= _NOON + 60 for start, end in shifts)
+            for start, end in shifts:
+                if _DAWN <= start <= _NOON + 60 and DAY_MINUTES < end < DAY_MINUTES + _NOON:
+                    found[start, end] = start, end - _NOON
+                elif has_morning and start >= 60 and end <= _DAWN + 120:
+                    found[start, end] = start + _NOON, end + _NOON
+        return {_spell_shift(typed): _spell_shift(meant) for typed, meant in found.items()}
 
     def __str__(self) -> str:
         groups = []

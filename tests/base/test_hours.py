@@ -76,3 +76,39 @@ def test_no_line_of_a_file_of_holidays_is_passed_over(tmp_path, content, says):
     (path := tmp_path / "ours.txt").write_text(content)
     with pytest.raises(InvalidValueError, match=f"{says}.*like 2024-12-24"):
         Holidays.parse(str(path))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("Mon-Fri 9-5", {"9-5": "9-17"}),
+        ("Mon-Fri 8:30-12,1-5:30", {"1-5:30": "13-17:30"}),
+        ("Mon-Fri 22-6; Sat 2-6; Sun 0-24", {}),
+        ("Mon-Fri 9-12,13-17", {}),
+    ],
+)
+def test_hours_that_look_like_a_clock_of_twelve(typed, meant):
+    assert Hours.parse(typed).likely_afternoons == meant
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2024-04-02 - 2024-04-04 Shutdown",
+        "2.4.2024 bis 4.4.2024",
+        'From,To,Name\n2024-04-02,2024-04-02,a\n"2024-04-03","2024-04-04",b',
+    ],
+)
+def test_a_span_of_holidays_counts_each_day(tmp_path, text):
+    (path := tmp_path / "off.txt").write_text(text)
+    assert Holidays.parse(str(path)).dates == tuple(date(2024, 4, day) for day in (2, 3, 4))
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [("2024-01-01,2024-12-25", "two dates"), ("2024-04-04 to 2024-04-02", "backwards")],
+)
+def test_a_doubtful_span_of_holidays_is_refused(tmp_path, text, says):
+    (path := tmp_path / "off.txt").write_text(text)
+    with pytest.raises(InvalidValueError, match=says):
+        Holidays.parse(str(path))

@@ -183,7 +183,11 @@ def _on_calendar(log: EventLog, clock: Clock) -> EventLog:
     wall, outside = log.gaps.sum(), 1 - float(calendar.holds(times, ahead).mean())
     time_outside = max(1 - float(gaps.sum() / wall), 0) if wall else 0.0
     clock = replace(clock, events_outside=outside, time_outside=time_outside)
-    notes = (*log.notes, _calendar_note(calendar, outside))
+    doubts = [
+        Note(f"The hours {typed} run through the night. For the day, write {meant}.", warning=True)
+        for typed, meant in calendar.hours.likely_afternoons.items()
+    ]
+    notes = (*log.notes, *doubts, _calendar_note(calendar, outside))
     return replace(log, gaps=gaps, silences=silences, notes=notes, clock=clock)
 
 
