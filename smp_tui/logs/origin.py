@@ -120,6 +120,8 @@ class Origin:
     """Each case's number in the file."""
     reading: ReadOptions = ReadOptions()
     """How the file was read, which holds for the dates in its other columns too."""
+    settled: ReadOptions | None = None
+    """For a table, the same with the shape and the columns that were guessed."""
 
     def take(self, cases: Ints) -> Self:
         return replace(self, cases=self.cases[cases])

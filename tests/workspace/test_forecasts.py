@@ -71,6 +71,18 @@ def test_another_file_from_its_last_events_or_from_a_date(past, running):
     assert days_left(by_case(analysis.with_mean("Work", "x2").forecasts())["a"]) == [8, 8, 20]
 
 
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_a_backlog_is_read_in_the_shape_of_the_log(tmp_path, is_saved):
+    header = "Number,State,Opened,Resolved,Closed\n"
+    rows = [f"INC{d},Closed,2024-03-{d},2024-03-{d + 2},2024-03-{d + 3}\n" for d in range(13, 25)]
+    (log := tmp_path / "list.csv").write_text(header + "".join(rows))
+    (backlog := tmp_path / "backlog.csv").write_text(f"{header}INC90,Open,2024-04-15,,\n")
+    if is_saved:
+        smp_tui.load(log).save(log := tmp_path / "list.smp.json")
+    (found,) = smp_tui.load(log, forecast=backlog).forecasts()
+    assert (found["case"], found["state"], days_left(found)) == ("INC90", "Opened", [3, 3, 3])
+
+
 @pytest.mark.parametrize(
     "how", [{"age_bands": 8, "banding": "adaptive", "order": 2}, {"auto": True}]
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from smp_tui.base.arrays import Ints
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.text_columns import Labels, TextColumn
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import distinct, listed
@@ -47,9 +48,13 @@ class Records:
     """Microseconds, or NO_TIME. They follow the starts, or without any lead up to the times."""
     are_stays: bool = False
     """Whether a start and an end are when a case entered a status and left it, rather than work."""
+    are_milestones: bool = False
+    """Whether each case's records are the dates of one row, in their usual order."""
     openings: Openings | None = None
     sorting: Labels | None = None
     """What orders the events of a case that share their time."""
+    settled: ReadOptions | None = None
+    """For a table, the options with its shape and its columns filled in."""
     parts: Ints | None = None
     """In a log of several parts, the number of each record's."""
 

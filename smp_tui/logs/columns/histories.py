@@ -8,6 +8,8 @@ from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.tables.vocabulary import (
     CASE,
     CLEAR,
+    CONTAINERS,
+    CREATION,
     ID,
     LIKELY,
     STATUS,
@@ -23,20 +25,21 @@ from smp_tui.logs.message_parts import either_option
 
 _OLD = word_set(
     "from old previous prev prior before source von alt alter vorher ancien ancienne anterior "
-    "oud oude"
+    "oud oude original orig initial removed precedente vecchio antigo stara старое"
 )
 _NEW = word_set(
-    "to new after next target nach neu neuer nachher nouveau nouvelle nuevo novo nieuw nieuwe"
+    "to new after next target nach neu neuer nachher nouveau nouvelle nuevo novo nieuw nieuwe "
+    "added nueva nova nuovo nowa новое"
 )
-_VALUE = word_set("value string display text name wert valeur valor waarde")
-_FIELD = word_set("field fields attribute property definition metric feld champ campo veld fname")
+_VALUE = word_set("value string display text name wert valeur valor valore waarde wartosc значение")
+_FIELD = word_set(
+    "field fields attribute property definition metric feld champ campo veld fname what pole поле"
+)
 _FILLER = word_set(
     "change changes changed changelog history histories item items audit event events"
 )
-_FILLER |= word_set("update system duration name label current c") | SUBJECT | CASE
-_CREATION = word_set(
-    "created create creation opened open submitted reported raised erstellt angelegt cree creado"
-)
+_FILLER |= word_set("update system duration name label current c") | SUBJECT | CASE | CONTAINERS
+_BESIDE_CREATION = word_set("parent am el der il op em")
 _MOST_FIELDS = 500
 
 
@@ -56,6 +59,9 @@ def find_history(sample: TableSample, given: ReadOptions) -> History | None:
         return None
     columns = [c for c in sample.columns if c.name not in (given.case, given.time)]
     new, old = _values(columns, given)
+    if given.activity and old is None and (is_told or given.created):
+        new = sample[given.activity[0]]
+        old = _most_alike(new, columns)
     if new is None:
         return None
     others = [column for column in columns if column not in (new, old)]
@@ -71,7 +77,7 @@ def find_history(sample: TableSample, given: ReadOptions) -> History | None:
         return History(new.name, old.name, (), (), ()) if old and is_chain else None
     creation = [(field.name, v) for v in sorted(field.distinct) if _is_creation_row(v)]
     rows, questions = _status_rows(field, given)
-    if questions and not (old or is_told):
+    if questions and not (old or is_told or (words_of(new.name) & _NEW and not given.activity)):
         return None
     return History(new.name, old.name if old else None, rows, tuple(creation), questions)
 
@@ -84,8 +90,8 @@ def creation_column(sample: TableSample, options: ReadOptions) -> str | None:
     found = [
         column
         for column in sample.columns
-        if (words := words_of(column.name)) & _CREATION
-        and words <= _CREATION | TIME | ID | _FILLER | {"fields", "parent", "am", "el"}
+        if (words := words_of(column.name)) & CREATION
+        and words <= CREATION | TIME | ID | _FILLER | _BESIDE_CREATION
         and column.name not in taken
         and column.could_hold_times
         and not column.changes_within(cases)
@@ -128,6 +134,14 @@ def _values(
     return new, olds.get(subject(new)) if new else None
 
 
+def _most_alike(new: ColumnSample, columns: list[ColumnSample]) -> ColumnSample | None:
+    """The old values under a name that we do not know: they occur among the new ones too."""
+    # A ticket's present status, repeated in each row, has fewer of the values.
+    shared = {c: len(c.distinct & new.distinct) for c in columns if c.cells != new.cells}
+    alike = [column for column, count in shared.items() if count]
+    return max(alike, key=lambda c: (shared[c], len(c.distinct)), default=None)
+
+
 def _field_column(columns: list[ColumnSample], has_pair: bool) -> ColumnSample | None:
     """Told by its name, or beside old and new values by the word for a status in it."""
     named = [
@@ -143,7 +157,7 @@ def _field_column(columns: list[ColumnSample], has_pair: bool) -> ColumnSample |
 
 def _status_rank(field: str) -> int:
     words = words_of(field)
-    if not (words & STATUS and words <= STATUS | _FILLER | ID):
+    if not (words & STATUS and words <= STATUS | _FILLER | ID | {"reason"}):
         return 0
     return 3 if words == {"status"} else 2 if len(words) == 1 else 1
 
@@ -166,4 +180,4 @@ def _status_rows(
 
 def _is_creation_row(field: str) -> bool:
     words = words_of(field)
-    return bool(words & {"created", "create"}) and words <= _CREATION | SUBJECT | CASE | {"record"}
+    return bool(words & {"created", "create"}) and words <= CREATION | SUBJECT | CASE | {"record"}

@@ -21,7 +21,7 @@ from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.vocabulary import END, START, STATUS, word_set, words_of
 from smp_tui.logs.cells.text_columns import Labels
-from smp_tui.logs.columns.sample import TableSample
+from smp_tui.logs.columns.sample import TableSample, sampled_times
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.dates.calendar import NO_TIME, SECOND_MICROS
 from smp_tui.logs.event_log import Note
@@ -72,9 +72,14 @@ def are_stays(sample: TableSample, options: ReadOptions) -> bool:
         return options.shape == "intervals"
     cases = sample.joined(options.case).cells
     entries, exits = (sample.stamps(name).cells for name in (options.start, options.time))
-    entered = set(zip(cases, entries, strict=True))
+    begins, ends = np.split(sampled_times([*entries, *exits], options), 2)
+    entered = {*zip(cases, entries, strict=True), *zip(cases, begins.tolist(), strict=True)}
+    # Some systems end a stay in the second before the next begins.
+    next_seconds = (ends // SECOND_MICROS + 1) * SECOND_MICROS
     loose = Counter(
-        case for case, end in zip(cases, exits, strict=True) if (case, end) not in entered
+        case
+        for case, end, next_second in zip(cases, exits, next_seconds.tolist(), strict=True)
+        if (case, end) not in entered and (case, next_second) not in entered
     )
     inner = len(cases) - len(set(cases))
     breaks = loose.total() - len(loose)

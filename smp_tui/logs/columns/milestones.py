@@ -1,26 +1,24 @@
 """The shape of a list: a row for each case, and a column of dates for each step."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from smp_tui.base.arrays import Ints
-from smp_tui.base.errors import AmbiguousInputError
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.values import ColumnSample
 from smp_tui.logs.cells.tables.vocabulary import CLEAR, END, FAINT, LIKELY, START, STATUS, words_of
-from smp_tui.logs.cells.text_columns import TextColumn
 from smp_tui.logs.columns.plan import TablePlan
-from smp_tui.logs.columns.sample import TableSample
+from smp_tui.logs.columns.sample import TableSample, sampled_times
+from smp_tui.logs.columns.step_dates import (
+    in_usual_order,
+    named_steps,
+    names_a_step,
+    times_of,
+    unlikely_steps,
+)
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.dates.calendar import NO_TIME
-from smp_tui.logs.dates.column import read_times
-from smp_tui.logs.dates.day_order import DayOrderError
-from smp_tui.logs.dates.names import unaccented
 from smp_tui.logs.event_log import Note
 from smp_tui.logs.message_parts import listed
 
@@ -28,14 +26,6 @@ _SHARE_UNIQUE = 0.9
 """A list may repeat a few of its cases."""
 _SHARE_WITH_ONE_OPENING = 0.8
 _ROWS_COMPARED = 200
-_NO_STEP = re.compile(
-    r"updat|modif|changed\b|change ?date|latest|birth|expir|export|refresh|sync|removal"
-    r"|promis|forecast|baseline|remind|follow.?up|breach|sprint|desired|requested (deliv|ship)"
-    r"|\b(viewed|sla|eta|dob|next|due ?date|as of|(need|requir)\w* by)\b"
-    r"|\blast (change|activity|comment|contact|edit|seen|login|view)"
-    r"|termin\b|fallig|frist|aktualis|geandert|echeance|prevu|mis\w? a jour"
-    r"|vencim|actualiz|atualiz|previst|scadenza|aggiorn|bijgewerkt|gewijzigd|verval"
-)
 
 
 def milestone_plan(sample: TableSample, given: ReadOptions) -> TablePlan | None:
@@ -45,16 +35,22 @@ def milestone_plan(sample: TableSample, given: ReadOptions) -> TablePlan | None:
     if given.shape not in ("auto", "milestones") or (names_events and not is_told):
         return None
     dates = _date_columns(sample, given)
-    steps = [date for date in dates if _names_a_step(date.name)]
+    steps = named_steps(dates, sample.table.header)
     if not is_told and (sum(bool(step.filled) for step in steps) < 2 or _has_events(sample, steps)):
         return None
-    case = given.case or _case_column(sample, dates, is_told or len(steps) > 2)
+    case = given.case or _case_column(
+        sample, dates, is_told or sum(bool(d.filled) for d in dates) > 2 or len(steps) > 2
+    )
     if not is_told and not _is_list(sample, case, steps):
         return None
     notes, chosen = [], given.milestone
     if not chosen:
-        joined = [with_own_clock(step, sample.columns).column for step in steps]
-        chosen = tuple(step.name for step in _in_usual_order(joined, given))
+        times = times_of([with_own_clock(step, sample.columns).column for step in steps], given)
+        unlikely = dict(unlikely_steps(times))
+        chosen = tuple(step.name for step in in_usual_order(times) if step not in unlikely)
+        for step, reason in unlikely.items():
+            text = f"Left out '{step.name}': {reason}. --milestone names the steps."
+            notes.append(Note(text, warning=True))
         if others := [date.name for date in dates if date not in steps and date.filled]:
             text = f"Left out the dates that are no steps: {listed(others)}."
             notes.append(Note(f"{text} --milestone names the steps."))
@@ -87,20 +83,20 @@ def _holds_dates(column: ColumnSample, date_format: str | None) -> bool:
         return True
     if date_format and column.filled and (_names_a_date(column.name) or "%" in date_format):
         options = ReadOptions(date_format=date_format)
-        return bool((_times(column.filled[:_ROWS_COMPARED], options) != NO_TIME).any())
+        return bool((sampled_times(column.filled[:_ROWS_COMPARED], options) != NO_TIME).any())
     return column.could_hold_times and _names_a_date(column.name)
 
 
 def _names_a_date(name: str) -> bool:
     words = words_of(name)
-    is_past = any(len(word) > 4 and word.endswith("ed") for word in words)
+    is_past = vocabulary.names_the_past(name)
     is_other = words & (vocabulary.ID | {"by", "to", "for"}) or vocabulary.names_a_duration(name)
     is_span = "time" in words and not (is_past or words & (START | END))
     return (is_past or vocabulary.names_a_time(name)) and not (is_other or is_span)
 
 
 def _seems_dated(column: ColumnSample) -> bool:
-    is_named = _names_a_date(column.name) and _names_a_step(column.name)
+    is_named = _names_a_date(column.name) and names_a_step(column.name)
     return is_named and column.has_room_for_dates and not column.holds_clocks
 
 
@@ -114,11 +110,6 @@ def _is_near(column: ColumnSample, count: float) -> bool:
         float(c) for c in column.filled[:_ROWS_COMPARED] if c.replace(".", "", 1).isdecimal()
     ]
     return all(abs(number - count) < count / 20 for number in numbers)
-
-
-def _names_a_step(name: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
-    return not (vocabulary.names_a_plan(name) or _NO_STEP.search(unaccented(spaced)))
 
 
 def _has_events(sample: TableSample, steps: Sequence[ColumnSample]) -> bool:
@@ -182,33 +173,3 @@ def _is_unique(sample: TableSample, column: ColumnSample) -> bool:
     rows = zip(column.cells, parts, sample.rows, strict=True)
     filled = {(cell, part, tuple(row)) for cell, part, row in rows if cell.strip()}
     return len({(cell, part) for cell, part, _ in filled}) > _SHARE_UNIQUE * len(filled)
-
-
-def _in_usual_order(steps: Sequence[ColumnSample], given: ReadOptions) -> list[ColumnSample]:
-    """Steps on the same day are taken in this order, and a list's columns may stand in any."""
-    if not steps:
-        return []
-    cells = [cell for step in steps for cell in step.cells[:_ROWS_COMPARED]]
-    times = dict(zip(steps, np.split(_times(cells, given), len(steps)), strict=True))
-
-    def later(one: ColumnSample, other: ColumnSample) -> int:
-        both = (times[one] != NO_TIME) & (times[other] != NO_TIME)
-        return int(np.sign(times[one][both] - times[other][both]).sum())
-
-    ordered: list[ColumnSample] = []
-    for step in steps:
-        at = next((at for at, other in enumerate(ordered) if later(other, step) > 0), len(ordered))
-        ordered.insert(at, step)
-    return ordered
-
-
-def _times(cells: Sequence[str], options: ReadOptions) -> Ints:
-    """As far as a few cells can be read, before the whole column has settled their order."""
-    column, options = TextColumn(cells), replace(options, timezone=None)
-    try:
-        try:
-            return read_times(column, options).utc
-        except DayOrderError as error:
-            return read_times(column, replace(options, day_first=error.likely_day_first)).utc
-    except AmbiguousInputError:
-        return np.full(len(cells), NO_TIME)

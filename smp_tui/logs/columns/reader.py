@@ -46,7 +46,8 @@ def read_table(
     scan = Scan(table, plan, kept, progress)
     records = (_of_milestones if plan.shape == "milestones" else _of_rows)(scan, plan)
     notes = (*records.notes, *plan.notes, *table.notes, *scan.notes, *id_warnings(scan.cases))
-    return replace(records, notes=tuple(dict.fromkeys(notes)))
+    settled = replace(plan.options, shape=plan.shape)
+    return replace(records, notes=tuple(dict.fromkeys(notes)), settled=settled)
 
 
 def _of_rows(scan: Scan, plan: TablePlan) -> Records:
@@ -117,6 +118,7 @@ def _of_milestones(scan: Scan, plan: TablePlan) -> Records:
         activities=Labels(distinct(names.values()), order),
         time_cells=cells,
         noun="date",
+        are_milestones=True,
         locate=lambda record: f"{records.locate(record)}, under '{columns[order[record]]}'",
         notes=tuple(notes),
     )

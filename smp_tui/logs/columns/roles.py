@@ -93,7 +93,8 @@ class _Guess:
     def _activity_score(column: ColumnSample) -> int:
         score = vocabulary.activity_score(column.name)
         few = 0 < len(column.filled) < _ROWS_TO_EXPECT_REPEATS
-        if vocabulary.words_of(column.name) == {"value"} and not column.holds_ids:
+        words = vocabulary.words_of(column.name) - vocabulary.CONTAINERS
+        if words == {"value"} and not column.holds_ids:
             score = vocabulary.POSSIBLE
         return score if score >= CLEAR or (score and (column.repeats or few)) else 0
 
@@ -108,7 +109,7 @@ class _Guess:
                 column: own
                 for column, own in scores.items()
                 if own >= CLEAR or not column.is_fixed_within(cases)
-            } or scores
+            }
         if not scores:
             return None
         top = max(scores.values())

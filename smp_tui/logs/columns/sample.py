@@ -1,15 +1,24 @@
 """The first rows of a table, column by column, from which its shape and roles are guessed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
+from smp_tui.base.arrays import Ints
+from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.option_table import ReadOptions
 from smp_tui.base.progress import Progress
 from smp_tui.logs.cells.row_choice import RowChoice
 from smp_tui.logs.cells.tables.table import SAMPLE_ROWS, CellTable, Row, rows_of
 from smp_tui.logs.cells.tables.values import ColumnSample, joined_stamps
-from smp_tui.logs.cells.text_columns import JOINER
+from smp_tui.logs.cells.text_columns import JOINER, TextColumn
 from smp_tui.logs.columns.column_names import joined_numbers
 from smp_tui.logs.columns.gathering import passing
+from smp_tui.logs.dates.calendar import NO_TIME
+from smp_tui.logs.dates.column import read_times
+from smp_tui.logs.dates.day_order import DayOrderError
 
 _ENOUGH_ROWS = 20
 
@@ -68,3 +77,15 @@ class TableSample:
                     break
         # With no such row at all, reading says which value is mistyped.
         return TableSample(table, rows or self.rows)
+
+
+def sampled_times(cells: Sequence[str], options: ReadOptions) -> Ints:
+    """As far as a few cells can be read, before the whole column has settled their order."""
+    column, options = TextColumn(cells), replace(options, timezone=None)
+    try:
+        try:
+            return read_times(column, options).utc
+        except DayOrderError as error:
+            return read_times(column, replace(options, day_first=error.likely_day_first)).utc
+    except AmbiguousInputError:
+        return np.full(len(cells), NO_TIME)

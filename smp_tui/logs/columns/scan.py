@@ -138,7 +138,9 @@ class Scan:
         self.notes.append(self._choice.note(self.size, self._rows_seen, "row"))
         cases = every.take(self._rows)
         if lost := len(every.values) - np.count_nonzero(np.bincount(cases.codes - BLANK)[1:]):
-            self.notes.append(Note(f"Left out {counted(lost, 'case')} with no such row."))
+            is_history = self._plan.shape == "history"
+            why = "whose status has not changed" if is_history else "with no such row"
+            self.notes.append(Note(f"Left out {counted(lost, 'case')} {why}.", warning=is_history))
         return cases, created
 
 

@@ -17,7 +17,8 @@ from smp_tui.logs.columns.second_key import second_key_warnings
 from smp_tui.logs.event_log import Note
 
 _LACKS = {
-    "history": "The table has no columns of old and new values. Try --shape auto.",
+    "history": "No columns of old and new values were found. Name the new with --activity, "
+    "or give --shape auto.",
     "intervals": "Stays need the times of entering and of leaving. Give --start and --time.",
 }
 
@@ -45,14 +46,20 @@ def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> TablePl
     elif history:
         shape = "history"
         notes.append(Note("The table is a history of changes. Each new status is an event."))
-        if options.created is None:
+        if options.created is None and history.old:
             options = replace(options, created=creation_column(sample, options))
     questions = (*(history.questions if history else ()), *roles.questions)
     if given.shape in _LACKS and given.shape != shape and not questions:
         questions = (_LACKS[given.shape],)
+    has_old = shape == "history" and history and history.old
+    is_opened = has_old and not (options.start or options.duration)
+    if options.created and not is_opened:
+        text = "--created was not used: it needs a history of changes with the old statuses."
+        notes.append(Note(text, warning=True))
+        options = replace(options, created=None)
     notes = [*roles.notes, *notes, *second_key_warnings(sample, options)]
     plan = TablePlan(shape, options, questions, tuple(notes), transition=roles.transition)
-    if shape != "history" or not history or options.start or options.duration:
+    if not (history and is_opened):
         return plan
     creation_rows = history.creation_rows if options.created is None else ()
     return replace(plan, old=history.old, creation_rows=creation_rows)

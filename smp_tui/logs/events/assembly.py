@@ -30,7 +30,7 @@ from smp_tui.logs.events.quality_warnings import (
     time_warnings,
 )
 from smp_tui.logs.events.repeats import duplicate_notes, without_overlap
-from smp_tui.logs.events.ties import in_order_of_ties
+from smp_tui.logs.events.ties import in_order_of_ties, with_bare_dates_in_turn
 from smp_tui.logs.message_parts import quoted
 from smp_tui.logs.origin import Attribute, FileCases, Origin
 
@@ -63,6 +63,8 @@ def assemble(
     del stamps
     usable, left_out = _usable(records, ends, starts)
     left_out += footer_warnings(records, usable)
+    if records.are_milestones:
+        ends = with_bare_dates_in_turn(records, usable, ends, left_out)
     times = ends.utc if starts is None else np.where(starts.faults, ends.utc, starts.utc)
     usable = without_overlap(records, usable, times, ends.utc, left_out)
     usable = in_order_of_ties(records, usable, times, left_out)
@@ -103,7 +105,7 @@ def assemble(
         {name: _attribute(labels, points, offsets) for name, labels in records.attributes.items()},
         read_again,
     )
-    origin = Origin(file, np.arange(len(firsts)), options)
+    origin = Origin(file, np.arange(len(firsts)), options, records.settled)
     return EventLog(steps, codes, gaps, offsets, np.bincount(case_of + 1)[1:], tuple(notes), origin)
 
 

@@ -24,8 +24,8 @@ def with_openings(
     if not is_known.all():
         text = (
             f"The time in the first status is missing for {counted((~is_known).sum(), 'case')}, "
-            "with no creation date before the first change. Export that date too. --created "
-            "names its column."
+            "with no creation date before the first change. Export that date too, if no "
+            "column has it. --created names the column."
         )
         where = records.locate(int(firsts[np.argmin(is_known)]))
         notes.append(Note(text, f"First: {where}.", warning=True))

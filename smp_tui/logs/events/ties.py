@@ -1,16 +1,18 @@
 """The order of a case's events that share their time."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from smp_tui.base.arrays import Ints
+from smp_tui.base.arrays import Bools, Ints
 from smp_tui.base.errors import AmbiguousInputError
+from smp_tui.base.numbers import counted
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.records import Records
 from smp_tui.logs.cells.text_columns import Labels, TextColumn
-from smp_tui.logs.dates.calendar import LATEST
-from smp_tui.logs.dates.column import read_times
+from smp_tui.logs.dates.calendar import DAY_MICROS, LATEST
+from smp_tui.logs.dates.column import Times, read_times
 from smp_tui.logs.event_log import Note
 
 _RECORDS_LOOKED_AT = 50_000
@@ -30,6 +32,30 @@ def in_order_of_ties(records: Records, usable: Ints, times: Ints, notes: list[No
     if records.sorting is not None:
         usable = usable[np.argsort(_ranks(records.sorting)[usable], kind="stable")]
     return usable
+
+
+def with_bare_dates_in_turn(
+    records: Records, usable: Ints, times: Times, notes: list[Note]
+) -> Times:
+    """A milestone without times of day does not come before an earlier one of the same day."""
+    steps, cases = records.activities.codes[usable], records.cases[usable]
+    is_timed = np.bincount(steps, times.clocks[usable] % DAY_MICROS > 0) > 0
+    if is_timed.all() or not is_timed.any():
+        return times
+    follows = ~is_timed[steps[1:]] & (cases[1:] == cases[:-1]) & (steps[1:] > steps[:-1])
+    earlier, bare = usable[:-1][follows], usable[1:][follows]
+    utc, clocks = times.utc.copy(), times.clocks.copy()
+    # Each round passes a time on by one milestone.
+    while (moves := (clocks[earlier] > clocks[bare]) & _on_one_day(clocks, earlier, bare)).any():
+        utc[bare[moves]], clocks[bare[moves]] = utc[earlier[moves]], clocks[earlier[moves]]
+    if moved := np.count_nonzero(clocks != times.clocks):
+        text = f"Took the time of the step before, on the same day, for {counted(moved, 'date')}"
+        notes.append(Note(f"{text} without a time of day."))
+    return replace(times, utc=utc, clocks=clocks)
+
+
+def _on_one_day(clocks: Ints, some: Ints, others: Ints) -> Bools:
+    return np.asarray(clocks[some] // DAY_MICROS == clocks[others] // DAY_MICROS)
 
 
 def _runs_newest_first(records: Records, some: Ints, times: Ints) -> bool:

@@ -18,7 +18,7 @@ from smp_tui.logs.dates.zones import offsets_in, zone_named
 from smp_tui.logs.event_log import EventLog, Note
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.origin import Origin
-from smp_tui.logs.reading import read_log
+from smp_tui.logs.reading_alike import read_like
 from smp_tui.logs.timing.applying import running_on
 from smp_tui.logs.timing.clock import WALL_CLOCK, Clock
 from smp_tui.workspace.storage.targets import is_saved_model
@@ -123,7 +123,7 @@ def read_running(
         # A few young cases may not show both phases, which the choice would otherwise go by.
         reading = replace(reading, lifecycle="split")
     try:
-        return read_log(source, like.in_clock_zone(reading), (), progress)
+        return read_like(source, like, like.in_clock_zone(reading), progress)
     except InputError as error:
         raise InputError(f"Cannot forecast {name}. {error}") from error
 

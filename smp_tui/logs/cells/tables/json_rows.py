@@ -8,16 +8,18 @@ from typing import Any
 import polars as pl
 
 from smp_tui.base.errors import InputError
+from smp_tui.base.numbers import counted
 from smp_tui.base.progress import Progress
 from smp_tui.logs import limits
 from smp_tui.logs.bytes.decoding import Decoder
 from smp_tui.logs.bytes.formats import marked_encoding
 from smp_tui.logs.bytes.unpacking import Content
 from smp_tui.logs.cells.json_stream import JsonStream
-from smp_tui.logs.cells.tables.collecting import RowCollector
 from smp_tui.logs.cells.tables.frames import polars_table, sheet_table
 from smp_tui.logs.cells.tables.header import distinct_names
+from smp_tui.logs.cells.tables.nested_rows import Columns, NestedRows
 from smp_tui.logs.cells.tables.table import CellTable
+from smp_tui.logs.event_log import Note
 
 _TOP = "rows"
 
@@ -26,14 +28,16 @@ def json_tables(content: Content, encoding: str | None, progress: Progress) -> d
     """Each array of rows, by the keys that lead to it."""
     decoder = Decoder(content.head, encoding)
     stream = JsonStream(decoder.to_utf8(content.held_blocks(progress)))
-    arrays: dict[str, RowCollector] = defaultdict(lambda: RowCollector(content.tally))
+    arrays: dict[str, NestedRows] = defaultdict(lambda: NestedRows(content.tally))
 
     def add(name: str, row: Any) -> None:
-        if isinstance(row, dict | list):
-            arrays[name].add(row if isinstance(row, dict) else dict(enumerate(row)))
-            limits.check_count("arrays of rows", len(arrays), limits.PARTS)
+        if isinstance(row, dict):
+            arrays[name].add(row)
+        elif isinstance(row, list):
+            arrays[name].own.add(dict(enumerate(row)))
         elif name in arrays:
             arrays[name].add({})
+        limits.check_count("arrays of rows", len(arrays), limits.PARTS)
 
     def walk(path: tuple[str, ...]) -> None:
         if stream.peek() == "[":
@@ -57,7 +61,18 @@ def json_tables(content: Content, encoding: str | None, progress: Progress) -> d
         raise InputError(
             "The file is JSON, but holds no rows. Export an array with an object for each event."
         )
-    tables = {name: _table(rows, progress) for name, rows in arrays.items()}
+    tables = {}
+    for name, rows in arrays.items():
+        columns = rows.own.columns()
+        if all(isinstance(key, int) for key in columns):
+            tables[name] = sheet_table(rows.own.grid(), "JSON file", progress)
+            continue
+        tables[name] = _table(columns, progress)
+        for key, inner, parents in rows.histories(columns):
+            table = tables[f"{name}.{key}"] = _table(inner, progress)
+            if lost := rows.own.rows - parents.n_unique():
+                text = f"Left out {counted(lost, 'row')} of '{name}' with nothing under '{key}'."
+                table.notes.append(Note(text, warning=True))
     return {name: replace(t, notes=[*t.notes, *decoder.notes]) for name, t in tables.items()}
 
 
@@ -77,10 +92,7 @@ def _has_a_row_on_each_line(head: bytes) -> bool:
     return rows < 0.8 * len(json.dumps(first))
 
 
-def _table(rows: RowCollector, progress: Progress) -> CellTable:
-    columns = rows.columns()
-    if all(isinstance(key, int) for key in columns):
-        return sheet_table(rows.grid(), "JSON file", progress)
+def _table(columns: Columns, progress: Progress) -> CellTable:
     frame = pl.DataFrame({str(at): column for at, column in enumerate(columns.values())})
     header = distinct_names(list(map(str, columns)))
     return replace(polars_table(frame, "JSON file", progress), header=header)

@@ -15,7 +15,8 @@ def word_set(text: str) -> Words:
 
 ID = word_set(
     "id ids identifier key no nr num number nummer numero n ref reference code guid uuid sys "
-    "identifiant identificador kennung codigo codice номер ид 编号 番号 번호"
+    "identifiant identificador kennung codigo codice номер ид 编号 番号 번호 "
+    "cle clave chave chiave sleutel schlussel klucz ключ"
 )
 CASE = word_set(
     "case trace fall vorgang cas dossier caso expediente pratica zaak sprawa sprawy arende sag sak "
@@ -28,7 +29,8 @@ SUBJECT = word_set(
     "patient invoice document complaint bug call session workflow workitem item job loan po "
     "purchase sales service work auftrag auftrags bestellung bestell antrag prozess commande "
     "demande pedido solicitud incidencia chamado processo proceso ordine richiesta aanvraag "
-    "melding zgloszenie заявка заявки заказ 工单 订单 beleg ebeln vbeln belnr talep"
+    "melding zgloszenie заявка заявки заказ 工单 订单 beleg ebeln vbeln belnr talep "
+    "проблемы задачи inc vorgangs vorgangsschlussel"
 )
 # On their own these more often say what kind of case it is than which one.
 _OFTEN_A_KIND = word_set(
@@ -67,6 +69,12 @@ END = word_set(
     "end ended ending complete completed completion finish finished stop to until ende bis "
     "abschluss fin fim fine eind einde slut конец окончания 结束 終了"
 )
+CREATION = word_set(
+    "created create creation opened open submitted reported raised erstellt erstellung angelegt "
+    "erstelldatum erstellungsdatum eroffnet geoffnet offnung cree creee ouverture ouvert creado "
+    "creada creacion apertura criado criada criacao abertura creato creazione aangemaakt "
+    "aanmaakdatum aanmelddatum utworzono utworzenia создано создан создания 创建时间 作成日"
+)
 _DURATION = word_set("duration span elapsed spent dauer duree duracion durata duur")
 _PLANNED = word_set("planned plan scheduled due target expected estimated deadline soll geplant")
 _LIFECYCLE = word_set("lifecycle")
@@ -77,7 +85,10 @@ _OTHER = word_set(
     "montant importe bedrag author performer reporter by"
 )
 _CHANGE_PARTS = word_set("old field value string")
-_SORTING = word_set("sorting sort sequence seq sortierung reihenfolge")
+_SORTING = word_set("sorting sort sequence seq sortierung reihenfolge rev revision")
+_ON_AND_AT = word_set("am um op om")
+CONTAINERS = word_set("fields system mi")
+"""Azure DevOps, Jira and ServiceNow put these before the names of their columns."""
 _JOINING = word_set("of the and du de del di da do la le d y et und e")
 _COMPOUNDED = sorted(
     (
@@ -137,7 +148,7 @@ def activity_score(name: str) -> int:
         return FAINT if words & (_ACTIVITY | _EVENT) else LIKELY if words & STATUS else NONE
     if words in ({"act", "name"}, {"flow", "node", "name"}, {"element", "name"}):
         return CLEAR
-    rest = words - _LABEL - _LANGUAGES - SUBJECT - _EVENT
+    rest = words - _LABEL - _LANGUAGES - CONTAINERS - SUBJECT - _EVENT
     if rest and rest <= _ACTIVITY:
         return CLEAR - ("type" in words)
     if words & (_EVENT | STATUS) and rest <= STATUS | CASE:
@@ -174,11 +185,15 @@ def time_score(name: str) -> int:
 
 def qualifiers(name: str) -> Words:
     """What a time column's name says beyond being an event's time, start or end."""
-    return words_of(name) - TIME - START - END - _EVENT - _ACTIVITY
+    return words_of(name) - TIME - START - END - _EVENT - _ACTIVITY - _ON_AND_AT
 
 
 def names_a_time(name: str) -> bool:
     return bool(words_of(name) & (TIME | START | END | _CHANGE))
+
+
+def names_the_past(name: str) -> bool:
+    return any(len(word) > 4 and word.endswith("ed") for word in words_of(name))
 
 
 def names_a_duration(name: str) -> bool:

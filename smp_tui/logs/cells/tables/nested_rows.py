@@ -1,0 +1,73 @@
+"""The events that a row of JSON holds in an array of its own, such as an issue's changelog."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from smp_tui.logs import limits
+from smp_tui.logs.cells.tables.collecting import RowCollector
+from smp_tui.logs.cells.tables.vocabulary import names_a_time, word_set, words_of
+
+_HISTORY = word_set(
+    "history histories changelog changes events transitions audits activities steps journals "
+    "revisions updates timeline"
+)
+_DETAILS = _HISTORY | word_set("items details")
+"""Inside a history, these arrays hold the fields that one change has set."""
+_FORMER = word_set("old previous from")
+_MOST_LEVELS = 3
+
+Columns = dict[Any, pl.Series]
+
+
+class NestedRows:
+    """Rows, and the rows of the histories inside them."""
+
+    def __init__(self, tally: limits.Tally, depth: int = 0) -> None:
+        self.own, self._tally, self._depth = RowCollector(tally), tally, depth
+        self._inner: dict[str, NestedRows] = {}
+        self._parents: list[int] = []
+
+    def add(self, row: Mapping[Any, Any]) -> None:
+        if self._depth < _MOST_LEVELS:
+            for path, items in _arrays(row, _DETAILS if self._depth else _HISTORY):
+                if path not in self._inner:
+                    self._inner[path] = NestedRows(self._tally, self._depth + 1)
+                    limits.check_count("arrays of rows", len(self._inner), limits.PARTS)
+                for item in items:
+                    self._inner[path]._parents.append(self.own.rows)
+                    self._inner[path].add(item)
+        self.own.add(row)
+
+    def histories(self, columns: Columns) -> Iterator[tuple[str, Columns, pl.Series]]:
+        """The innermost ones: their keys, their columns, and which row of ours each came from.
+
+        They have the columns of the rows around them too.
+        """
+        for path, inner in self._inner.items():
+            own, parents = inner.own.columns(), pl.Series(inner._parents, dtype=pl.UInt32)
+            self._tally.cells(inner, len(parents) * len(columns))
+            joined = {
+                name: cells.gather(parents) for name, cells in columns.items() if name != path
+            }
+            holder = path.rpartition(".")[2]
+            taken = {*joined, "id"}
+            joined |= {f"{holder}.{key}" if key in taken else key: own[key] for key in own}
+            if deeper := list(inner.histories(joined)):
+                yield from (
+                    (f"{path}.{key}", found, parents.gather(at)) for key, found, at in deeper
+                )
+            elif any(names_a_time(key) or words_of(key) & _FORMER for key in own):
+                yield path, joined, parents
+
+
+def _arrays(
+    row: Mapping[Any, Any], names: frozenset[str], level: int = 0
+) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+    for key, cell in row.items():
+        if type(cell) is list and words_of(key) & names:
+            if items := [item for item in cell if isinstance(item, dict)]:
+                yield key, items
+        elif type(cell) is dict and level < _MOST_LEVELS:
+            yield from ((f"{key}.{path}", own) for path, own in _arrays(cell, names, level + 1))
