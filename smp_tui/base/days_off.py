@@ -15,7 +15,7 @@ from smp_tui.base.files import typed_path
 _MOST_BYTES = 2**20
 _MOST_OFFERED = 8
 _LONGEST_SPAN_DAYS = 366
-_THROUGH = r"[-–—/]|\.\.+|to|until|through|bis|au|t/m"
+_THROUGH = r"[\s0-9:]*(?:[-–—/]|\.\.+|to|until|till|through|thru|bis|au|t/m)\s*"
 _SPAN_HEADING = r"\b(from|start|first|begin|von).*\b(to\b|until|end|last|bis)"
 _CODE = r"[A-Za-z]{2,3}(?:-[^./\\]+)?"
 _ISO_DATE = r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?![0-9])"
@@ -135,12 +135,11 @@ def _days_on(line: str, has_spans: bool) -> list[date]:
     first, rest = _date_at_start(line)
     if first is None:
         raise InvalidValueError("does not begin with a date.")
-    between = re.match(rf"[\s\"',;]*(?:({_THROUGH})\s*)?", rest, re.IGNORECASE)
-    assert between is not None
-    last, _ = _date_at_start(rest[between.end() :])
-    if last is None or last == first:
+    second = re.search(rf"(?<![0-9])(?:{_ISO_DATE}|{_DOTTED_DATE})", rest)
+    last = _date_at_start(second[0])[0] if second else None
+    if not (second and last) or last == first:
         return [first]
-    if not (between[1] or has_spans):
+    if not (has_spans or re.fullmatch(_THROUGH, rest[: second.start()], re.IGNORECASE)):
         raise InvalidValueError("has two dates, which may or may not be a span.")
     if not 0 < (last - first).days <= _LONGEST_SPAN_DAYS:
         raise InvalidValueError("is a span that runs backwards, or for over a year.")

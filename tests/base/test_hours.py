@@ -96,6 +96,7 @@ def test_hours_that_look_like_a_clock_of_twelve(typed, meant):
     [
         "2024-04-02 - 2024-04-04 Shutdown",
         "2.4.2024 bis 4.4.2024",
+        "Start,Name,End\n2024-04-02 00:00,Shutdown,2024-04-04 00:00",
         'From,To,Name\n2024-04-02,2024-04-02,a\n"2024-04-03","2024-04-04",b',
     ],
 )

@@ -35,6 +35,7 @@ def history(header, status="Status"):
         ("bug_id,bug_when,what,removed,added,creation_ts", "bug_status"),
         ("Ticket,Data,Campo,Valore precedente,Nuovo valore,Data apertura", "Stato"),
         ("Ticket,Date,Champ,Ancienne valeur,Nouvelle valeur,Date d'ouverture", "Statut"),
+        ("Card ID,Date,Field,Old Value,New Value,Card Created", "Status"),
         ("Melding,Datum,Veld,Oude waarde,Nieuwe waarde,Aangemaakt", "Status"),
     ],
 )
@@ -94,6 +95,32 @@ def test_events_inside_each_case(read):
         for key, own in CASES.items()
     ]
     assert traces_of(read(json.dumps(rows, default=str))) == EXPECTED
+    lines = "\n".join(json.dumps(row, default=str) for row in rows)
+    assert traces_of(read(lines)) == EXPECTED
+
+
+def test_changes_inside_events_do_not_replace_them(read):
+    change = {"field": "status", "old": "a", "new": "b"}
+    rows = [
+        {"case_id": key, "activity": step, "timestamp": time, "changes": [change]}
+        for key, own in CASES.items()
+        for step, time in own
+    ]
+    log = read(json.dumps([row | dict.fromkeys("uvwxyzabcdefg", 1) for row in rows], default=str))
+    assert traces_of(log) == EXPECTED
+    assert "parts" not in notes_of(log)
+
+
+def test_columns_named_like_a_history_leave_a_plain_log_alone(read):
+    rows = [(key, *event, key[-1], "x") for key, own in CASES.items() for event in own]
+    header = ["Case ID", "Status", "Timestamp", "Property", "Target"]
+    assert traces_of(read(csv_text(rows, header))) == EXPECTED
+
+
+def test_a_stay_at_a_hotel_is_not_one_in_a_status(read):
+    rows = [(key, *event, own[0][1], own[-1][1]) for key, own in CASES.items() for event in own]
+    header = ["Case", "Status", "Recorded At", "Check-in", "Check-out"]
+    assert traces_of(read(csv_text(rows, header))) == EXPECTED
 
 
 def test_the_lines_of_an_order_are_no_history(read):

@@ -36,7 +36,7 @@ def assert_opened_and_closed(log, count=30):
         "Ключ проблемы,Статус,Создано,Дата решения,Срок исполнения",
         "Meldingnummer,Status,Aanmelddatum,Datum afgemeld,Streefdatum",
         "TicketNumber,State,Created,Close Time,EscalationDestinationDate",
-        "Ticket Id,Status,Created Time,Ticket Closed Time,Account Created Date",
+        "Ticket Id,Status,Created Time,Ticket Closed Time,Last Public Comment",
         "number,state,opened_at,closed_at,calendar_duration",
     ],
 )
@@ -47,26 +47,60 @@ def test_names_tell_the_dates_that_are_no_steps(read, header):
     assert f"no steps: '{header.split(',')[-1]}'" in notes_of(log)
 
 
+def with_third(name, date):
+    rows = [(*row, date(number, row[1])) for number, row in enumerate(tickets())]
+    return csv_text(rows, ["ID", "Created", "Closed", name])
+
+
+def warnings_of(log):
+    return " ".join(note.text for note in log.notes if note.warning)
+
+
 @pytest.mark.parametrize(
-    ("date", "reason"),
+    ("name", "date", "reason"),
     [
-        (lambda n, opened: opened + timedelta(days=(1, 3, 14)[n % 3]), "like a deadline"),
-        (lambda n, opened: EXPORTED + timedelta(minutes=n), "like the date of an export"),
-        (lambda n, opened: datetime(1970, 1, 2) + timedelta(hours=n), "durations"),
+        ("Loaded At", lambda n, opened: EXPORTED + timedelta(seconds=n), "of an export"),
+        ("Kesto", lambda n, opened: datetime(1970, 1, 2) + timedelta(hours=n), "durations"),
+        ("Account Created", lambda n, opened: opened - timedelta(days=30 * n), "other than"),
     ],
 )
-def test_values_tell_them_in_any_language(read, date, reason):
-    rows = [(*row, date(n, row[1])) for n, row in enumerate(tickets())]
-    text = csv_text(rows, ["ID", "Avattu", "Suljettu", "Muu"])
-    log = read(text)
+def test_values_tell_them_too(read, name, date, reason):
+    log = read(with_third(name, date))
     assert_opened_and_closed(log)
-    assert any(reason in note.text and note.warning for note in log.notes)
-    assert len(read(text, milestone=("Avattu", "Suljettu", "Muu")).steps) == 3
+    assert reason in warnings_of(log)
+    assert len(read(with_third(name, date), milestone=("Created", "Closed", name)).steps) == 3
 
 
-def test_a_step_that_a_timer_takes_is_kept(read):
-    rows = [(*row, row[1] + timedelta(minutes=5)) for row in tickets()]
-    assert len(read(csv_text(rows, ["ID", "Opened", "Closed", "Acknowledged"])).steps) == 3
+@pytest.mark.parametrize(
+    ("name", "date", "doubt"),
+    [
+        ("Takaraja", lambda n, opened: opened + timedelta(days=(1, 3, 14)[n % 3]), "deadline"),
+        ("Decision", lambda n, opened: EXPORTED + timedelta(hours=n), "much the same"),
+        ("Triage", lambda n, opened: opened + timedelta(minutes=5), ""),
+        ("Account Created", lambda n, opened: opened + timedelta(hours=7 * n + 1), ""),
+        ("Delivery", lambda n, opened: f"{opened + timedelta(n % 4 + 9):%F}T00:00:00Z", ""),
+    ],
+)
+def test_a_date_that_may_be_a_step_is_kept(read, name, date, doubt):
+    log = read(with_third(name, date))
+    assert len(log.steps) == 3
+    assert doubt in warnings_of(log) if doubt else "no step" not in warnings_of(log)
+
+
+def test_the_dates_of_a_cases_own_shipment_are_steps(read):
+    rows = [
+        {"id": key, "created_at": opened, "shipment": {"id": key, "delivered_at": closed}}
+        for key, opened, closed in tickets()
+    ]
+    assert_opened_and_closed(read(json.dumps(rows, default=str)))
+
+
+def test_notes_inside_a_row_do_not_replace_the_list(read):
+    rows = [
+        {"id": key, "created": a, "closed": b, "activities": [{"type": "call", "date": a}] * 2}
+        for key, a, b in tickets()
+    ]
+    assert_opened_and_closed(read(json.dumps(rows, default=str)))
 
 
 def test_the_dates_of_a_nested_thing_are_no_steps(read):

@@ -88,6 +88,24 @@ def test_the_journal_brings_edits_back_and_they_can_be_undone_one_by_one():
     assert not journals()
 
 
+@pytest.mark.parametrize("asked", [{"forecast": str(TICKETS)}, {"as_of": "2024-09-01"}])
+def test_the_journal_brings_back_a_choice_that_was_added_to_the_commands(asked):
+    then = CaseFilter(where=(("channel", "mail"),), **asked)
+    opened(TICKETS, cases=then, edits=(mean("Open", "1h"),)).close()
+    assert opened(TICKETS, cases=CaseFilter(**asked)).workspace.source.request.cases == then
+
+
+def test_a_file_to_forecast_that_has_gone_does_not_take_the_choice_with_it(tmp_path):
+    (other := tmp_path / "running.xes.gz").write_bytes(TICKETS.read_bytes())
+    mail = (("channel", "mail"),)
+    then = CaseFilter(where=mail, forecast=str(other))
+    opened(TICKETS, cases=then, edits=(mean("Open", "1h"),)).close()
+    other.unlink()
+    again = opened(TICKETS)
+    assert again.workspace.source.request.cases == CaseFilter(where=mail)
+    assert "The file to forecast of then cannot be used" in said(again)
+
+
 def test_the_journal_brings_the_choice_of_cases_back_unless_another_is_asked_for():
     mail, phone = (CaseFilter(where=(("channel", value),)) for value in ("mail", "phone"))
     first = opened(TICKETS, cases=mail, edits=(mean("Open", "1h"),))

@@ -12,6 +12,7 @@ from smp_tui.logs.cells.tables.vocabulary import (
     CREATION,
     ID,
     LIKELY,
+    OTHER_THINGS,
     STATUS,
     SUBJECT,
     TIME,
@@ -77,7 +78,8 @@ def find_history(sample: TableSample, given: ReadOptions) -> History | None:
         return History(new.name, old.name, (), (), ()) if old and is_chain else None
     creation = [(field.name, v) for v in sorted(field.distinct) if _is_creation_row(v)]
     rows, questions = _status_rows(field, given)
-    if questions and not (old or is_told or (words_of(new.name) & _NEW and not given.activity)):
+    is_named = words_of(new.name) & _NEW and words_of(new.name) & _VALUE and not given.activity
+    if questions and not (old or is_told or is_named):
         return None
     return History(new.name, old.name if old else None, rows, tuple(creation), questions)
 
@@ -90,15 +92,23 @@ def creation_column(sample: TableSample, options: ReadOptions) -> str | None:
     found = [
         column
         for column in sample.columns
-        if (words := words_of(column.name)) & CREATION
-        and words <= CREATION | TIME | ID | _FILLER | _BESIDE_CREATION
+        if _creation_rank(column.name)
         and column.name not in taken
         and column.could_hold_times
         and not column.changes_within(cases)
     ]
     # A timestamp is better than the same day without its time.
-    sources = [with_own_clock(column, sample.columns) for column in found]
+    top = max((_creation_rank(column.name) for column in found), default=0)
+    sources = [with_own_clock(c, sample.columns) for c in found if _creation_rank(c.name) == top]
     return min(sources, key=lambda source: source.column.lacks_clocks).name if found else None
+
+
+def _creation_rank(name: str) -> int:
+    """A case may be called anything, as in "Card Created"."""
+    words = words_of(name)
+    if words & CREATION and words <= CREATION | TIME | ID | _FILLER | _BESIDE_CREATION:
+        return 2
+    return int(bool(words & {"created", "creation", "logged"}) and not words & OTHER_THINGS)
 
 
 def _values(
@@ -159,7 +169,7 @@ def _status_rank(field: str) -> int:
     words = words_of(field)
     if not (words & STATUS and words <= STATUS | _FILLER | ID | {"reason"}):
         return 0
-    return 3 if words == {"status"} else 2 if len(words) == 1 else 1
+    return 4 if words == {"status"} else 3 if len(words) == 1 else 1 if "reason" in words else 2
 
 
 def _status_rows(

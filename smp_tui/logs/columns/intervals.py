@@ -30,6 +30,7 @@ from smp_tui.logs.message_parts import quoted
 _ENTERED = word_set("entered enter entry in since arrived arrival eintritt entree entrada")
 _EXITED = word_set("exited exit left leave out until departed departure austritt sortie salida")
 _NOT_WORK = word_set("wait waiting queue idle total case trace since until lead cycle age")
+_BARE_UNITS = word_set("seconds secs minutes mins hours hrs")
 _SHARE_UNBROKEN = 0.9
 _UNITS = {
     "milliseconds": (0.001, "ms msec millis millisecond milliseconds"),
@@ -100,6 +101,7 @@ def with_duration(sample: TableSample, options: ReadOptions) -> tuple[ReadOption
     for column in sample.columns:
         name, words = column.name, words_of(column.name)
         is_named = vocabulary.names_a_duration(name) or (_named_unit(name) and "time" in words)
+        is_named = is_named or (bool(words) and words <= _BARE_UNITS)
         if not is_named or words & _NOT_WORK or vocabulary.names_a_plan(name):
             continue
         if not column.filled or (column.is_fixed_within(cases) and len(column.distinct) > 1):

@@ -11,11 +11,12 @@ from smp_tui.logs.cells.tables.vocabulary import CLEAR, END, FAINT, LIKELY, STAR
 from smp_tui.logs.columns.plan import TablePlan
 from smp_tui.logs.columns.sample import TableSample, sampled_times
 from smp_tui.logs.columns.step_dates import (
+    doubtful_steps,
+    false_steps,
     in_usual_order,
     named_steps,
     names_a_step,
     times_of,
-    unlikely_steps,
 )
 from smp_tui.logs.columns.time_columns import with_own_clock
 from smp_tui.logs.dates.calendar import NO_TIME
@@ -35,7 +36,7 @@ def milestone_plan(sample: TableSample, given: ReadOptions) -> TablePlan | None:
     if given.shape not in ("auto", "milestones") or (names_events and not is_told):
         return None
     dates = _date_columns(sample, given)
-    steps = named_steps(dates, sample.table.header)
+    steps = named_steps(dates)
     if not is_told and (sum(bool(step.filled) for step in steps) < 2 or _has_events(sample, steps)):
         return None
     case = given.case or _case_column(
@@ -46,11 +47,12 @@ def milestone_plan(sample: TableSample, given: ReadOptions) -> TablePlan | None:
     notes, chosen = [], given.milestone
     if not chosen:
         times = times_of([with_own_clock(step, sample.columns).column for step in steps], given)
-        unlikely = dict(unlikely_steps(times))
-        chosen = tuple(step.name for step in in_usual_order(times) if step not in unlikely)
-        for step, reason in unlikely.items():
-            text = f"Left out '{step.name}': {reason}. --milestone names the steps."
-            notes.append(Note(text, warning=True))
+        false = false_steps(times)
+        times = {step: own for step, own in times.items() if step not in false}
+        chosen = tuple(step.name for step in in_usual_order(times))
+        doubts = [f"Left out '{step.name}': {why}." for step, why in false.items()]
+        doubts += [f"'{step.name}' may be no step: {why}." for step, why in doubtful_steps(times)]
+        notes += [Note(f"{text} --milestone names the steps.", warning=True) for text in doubts]
         if others := [date.name for date in dates if date not in steps and date.filled]:
             text = f"Left out the dates that are no steps: {listed(others)}."
             notes.append(Note(f"{text} --milestone names the steps."))

@@ -11,7 +11,8 @@ from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.shapes import plan_of
 
 Names = frozenset[str]
-_NO_LOG, _CASE_LIST, _MILESTONES, _EVENTS = range(4)
+_NO_LOG, _CASE_LIST, _DOUBTFUL_NESTED, _MILESTONES, _NESTED, _EVENTS = range(6)
+"""The rows inside a list's rows replace the list only where they are plainly its events."""
 _SHARE_ALIKE = 0.7
 
 
@@ -32,7 +33,11 @@ def same_log(
     best = max(groups, key=lambda names: fits[names][0])
     top, needed = fits[best]
 
+    nested = {names for names, own in groups.items() if any(t.is_nested for t in own.values())}
+
     def belongs(names: Names) -> bool:
+        if names != best and nested & {names, best}:
+            return False
         is_alike = len(names & best) >= _SHARE_ALIKE * len(names | best)
         return needed <= names and (is_alike or (loosely and bool(needed)))
 
@@ -53,9 +58,12 @@ def _fit(table: CellTable, options: ReadOptions, progress: Progress) -> tuple[in
     parts = {part for name in roles if name for part in sample.parts_of(name)}
     needed = frozenset(part.casefold() for part in parts - {table.part_column})
     if plan.shape == "milestones":
-        return _MILESTONES if chosen.milestone else _NO_LOG, needed
+        return _MILESTONES if chosen.milestone and not table.is_nested else _NO_LOG, needed
     if not (chosen.case and chosen.activity and chosen.time):
         return _NO_LOG, frozenset()
     # A sheet that lists each case once describes the cases, not their events.
     is_list = len(table.sample) < SAMPLE_ROWS and not sample.joined(chosen.case).repeats
+    if table.is_nested:
+        is_doubtful = plan.questions or any(note.warning for note in plan.notes)
+        return _DOUBTFUL_NESTED if is_doubtful else _NESTED, needed
     return _CASE_LIST if is_list else _EVENTS, needed

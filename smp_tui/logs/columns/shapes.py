@@ -11,7 +11,7 @@ from smp_tui.logs.columns.histories import creation_column, find_history
 from smp_tui.logs.columns.intervals import are_stays, with_duration, with_entry_and_exit
 from smp_tui.logs.columns.milestones import milestone_plan
 from smp_tui.logs.columns.plan import TablePlan
-from smp_tui.logs.columns.roles import guess_roles
+from smp_tui.logs.columns.roles import Roles, guess_roles
 from smp_tui.logs.columns.sample import TableSample
 from smp_tui.logs.columns.second_key import second_key_warnings
 from smp_tui.logs.event_log import Note
@@ -34,7 +34,7 @@ def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> TablePl
         sample = sample.narrowed(options.rows, progress) if history.rows else sample
     elif milestones := milestone_plan(sample, options):
         return milestones
-    roles = guess_roles(sample, with_entry_and_exit(sample, options))
+    roles = _roles(sample, options)
     options, notes = with_duration(sample, roles.options)
     if options.sort_by is None:
         sortings = (c.name for c in sample.columns if names_a_sorting(c.name) and c.holds_numbers)
@@ -63,3 +63,13 @@ def plan_of(table: CellTable, given: ReadOptions, progress: Progress) -> TablePl
         return plan
     creation_rows = history.creation_rows if options.created is None else ()
     return replace(plan, old=history.old, creation_rows=creation_rows)
+
+
+def _roles(sample: TableSample, given: ReadOptions) -> Roles:
+    """A hotel's check-in and check-out are named like a stay, but are about the whole case."""
+    stays = with_entry_and_exit(sample, given)
+    roles = guess_roles(sample, stays)
+    if stays == given or not (roles.options.case and stays.start):
+        return roles
+    is_fixed = sample.stamps(stays.start).is_fixed_within(sample.joined(roles.options.case))
+    return guess_roles(sample, given) if is_fixed else roles

@@ -9,29 +9,35 @@ from smp_tui.base.arrays import Ints
 from smp_tui.base.option_table import ReadOptions
 from smp_tui.logs.cells.tables import vocabulary
 from smp_tui.logs.cells.tables.values import ColumnSample
-from smp_tui.logs.cells.tables.vocabulary import CREATION, END, START, word_set, words_of
+from smp_tui.logs.cells.tables.vocabulary import (
+    CREATION,
+    END,
+    OTHER_THINGS,
+    START,
+    word_set,
+    words_of,
+)
 from smp_tui.logs.columns.sample import sampled_times
-from smp_tui.logs.dates.calendar import DAY_MICROS, NO_TIME
+from smp_tui.logs.dates.calendar import DAY_MICROS, HOUR_MICROS, NO_TIME
 from smp_tui.logs.dates.names import unaccented
 
 _NO_STEP = re.compile(
     r"updat|modif|changed\b|change ?date|latest|birth|expir|export|refresh|sync|removal"
     r"|promis|forecast|baseline|remind|follow.?up|breach|sprint|desired|requested (deliv|ship)"
-    r"|\b(viewed|sla|eta|dob|next|due ?date|as of|(need|requir)\w* by)\b|\bby$|escalation dest"
-    r"|\blast (change|activity|comment|contact|edit|seen|login|view)"
+    r"|\b(viewed|sla|eta|dob|next|due ?date|as of|(need|requir)\w* by)\b|escalation dest"
+    r"|\b(resol(ve|ution)|respon(d|se)|reply|complete|finish|close|deliver|ship|pay|fix|start) by\b"
+    r"|\blast (\w+ )?(change|activity|action|comment|contact|edit|seen|login|view|touch|access)"
+    r"|\b(est|duration|required date|valid (until|to)|warranty|contract end)\b"
     r"|termin\b|fallig|frist|aktuali[sz]|geandert|anderung|angesehen"
     r"|echeance|prevu|mis\w? a jour|derniere consult|\blimite\b"
     r"|vencim|actualiz|atualiz|previst|prazo|visualiz|ultima vez|scadenza|aggiorn"
     r"|bijgewerkt|wijzig|verval|streef|termijn|bekeken"
     r"|обновл|измен|срок|просмотр|更新|修改|期限|期日|到期|截止"
 )
-_OTHER_THINGS = word_set(
-    "account customer client contact user requester reporter assignee agent organization "
-    "organisation org company vendor supplier product asset contract project repository parent"
-)
+_CLOSING = word_set("closed close resolved resolution done delivered paid cancelled canceled")
 _ROWS_COMPARED = 200
-_FEWEST_ROWS = 20
-"""Fewer dates than this say nothing by their values."""
+_FEWEST_ALIKE, _FEWEST_ROWS = 5, 20
+"""So many rows show that a date never changes, and that it follows another by a fixed time."""
 _NEARLY_ALL = 0.95
 _MOST_TERMS = 6
 """A deadline follows the opening by one of a few terms, such as one for each priority."""
@@ -42,33 +48,15 @@ SampledTimes = Mapping[ColumnSample, Ints]
 
 def names_a_step(name: str) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
-    is_other = vocabulary.names_a_plan(name) or vocabulary.names_a_duration(name)
-    return not (is_other or _NO_STEP.search(unaccented(spaced)))
+    return not (vocabulary.names_a_plan(name) or _NO_STEP.search(unaccented(spaced)))
 
 
-def named_steps(dates: Sequence[ColumnSample], header: Sequence[str]) -> list[ColumnSample]:
-    """Without the dates that are plans, belong to something else, or are given twice."""
-    steps = [date for date in dates if names_a_step(date.name)]
-    names = [step.name for step in steps]
-    return [
-        step
-        for step in steps
-        if not _is_of_something_else(step.name, names, header)
-        # ServiceNow gives each time in UTC, and again in its user's zone and format.
-        and step.name.replace(".display_value", ".value") not in set(names) - {step.name}
-    ]
-
-
-def _is_of_something_else(name: str, steps: Sequence[str], header: Sequence[str]) -> bool:
-    """Such as when a ticket's account was created, or its milestone closed."""
-    holder = name.rpartition(".")[0]
-    if holder and any(other.count(".") < name.count(".") for other in steps):
-        # A nested object that has an id is a thing of its own.
-        return any(f"{holder}.id".endswith(own) for own in header if own.endswith(".id"))
-    creations = [words for words in map(words_of, steps) if words & CREATION]
-    words = words_of(name)
-    has_own = any(not other & _OTHER_THINGS for other in creations)
-    return has_own and bool(words & _OTHER_THINGS) and bool(words & {"created", "since"})
+def named_steps(dates: Sequence[ColumnSample]) -> list[ColumnSample]:
+    """ServiceNow gives each time in UTC, and again in its user's zone; the first is kept."""
+    twins = {
+        date.name.replace(".value", ".display_value") for date in dates if ".value" in date.name
+    }
+    return [date for date in dates if names_a_step(date.name) and date.name not in twins]
 
 
 def times_of(steps: Sequence[ColumnSample], given: ReadOptions) -> dict[ColumnSample, Ints]:
@@ -80,54 +68,104 @@ def times_of(steps: Sequence[ColumnSample], given: ReadOptions) -> dict[ColumnSa
 
 def in_usual_order(times: SampledTimes) -> list[ColumnSample]:
     """Steps on the same day are taken in this order, and a list's columns may stand in any."""
-    bare = {step for step in times if step.lacks_clocks}
-
-    def later(one: ColumnSample, other: ColumnSample) -> int:
-        both = (times[one] != NO_TIME) & (times[other] != NO_TIME)
-        unit = DAY_MICROS if bare & {one, other} else 1
-        return int(np.sign(times[one][both] // unit - times[other][both] // unit).sum())
-
     ordered: list[ColumnSample] = []
-    for step in times:
-        at = next((at for at, other in enumerate(ordered) if later(other, step) > 0), len(ordered))
-        ordered.insert(at, step)
+    for step, own in times.items():
+        later = (
+            at for at, other in enumerate(ordered) if np.sign(_lags(own, times[other])).sum() > 0
+        )
+        ordered.insert(next(later, len(ordered)), step)
     return ordered
 
 
-def unlikely_steps(times: SampledTimes) -> Iterator[tuple[ColumnSample, str]]:
-    """Dates whose values are not those of a step, whatever their language; each with the reason."""
-    dated = {step: own[own != NO_TIME] for step, own in times.items() if (own != NO_TIME).any()}
-    spans = {step for step, own in dated.items() if np.median(own) < _END_OF_1970}
-    if len(spans) < len(dated):
-        yield from (
-            (step, "it holds durations, written as dates") for step in dated if step in spans
-        )
-    steps = [step for step in in_usual_order(times) if step in dated and step not in spans]
-    if len(steps) < 3:
+def false_steps(times: SampledTimes) -> dict[ColumnSample, str]:
+    """Dates whose values show that they are no steps, each with the reason."""
+    dated = {step: own for step, own in times.items() if len(_known(own))}
+    found = {
+        step: "it holds durations, written as dates"
+        for step, own in dated.items()
+        if np.median(_known(own)) < _END_OF_1970
+    }
+    rest = {step: own for step, own in dated.items() if step not in found}
+    for step in rest:
+        if _is_of_something_else(step, rest):
+            found[step] = "it seems to be the date of something other than the case"
+        elif _is_of_the_export(step, rest):
+            found[step] = "it is the same for all cases, like the date of an export"
+    return found if len(dated) - len(found) > 1 else {}
+
+
+def doubtful_steps(times: SampledTimes) -> Iterator[tuple[ColumnSample, str]]:
+    """Dates whose values suit a step less than something else, each with the reason."""
+    if len(times) < 3:
         return
-    opening, is_open = times[steps[0]], times[steps[0]] != NO_TIME
-    lags = {s: (times[s] - opening)[is_open & (times[s] != NO_TIME)] for s in steps[1:]}
-    is_varied = any(len(np.unique(own)) > _FEWEST_ROWS / 2 for own in lags.values())
+    opening, *others = in_usual_order(times)
+    lags = {step: _lags(times[opening], times[step]) for step in others}
+    if not any(len(np.unique(own)) > _FEWEST_ROWS / 2 for own in lags.values()):
+        return
+    lasts = np.max(list(times.values()), axis=0)
     for step, own in lags.items():
-        if not is_varied or len(own) < _FEWEST_ROWS or _names_a_deed(step.name):
+        is_deed = vocabulary.names_the_past(step.name) or words_of(step.name) & (START | END)
+        # A date that never comes last changes no case's total time.
+        is_ever_last = ((times[step] == lasts) & (lasts != NO_TIME)).any()
+        if is_deed or not is_ever_last or len(own) < _FEWEST_ROWS or own.min() < HOUR_MICROS:
             continue
-        is_everywhere = len(own) >= _NEARLY_ALL * is_open.sum()
-        if is_everywhere and own.min() > 0 and _has_few_terms(own, step):
-            yield step, f"like a deadline, it follows '{steps[0].name}' by a fixed time"
-        elif 10 * _spread(dated[step]) < _spread(dated[steps[0]]) and own.min() > 0:
-            yield step, "like the date of an export, it is much the same for all cases"
+        # Between bare dates, a real step too takes one of a few whole days.
+        terms = 1 if _is_bare(times[step]) else _MOST_TERMS
+        if np.sort(np.unique(own, return_counts=True)[1])[-terms:].sum() >= _NEARLY_ALL * len(own):
+            yield step, f"like a deadline, it follows '{opening.name}' by a fixed time"
+        elif 10 * _spread(times[step]) < _spread(times[opening]):
+            yield step, "it is much the same for all cases"
 
 
-def _names_a_deed(name: str) -> bool:
-    return vocabulary.names_the_past(name) or bool(words_of(name) & (START | END))
+def _is_of_something_else(step: ColumnSample, times: SampledTimes) -> bool:
+    """Such as when a ticket's account was created, or when its milestone was closed."""
+    name, words = step.name, words_of(step.name)
+    if outer := [other for other in times if other.name.count(".") < name.count(".")]:
+        # An object inside the row, such as a shipment, is the case's own unless others share it.
+        holder = name.rpartition(".")[0]
+        inner = [times[other] for other in times if other.name.rpartition(".")[0] == holder]
+        return any(_is_shared(own) or _precedes(own, [times[o] for o in outer]) for own in inner)
+    openings = [
+        own
+        for other, own in times.items()
+        if words_of(other.name) & CREATION and not words_of(other.name) & OTHER_THINGS
+    ]
+    is_named = words & OTHER_THINGS and words & {"created", "since"}
+    return bool(is_named and openings) and _precedes(times[step], openings)
 
 
-def _has_few_terms(lags: Ints, step: ColumnSample) -> bool:
-    # Between bare dates, a real step too takes one of a few whole days.
-    most = 1 if step.lacks_clocks else _MOST_TERMS
-    counts = np.sort(np.unique(lags, return_counts=True)[1])
-    return bool(counts[-most:].sum() >= _NEARLY_ALL * len(lags))
+def _is_of_the_export(step: ColumnSample, times: SampledTimes) -> bool:
+    own, latest = times[step], max(other.max() for other in times.values())
+    if len(own) < _FEWEST_ALIKE or (own == NO_TIME).any() or words_of(step.name) & (END | _CLOSING):
+        return False
+    return bool(np.ptp(own) < HOUR_MICROS and own.max() + DAY_MICROS > latest)
+
+
+def _is_shared(times: Ints) -> bool:
+    return not _is_bare(times) and 2 * len(np.unique(_known(times))) <= len(_known(times))
+
+
+def _precedes(times: Ints, others: Sequence[Ints]) -> bool:
+    """Mostly by more than a day."""
+    lags = [own for other in others if len(own := _lags(times, other))]
+    return bool(lags) and all(np.median(own) > DAY_MICROS for own in lags)
+
+
+def _lags(first: Ints, second: Ints) -> Ints:
+    """In the rows that have both. Beside bare dates, only whole days count."""
+    both = (first != NO_TIME) & (second != NO_TIME)
+    unit = DAY_MICROS if _is_bare(first) or _is_bare(second) else 1
+    return np.asarray((second[both] // unit - first[both] // unit) * unit)
+
+
+def _known(times: Ints) -> Ints:
+    known: Ints = times[times != NO_TIME]
+    return known
+
+
+def _is_bare(times: Ints) -> bool:
+    return not (_known(times) % DAY_MICROS).any()
 
 
 def _spread(times: Ints) -> float:
-    return float(np.ptp(np.quantile(times, (0.25, 0.75))))
+    return float(np.ptp(np.quantile(_known(times), (0.25, 0.75))))

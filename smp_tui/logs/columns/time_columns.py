@@ -24,7 +24,9 @@ from smp_tui.logs.cells.text_columns import JOINER
 
 _MOST_CANDIDATES = 12
 _DIGITS_SINCE_1970 = 10
-_CLOCK_WORDS = word_set("time zeit uhrzeit heure hora ora tijd godzina saat utime erzet cputm hhmm")
+_CLOCK_WORDS = word_set(
+    "time hour zeit uhrzeit heure hora ora tijd godzina saat utime erzet cputm hhmm"
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,15 +91,28 @@ def _with_reading(source: Source, then: Choices, messages: list[str], progress: 
 
 def _with_cases(source: Source, then: Choices, messages: list[str], progress: Progress) -> Source:
     """The cases that the edits were made on, unless the request chooses others."""
-    if then.cases == source.request.cases:
+    now = source.request.cases
+    wanted = replace(then.cases, forecast=now.forecast or then.cases.forecast)
+    if wanted == now:
         return source
-    if source.request.cases != CaseFilter():
+    if not _is_part_of(now, wanted):
         messages.append("They were made on another choice of cases.")
         return source
-    try:
-        chosen = source.choosing(then.cases, progress)
-    except SmpError as error:
-        messages.append(f"The cases that were chosen then cannot be chosen now. {error}")
-        return source
-    messages.append(f"As then, {chosen.staying}")
-    return chosen
+    for cases in dict.fromkeys((wanted, replace(wanted, forecast=now.forecast))):
+        try:
+            chosen = source.choosing(cases, progress)
+        except SmpError as error:
+            lost = (
+                "The file to forecast" if cases.forecast != now.forecast else "The choice of cases"
+            )
+            messages.append(f"{lost} of then cannot be used now. {error}")
+        else:
+            messages.append(f"As then, {chosen.staying}")
+            return chosen
+    return source
+
+
+def _is_part_of(asked: CaseFilter, then: CaseFilter) -> bool:
+    """As when the same command is run again, after its choice was narrowed in the app."""
+    pairs = ((own, getattr(then, name)) for name, own in vars(asked).items() if own)
+    return all(own == (was[: len(own)] if isinstance(own, tuple) else was) for own, was in pairs)

@@ -17,7 +17,7 @@ from smp_tui.logs.bytes.unpacking import Content
 from smp_tui.logs.cells.json_stream import JsonStream
 from smp_tui.logs.cells.tables.frames import polars_table, sheet_table
 from smp_tui.logs.cells.tables.header import distinct_names
-from smp_tui.logs.cells.tables.nested_rows import Columns, NestedRows
+from smp_tui.logs.cells.tables.nested_rows import Columns, NestedRows, holds_a_history
 from smp_tui.logs.cells.tables.table import CellTable
 from smp_tui.logs.event_log import Note
 
@@ -69,7 +69,7 @@ def json_tables(content: Content, encoding: str | None, progress: Progress) -> d
             continue
         tables[name] = _table(columns, progress)
         for key, inner, parents in rows.histories(columns):
-            table = tables[f"{name}.{key}"] = _table(inner, progress)
+            table = tables[f"{name}.{key}"] = replace(_table(inner, progress), is_nested=True)
             if lost := rows.own.rows - parents.n_unique():
                 text = f"Left out {counted(lost, 'row')} of '{name}' with nothing under '{key}'."
                 table.notes.append(Note(text, warning=True))
@@ -86,6 +86,8 @@ def _has_a_row_on_each_line(head: bytes) -> bool:
         return False
     if isinstance(first, list):
         return not any(isinstance(item, dict | list) for item in first)
+    if holds_a_history(first):
+        return True
     # A page has little besides its array of rows, where a row has its own case, step and time.
     lists = [value for value in first.values() if isinstance(value, list)]
     rows = max((len(json.dumps(v)) for v in lists if v and isinstance(v[0], dict)), default=0)

@@ -7,7 +7,7 @@ import polars as pl
 
 from smp_tui.logs import limits
 from smp_tui.logs.cells.tables.collecting import RowCollector
-from smp_tui.logs.cells.tables.vocabulary import names_a_time, word_set, words_of
+from smp_tui.logs.cells.tables.vocabulary import FAINT, case_score, names_a_time, word_set, words_of
 
 _HISTORY = word_set(
     "history histories changelog changes events transitions audits activities steps journals "
@@ -60,6 +60,11 @@ class NestedRows:
                 )
             elif any(names_a_time(key) or words_of(key) & _FORMER for key in own):
                 yield path, joined, parents
+
+
+def holds_a_history(row: Mapping[Any, Any]) -> bool:
+    """Whether this is one case with its events, rather than a page of events."""
+    return any(case_score(key) > FAINT for key in row) and any(_arrays(row, _HISTORY))
 
 
 def _arrays(

@@ -35,6 +35,8 @@ class CellTable:
     """Grows while the batches are read."""
     part_column: str | None = None
     """In a log of several parts, the column that we added to name each row's part."""
+    is_nested: bool = False
+    """Whether its rows were inside those of another table."""
 
 
 def text_series(cells: Sequence[str]) -> pl.Series:

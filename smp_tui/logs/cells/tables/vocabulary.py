@@ -75,6 +75,10 @@ CREATION = word_set(
     "creada creacion apertura criado criada criacao abertura creato creazione aangemaakt "
     "aanmaakdatum aanmelddatum utworzono utworzenia создано создан создания 创建时间 作成日"
 )
+OTHER_THINGS = word_set(
+    "account customer client contact user requester reporter assignee agent organization "
+    "organisation org company vendor supplier product asset contract project repository parent"
+)
 _DURATION = word_set("duration span elapsed spent dauer duree duracion durata duur")
 _PLANNED = word_set("planned plan scheduled due target expected estimated deadline soll geplant")
 _LIFECYCLE = word_set("lifecycle")
@@ -86,7 +90,7 @@ _OTHER = word_set(
 )
 _CHANGE_PARTS = word_set("old field value string")
 _SORTING = word_set("sorting sort sequence seq sortierung reihenfolge rev revision")
-_ON_AND_AT = word_set("am um op om")
+_ON_AND_AT = word_set("am um op om hour")
 CONTAINERS = word_set("fields system mi")
 """Azure DevOps, Jira and ServiceNow put these before the names of their columns."""
 _JOINING = word_set("of the and du de del di da do la le d y et und e")
