@@ -36,6 +36,7 @@ def history(header, status="Status"):
         ("Ticket,Data,Campo,Valore precedente,Nuovo valore,Data apertura", "Stato"),
         ("Ticket,Date,Champ,Ancienne valeur,Nouvelle valeur,Date d'ouverture", "Statut"),
         ("Card ID,Date,Field,Old Value,New Value,Card Created", "Status"),
+        ("Record,Date,Property,Was,Now,Created", "Deal Stage"),
         ("Melding,Datum,Veld,Oude waarde,Nieuwe waarde,Aangemaakt", "Status"),
     ],
 )

@@ -26,11 +26,11 @@ from smp_tui.logs.message_parts import either_option
 
 _OLD = word_set(
     "from old previous prev prior before source von alt alter vorher ancien ancienne anterior "
-    "oud oude original orig initial removed precedente vecchio antigo stara старое"
+    "oud oude original orig initial removed precedente vecchio antigo was stara старое"
 )
 _NEW = word_set(
     "to new after next target nach neu neuer nachher nouveau nouvelle nuevo novo nieuw nieuwe "
-    "added nueva nova nuovo nowa новое"
+    "added nueva nova nuovo now nowa новое"
 )
 _VALUE = word_set("value string display text name wert valeur valor valore waarde wartosc значение")
 _FIELD = word_set(
@@ -41,6 +41,7 @@ _FILLER = word_set(
 )
 _FILLER |= word_set("update system duration name label current c") | SUBJECT | CASE | CONTAINERS
 _BESIDE_CREATION = word_set("parent am el der il op em")
+_BESIDE_STATUS = word_set("reason lead deal opportunity card task project")
 _MOST_FIELDS = 500
 
 
@@ -167,7 +168,7 @@ def _field_column(columns: list[ColumnSample], has_pair: bool) -> ColumnSample |
 
 def _status_rank(field: str) -> int:
     words = words_of(field)
-    if not (words & STATUS and words <= STATUS | _FILLER | ID | {"reason"}):
+    if not (words & STATUS and words <= STATUS | _FILLER | ID | _BESIDE_STATUS):
         return 0
     return 4 if words == {"status"} else 3 if len(words) == 1 else 1 if "reason" in words else 2
 
@@ -190,4 +191,4 @@ def _status_rows(
 
 def _is_creation_row(field: str) -> bool:
     words = words_of(field)
-    return bool(words & {"created", "create"}) and words <= CREATION | SUBJECT | CASE | {"record"}
+    return bool(words & {"created", "create"}) and words <= CREATION | SUBJECT | CASE

@@ -30,12 +30,12 @@ SUBJECT = word_set(
     "purchase sales service work auftrag auftrags bestellung bestell antrag prozess commande "
     "demande pedido solicitud incidencia chamado processo proceso ordine richiesta aanvraag "
     "melding zgloszenie заявка заявки заказ 工单 订单 beleg ebeln vbeln belnr talep "
-    "проблемы задачи inc vorgangs vorgangsschlussel"
+    "проблемы задачи inc record vorgangs vorgangsschlussel"
 )
 # On their own these more often say what kind of case it is than which one.
 _OFTEN_A_KIND = word_set(
     "service work sales purchase item process prozess proceso processo workflow application "
-    "problem issue document call job"
+    "problem issue document call job record"
 )
 _ACTIVITY = word_set(
     "activity aktivitat aktivitaet activite actividad atividade actividade attivita activiteit "
