@@ -83,6 +83,22 @@ def test_a_backlog_is_read_in_the_shape_of_the_log(tmp_path, is_saved):
     assert (found["case"], found["state"], days_left(found)) == ("INC90", "Opened", [3, 3, 3])
 
 
+def test_a_case_that_has_almost_surely_ended_is_done_and_keeps_its_forecast(tmp_path):
+    reopened = {"again": {"New": 30, "Close": 28, "Mend": 25}}
+    past = write_cases(tmp_path / "past.csv", finished_cases(200) | reopened)
+    cases = {"closed": {"New": 7, "Work": 5, "Close": 0}, "new": {"New": 1}}
+    running = write_cases(tmp_path / "running.csv", cases)
+    analysis = smp_tui.load(past, forecast=running, deadlines="8d")
+    content = analysis.to_dict()
+    new, closed = content["forecasts"]
+    assert (new["case"], closed["chance_open"]) == ("new", pytest.approx(1 / 201))
+    assert (days_left(closed), closed["deadlines"][0]["probability"]) == ([3, 3, 3], 0)
+    assert content["forecasting"]["expected_open"] == 1
+    lines = [" ".join(line.split()) for line in analysis.report().splitlines()]
+    assert "1 case is open. 1 more is done. 0 are expected to miss 8d." in lines
+    assert "closed Close 7d 0h done" in lines
+
+
 @pytest.mark.parametrize(
     "how", [{"age_bands": 8, "banding": "adaptive", "order": 2}, {"auto": True}]
 )

@@ -68,7 +68,7 @@ class Listing:
         return np.extract(np.take([wanted in own for own in self._folded_ids], rows), rows)
 
     def is_open(self, row: int) -> bool:
-        return self.forecasts is not None and not self.forecasts.is_over[row]
+        return self.forecasts is not None and not self.forecasts.is_done[row]
 
     def step_of(self, row: int) -> str | None:
         """The model's name for the step that the row shows, if it has one."""
@@ -89,6 +89,8 @@ class Listing:
             return f"silent for {silence}, longer than any case that went on from here"
         if forecasts.is_over[row]:
             return "done, since no case went on from here after so long"
+        if forecasts.is_done[row]:
+            return "done, since hardly any case goes on from here"
         low, median, high = forecasts.prospects.remaining[row]
         if high == np.inf:
             return "with these edits, it may never finish"

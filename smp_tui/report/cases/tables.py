@@ -113,9 +113,9 @@ def open_list(forecasts: Forecasts) -> CaseList:
     def cells(row: int) -> list[str]:
         low, median, high = dates_of(forecasts.finishes[row].tolist())
         dates = [median, low if low == high else f"{low}–{high}"]
-        if forecasts.stalled[row] or forecasts.is_over[row] or remaining[row, 2] == np.inf:
+        if forecasts.stalled[row] or forecasts.is_done[row] or remaining[row, 2] == np.inf:
             dates = [
-                STALLED if forecasts.stalled[row] else DONE if forecasts.is_over[row] else "",
+                STALLED if forecasts.stalled[row] else DONE if forecasts.is_done[row] else "",
                 "",
             ]
         return [
@@ -151,7 +151,7 @@ def _risk_cells(forecasts: Forecasts, row: int) -> list[str]:
     for allowed, risk in zip(
         forecasts.time_allowed[:, row], forecasts.risks[row].tolist(), strict=True
     ):
-        if forecasts.is_over[row]:
+        if forecasts.is_done[row]:
             text = ""
         elif allowed < 0:
             text = LATE if risk >= 0.5 or forecasts.stalled[row] else MAYBE_LATE

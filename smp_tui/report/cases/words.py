@@ -22,7 +22,7 @@ def open_words(forecasts: Forecasts) -> str:
     words = f"{about}{counted(count, 'case')} {'is' if count == 1 else 'are'} open"
     if stalled:
         words += f", and {stalled:,} more {'has' if stalled == 1 else 'have'} stalled"
-    if done := int(forecasts.is_over.sum()):
+    if done := int(forecasts.is_done.sum()):
         words += f". {done:,} more {'is' if done == 1 else 'are'} done"
     return f"{words}."
 
@@ -38,7 +38,7 @@ def headline(forecasts: Forecasts) -> str:
     parts = [f"{forecasts.weights.sum():,.0f} open"]
     if forecasts.deadlines:
         parts.append("{:,} {}".format(*_late(forecasts, 0)))
-    counts = {"stalled": forecasts.stalled.sum(), "done": forecasts.is_over.sum()}
+    counts = {"stalled": forecasts.stalled.sum(), "done": forecasts.is_done.sum()}
     return " · ".join(parts + [f"{count:,} {kind}" for kind, count in counts.items() if count])
 
 
@@ -72,6 +72,11 @@ def caveats(forecasts: Forecasts) -> list[str]:
             f"{UNSEEN} marks {counted(unseen, 'case')} with a step that the model never saw: "
             f"{', '.join(steps[:3])}{' and others' if steps[3:] else ''}. Their other steps, or "
             "else all the model's cases, stand in."
+        )
+    if running.name and (unsure := int(forecasts.weights[forecasts.chance_open < 0.5].sum())):
+        found.append(
+            f"{counted(unsure, 'case')} may well have ended, but the counts and the chances of "
+            "missing take each to be running."
         )
     if running.log.clock and running.log.clock.spec.pause:
         found.append("The dates leave out any time that a case will spend paused.")

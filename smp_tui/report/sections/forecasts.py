@@ -24,8 +24,9 @@ def forecast_sections(forecasts: Forecasts, most: int | None = None) -> list[Sec
     if forecasts.stalled.any():
         said.append("A stalled case has been silent for longer than any that went on.")
     if len(rows) < len(forecasts.cases):
+        which = "in all" if forecasts.is_done.any() else "that may be open"
         said.append(
-            f"The {len(rows):,} most urgent of {len(forecasts.cases):,} that may be open; "
+            f"The {len(rows):,} most urgent of {len(forecasts.cases):,} {which}; "
             "the JSON and the CSV have all."
         )
     title = f"Forecasts{f' for {name}' if name else ''}, {words.as_of_words(forecasts)}"

@@ -87,6 +87,11 @@ class Forecasts:
         return self.standing.is_over[self.cases]
 
     @cached_property
+    def is_done(self) -> Bools:
+        """Over, or almost surely ended. Only another file's cases are listed even so."""
+        return self.is_over | ((self.chance_open < LEAST_CHANCE) & ~self.stalled)
+
+    @cached_property
     def is_fallback(self) -> Bools:
         """With a step that the model never saw, or in a state too thin to go by."""
         return self.has_unseen | self.prospects.is_pooled
@@ -98,9 +103,9 @@ class Forecasts:
     @cached_property
     def weights(self) -> Floats:
         """How much each case counts as open. Stalled ones are counted apart."""
-        standing = self.standing
-        weights = standing.is_going.astype(np.float64) if self.running.name else standing.weights
-        return weights[self.cases]
+        if self.running.name:
+            return (~(self.stalled | self.is_done)).astype(np.float64)
+        return self.standing.weights[self.cases]
 
     @cached_property
     def time_allowed(self) -> Floats:
@@ -124,7 +129,7 @@ class Forecasts:
         Without a deadline, those that will take longest come first.
         """
         is_late = (self.time_allowed[:1] < 0).any(axis=0)
-        kinds = np.select([self.is_over, self.stalled, is_late], [3, 2, 1])
+        kinds = np.select([self.is_done, self.stalled, is_late], [3, 2, 1])
         if self.deadlines:
             return np.lexsort((-self.ages, -np.round(self.risks[:, 0], 2), kinds))
         totals = self.ages + self.prospects.remaining[:, 1]

@@ -48,7 +48,7 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
     assert later.silences is not None
     has_ended = forecaster.standing(later, later.silences).chance_open < 0.5
     went_on = later.lengths > running.log.lengths[cases]
-    is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_over
+    is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_done
     seen_for = np.minimum(later.durations + later.silences - forecasts.ages, until_end)
     left = np.where(has_ended, later.durations - forecasts.ages, np.inf)
 
