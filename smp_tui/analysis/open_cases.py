@@ -9,15 +9,14 @@ from smp_tui.analysis.express import mean_time
 from smp_tui.analysis.fit import CLOSE, FEWEST_CASES
 from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.base.arrays import Floats
-from smp_tui.base.numbers import format_percent
 from smp_tui.base.option_table import ClockSpec, ModelSpec
-from smp_tui.logs.event_log import EventLog, Note, Outlook
+from smp_tui.logs.event_log import ChoiceBias, EventLog, Outlook
 from smp_tui.logs.filters.running import was_running
 from smp_tui.logs.timing.applying import on_clock
 from smp_tui.model.discovery import discover
 from smp_tui.model.model import Model
 
-Doubt = Literal["few endings", "short log", "young period"]
+Doubt = Literal["few endings", "short log", "young period", "finished chosen", "open chosen"]
 
 NOTABLE = 0.04
 """Open cases are warned of where they would raise the mean by more than this share, and by more
@@ -45,7 +44,8 @@ class OpenCases:
     as_it_stands: float
     """The mean in seconds, with every case taken as finished."""
     mean: float
-    """With open cases allowed for. For a young period it is that of all dates."""
+    """With open cases allowed for. For a young period it is that of all dates, and for a choice of
+    finished cases that with the open ones which it leaves out."""
     doubt: Doubt | None
     """Why the log cannot tell, if it cannot."""
     allowed_for: bool
@@ -89,22 +89,27 @@ def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> O
     return replace(found, as_it_stands=float(log.durations.mean())) if matters else None
 
 
-def warned_of_survivors(chosen: EventLog, every: EventLog) -> EventLog:
-    """With a warning, where choosing cases by their ending leaves out slow ones that are open."""
-    if chosen.cases < FEWEST_CASES or every.silences is None or not was_running(every):
-        return chosen
-    # A case of some length could only have ended among the cases that are at least so old.
-    ages = np.sort(every.durations + every.silences)
-    weights = 1 / np.maximum(len(ages) - np.searchsorted(ages, chosen.durations), 1)
-    mean = float(np.average(chosen.durations, weights=weights))
-    if not _is_notably_above(mean, chosen):
-        return chosen
-    text = (
-        "Choosing by last activity leaves out slow cases that are still open, so the mean is about "
-        f"{format_percent(1 - chosen.durations.mean() / mean)} too low. "
-        "Keep them, and allow for open cases instead."
-    )
-    return replace(chosen, notes=(*chosen.notes, Note(text, warning=True)))
+def under_choice_bias(
+    found: OpenCases | None, log: EventLog, spec: ModelSpec, bias: ChoiceBias | None
+) -> OpenCases | None:
+    """What was found, unless the choice of cases is the greater fault."""
+    if bias is None:
+        return found
+    stands = float(log.durations.mean())
+    own = found or OpenCases(0, log.cases, stands, stands, None, spec.open_cases)
+    if bias.favours == "open":
+        # A clock that stops has ended some cases that are still open in the file.
+        has_stop = log.clock is not None and log.clock.spec.stops
+        expected = own.expected if has_stop else min(bias.expected_open, log.cases)
+        return replace(own, expected=expected, doubt="open chosen")
+    mean = bias.times_as_long * stands
+    is_too_low = _is_notably_above(mean - max(own.mean - stands, 0), log)
+    is_in_vain = spec.open_cases and own.expected < _FEWEST_OPEN
+    if own.doubt != "young period" and (is_too_low or is_in_vain):
+        # The bias is that of whole cases, which says little of the size of that of a part.
+        is_part = log.clock is not None and log.clock.spec.marks
+        return replace(own, mean=stands if is_part else mean, doubt="finished chosen")
+    return found
 
 
 def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:

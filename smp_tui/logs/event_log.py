@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -40,8 +40,19 @@ class Note:
 
 
 @dataclass(frozen=True)
+class ChoiceBias:
+    """Of a choice of cases that goes by how far they have got."""
+
+    favours: Literal["finished", "open"]
+    expected_open: float
+    """Among the chosen cases, by the model of all."""
+    times_as_long: float = 1
+    """The mean with the open cases that the choice leaves out, over the mean as it stands."""
+
+
+@dataclass(frozen=True)
 class Outlook:
-    """What the file's other cases say of those that were chosen by date."""
+    """What the file's other cases say of those that were chosen."""
 
     was_running: bool
     """Whether the file was exported with cases under way."""
@@ -49,6 +60,7 @@ class Outlook:
     """Whether the chosen cases are too young to be as long as the file's long ones."""
     times_as_long: float
     """The mean of the cases of all dates, over that of the chosen ones as they stand."""
+    bias: ChoiceBias | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +127,10 @@ class EventLog:
         """For each point, the seconds until its case's last."""
         elapsed = np.cumsum(self.gaps)
         return np.repeat(elapsed[self.lasts], self.lengths) - elapsed
+
+    @property
+    def choice_bias(self) -> ChoiceBias | None:
+        return self.outlook.bias if self.outlook else None
 
     @property
     def zone(self) -> str | None:

@@ -11,7 +11,12 @@ _CAUSES: dict[Doubt, str] = {
     "few endings": "the log has too few endings",
     "short log": "the log is too short beside its cases",
     "young period": "the period chosen is younger than cases are long",
+    "finished chosen": "the choice of cases keeps mostly finished ones",
+    "open chosen": "the choice of cases favours those that are still open",
 }
+_HOW_TO_CHOOSE = (
+    "Keep all cases, or choose by what is known from a case's start, and allow for open cases."
+)
 
 
 def count_words(found: OpenCases) -> str:
@@ -48,6 +53,18 @@ def open_warning(study: Study, how_to_allow: str = HOW_TO_ALLOW) -> str:
             f"still open, or not in the log yet. Cases of all dates take about {mean}, "
             f"{found.mean / study.before.mean:,.1f} times as long. Choose an earlier period."
         )
+    if found.doubt == "finished chosen":
+        fault = f"about {_short_by(study)} too low" if _short_by(study) else "unreliable"
+        instead = f" With them it would be about {mean}." if _short_by(study) else ""
+        return (
+            f"The mean of {shown} is {fault}, as {_CAUSES[found.doubt]} and leaves out slow ones "
+            f"that are still open.{instead} {_HOW_TO_CHOOSE}"
+        )
+    if found.doubt == "open chosen":
+        return (
+            f"The mean of {shown} is unreliable, as {_CAUSES[found.doubt]}: these alone do not "
+            f"show how cases end. {_HOW_TO_CHOOSE} The forecasts then list the open ones."
+        )
     if found.doubt and found.allowed_for:
         return (
             f"The estimate for open cases is unreliable: {_CAUSES[found.doubt]} to tell how long "
@@ -80,6 +97,15 @@ def open_lines(study: Study) -> list[str]:
             f"Too young a period: slow cases are still open. All dates take {mean}; see n.",
             f"Open cases: all dates take {mean}",
         ]
+    if found.doubt in ("finished chosen", "open chosen"):
+        kind = found.doubt.split()[0]
+        gap = _short_by(study) if kind == "finished" else ""
+        fault = f"{gap} too low" if gap else "unreliable"
+        return [
+            f"The mean is {fault}, as {_CAUSES[found.doubt]}. Press c to choose others.",
+            f"The choice favours {kind} cases: the mean is {fault}. c changes it.",
+            f"Biased choice: mean {fault}",
+        ]
     if found.doubt and (found.allowed_for or found.doubt == "few endings"):
         fault = "the mean is unreliable" if found.allowed_for else "the mean is too low"
         return [
@@ -101,3 +127,10 @@ def _how_many(found: OpenCases) -> str:
 
 def _too_low(found: OpenCases) -> str:
     return format_percent(1 - found.as_it_stands / found.mean)
+
+
+def _short_by(study: Study) -> str:
+    """How far the model's mean is below the estimate; empty where that is under 1%."""
+    assert study.open_cases is not None
+    shown, mean = study.before.mean, study.open_cases.mean
+    return format_percent(1 - shown / mean) if shown < 0.99 * mean else ""

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from smp_tui.analysis.open_cases import warned_of_survivors, with_outlook
+from smp_tui.analysis.choice_bias import with_choice_bias
+from smp_tui.analysis.open_cases import with_outlook
 from smp_tui.base.caches import BoundedCache
 from smp_tui.base.conditions import Test
 from smp_tui.base.errors import InputError
@@ -125,14 +126,13 @@ class Source:
         """The chosen cases."""
         cases = self.request.cases
         log = choose_cases(self.exported, cases)
-        if cases.ends_with:
-            log = warned_of_survivors(
-                log, choose_cases(self.exported, replace(cases, ends_with=()))
-            )
         if cases.since or cases.until:
             of_any_date = replace(cases, since=None, until=None, ends_with=())
-            return with_outlook(log, choose_cases(self.exported, of_any_date))
-        return log
+            log = with_outlook(log, choose_cases(self.exported, of_any_date))
+        of_same_dates = choose_cases(
+            self.exported, CaseFilter(since=cases.since, until=cases.until)
+        )
+        return with_choice_bias(log, of_same_dates, by_ending=bool(cases.ends_with))
 
     @property
     def staying(self) -> str:

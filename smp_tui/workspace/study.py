@@ -14,7 +14,12 @@ from smp_tui.analysis.curve import Curve
 from smp_tui.analysis.fit import Fit
 from smp_tui.analysis.gmm import MixtureFits
 from smp_tui.analysis.logged_times import LoggedTimes
-from smp_tui.analysis.open_cases import OpenCases, open_cases_of, short_of_the_stop
+from smp_tui.analysis.open_cases import (
+    OpenCases,
+    open_cases_of,
+    short_of_the_stop,
+    under_choice_bias,
+)
 from smp_tui.analysis.second_opinion.catch_up import catch_ups
 from smp_tui.analysis.second_opinion.disagreement import disagreement
 from smp_tui.analysis.second_opinion.replay import Replay, replay
@@ -99,7 +104,7 @@ class Study:
             log,
             unclocked,
             logged,
-            open_cases,
+            under_choice_bias(open_cases, log, settings.spec, unclocked.choice_bias),
             period_of(log),
             settings,
             Scenarios(),

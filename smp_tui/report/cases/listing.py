@@ -114,7 +114,10 @@ class Listing:
         forecasts, study, case = self.forecasts, self.study, int(self.places[row])
         is_open = self.is_open(row)
         silence = float(forecasts.silences[row]) if forecasts and is_open else None
-        stays = timeline(self.log, case, study.before.model, silence)
+        usual = study.before.model
+        if forecasts and forecasts.is_by_all_cases:
+            usual = forecasts.model.unedited.model
+        stays = timeline(self.log, case, usual, silence)
         if forecasts is None or not is_open:
             series: dict[str, Curve] = {"log": study.log_curve}
             return stays, Picture("Total time of all cases", series, marks=study.settings.deadlines)

@@ -65,6 +65,8 @@ def model_words(forecasts: Forecasts) -> str:
 
 def caveats(forecasts: Forecasts) -> list[str]:
     running, found = forecasts.running, []
+    if forecasts.is_by_all_cases:
+        found.append("These come from the model of all cases, as the choice favours open ones.")
     if unseen := int(forecasts.has_unseen.sum()):
         known = set(forecasts.model.unedited.before.states.steps)
         steps = [f"'{step}'" for step in running.log.steps if step not in known]

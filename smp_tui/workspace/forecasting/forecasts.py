@@ -32,6 +32,8 @@ class Forecasts:
     """None without edits."""
     order: int
     """Of the study, whose names the states go by."""
+    is_by_all_cases: bool = False
+    """Whether the model is that of all the log's cases, in place of the chosen ones'."""
 
     @classmethod
     def of(cls, study: Study, running: Running, progress: Progress = SILENT) -> Self:

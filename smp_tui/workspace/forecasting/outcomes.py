@@ -5,13 +5,24 @@ had finished by then would favour the quick ones.
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from smp_tui.analysis.forecast.forecaster import Forecaster
+from smp_tui.base.option_table import ModelSpec
+from smp_tui.logs.event_log import EventLog
+from smp_tui.logs.filters.as_of import as_exported
+from smp_tui.logs.timing.applying import running_on
+from smp_tui.logs.timing.clock import Clock
+from smp_tui.model.discovery import discover
 from smp_tui.workspace.forecasting.forecasts import Forecasts
 
 _ROUNDING = 1e-3
 """Times that differ by fewer seconds than this differ only by rounding."""
+
+_JUDGES: WeakKeyDictionary[EventLog, tuple[Clock | None, Forecaster]] = WeakKeyDictionary()
+"""For each uncut file, the judge on the latest clock, so that no edit finds it again."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,8 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
     forecaster, standing = forecasts.model.unedited, forecasts.standing
     later, until_end = running.later(cases)
     assert later.silences is not None
-    has_ended = forecaster.standing(later, later.silences).chance_open < 0.5
+    judge = forecaster if running.name else _judge(running.uncut, running.log.clock)
+    has_ended = judge.standing(later, later.silences).chance_open < 0.5
     went_on = later.lengths > running.log.lengths[cases]
     is_open = (went_on | ~has_ended) & ~forecasts.stalled & ~forecasts.is_done
     seen_for = np.minimum(later.durations + later.silences - forecasts.ages, until_end)
@@ -78,3 +90,16 @@ def outcomes_of(forecasts: Forecasts) -> Outcomes | None:
         float(is_inside.mean()) if len(is_inside) else None,
         deadlines,
     )
+
+
+def _judge(uncut: EventLog, clock: Clock | None) -> Forecaster:
+    """The plain model of the whole file, which says whether a case has ended.
+
+    The model that forecast may never have seen an ending, for its date or its choice of cases.
+    """
+    known = _JUDGES.get(uncut)
+    if known is None or known[0] is not clock:
+        log, spec = as_exported(uncut), ModelSpec(open_cases=True)
+        log = (running_on(log, clock) if clock else None) or log
+        known = _JUDGES[uncut] = clock, Forecaster.of(log, spec, discover(log, spec))
+    return known[1]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -47,10 +47,17 @@ class _Note(Record, frozen=True):
     warning: bool
 
 
-class _Outlook(Record, frozen=True):
+class _ChoiceBias(Record, frozen=True):
+    favours: Literal["finished", "open"]
+    expected_open: Annotated[float, Meta(ge=0, le=2**31)]
+    times_as_long: Annotated[float, Meta(ge=0, le=1e30)]
+
+
+class _Outlook(Record, frozen=True, omit_defaults=True):
     was_running: bool
     is_young: bool
     times_as_long: Annotated[float, Meta(ge=0, le=1e30)]
+    bias: _ChoiceBias | None = None
 
 
 class _Step(Record, frozen=True, omit_defaults=True):
@@ -89,7 +96,7 @@ def write_model(path: Path, saved: SavedModel, progress: Progress = SILENT) -> N
         notes=[_Note(note.text, note.warning) for note in log.notes],
         steps=[_Step(*step) for step in log.steps],
         traces=[],
-        outlook=_Outlook(*astuple(log.outlook)) if log.outlook else msgspec.UNSET,
+        outlook=msgspec.convert(asdict(log.outlook), _Outlook) if log.outlook else msgspec.UNSET,
     )
     head, _, tail = msgspec.json.format(msgspec.json.encode(document)).rpartition(b"[]")
     with atomic_writer(path) as stream:
@@ -184,7 +191,9 @@ def _log_of(document: _Document) -> EventLog:
         case_events=np.array([trace.events or len(trace.steps) for trace in traces]),
         notes=tuple(Note(note.text, warning=note.warning) for note in document.notes),
         silences=_silences_of(traces),
-        outlook=Outlook(*msgspec.structs.astuple(document.outlook)) if document.outlook else None,
+        outlook=msgspec.convert(msgspec.to_builtins(document.outlook), Outlook)
+        if document.outlook
+        else None,
     )
     if np.count_nonzero(np.bincount(log.codes)) < len(steps):
         raise InvalidValueError("a step is listed that no trace has")
