@@ -14,7 +14,7 @@ from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.matching import matches
 from smp_tui.logs.filters.values import are_dates, dates_in
 from smp_tui.logs.filters.variants import columns_of, origin_of
-from smp_tui.workspace.scenarios import Scenario, Scenarios
+from smp_tui.workspace.scenarios import LIKE_BEFORE, LIKE_OTHERS, Scenario, Scenarios
 from smp_tui.workspace.study import Study
 
 
@@ -71,7 +71,7 @@ def like_others(study: Study, groups: Groups, row: int) -> Scenario:
     if not (edits := imitation(groups, row, study.before.model)):
         raise InputError("These cases already go like the others.")
     # A scenario is saved, so its name must quote no value or date of the log's.
-    return Scenario("like the period before" if groups.are_periods else "like the others", edits)
+    return Scenario(LIKE_BEFORE if groups.are_periods else LIKE_OTHERS, edits)
 
 
 def with_scenario(scenarios: Scenarios, new: Scenario) -> Scenarios:

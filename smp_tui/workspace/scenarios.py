@@ -7,6 +7,7 @@ from typing import Self
 
 from smp_tui.base.durations import Units
 from smp_tui.base.errors import InvalidValueError, suggest
+from smp_tui.base.numbers import counted
 from smp_tui.base.text import visible
 from smp_tui.model.edits import (
     LARGEST_SCALE,
@@ -19,6 +20,9 @@ from smp_tui.model.edits import (
 )
 
 DEFAULT_NAME = "what-if"
+LIKE_OTHERS, LIKE_BEFORE = "like the others", "like the period before"
+"""How the names begin of scenarios whose edits are sized for one group's share of the cases."""
+_SIZED = ", sized for "
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,20 @@ class Scenarios:
             for own in self.all
         )
         return replace(self, all=tuple(moved))
+
+    @property
+    def is_imitation(self) -> bool:
+        """Whether the current one holds only for the cases that it was made of."""
+        return bool(self.edits) and self.current.startswith((LIKE_OTHERS, LIKE_BEFORE))
+
+    def set_aside(self, cases: int) -> Self:
+        """With an empty one as the current. The other's name says how many cases it is for."""
+        kept = self
+        if _SIZED not in self.current:
+            kept = self.renamed(self.free_name(self.current + _SIZED + counted(cases, "case")))
+        if empty := next((own.name for own in kept.all if not own.edits), None):
+            return kept.switched(empty)
+        return kept.added(kept.free_name(DEFAULT_NAME))
 
     def renamed(self, name: str) -> Self:
         return self._with_current(Scenario(name, self.edits))

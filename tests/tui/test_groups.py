@@ -123,3 +123,22 @@ async def test_a_result_that_arrives_just_after_a_key_does_not_move_the_cursor_b
         row = view.row
         view.controller.refresh()
         assert view.row == row
+
+
+async def test_like_the_others_is_set_aside_for_other_cases():
+    async with running(TICKETS, settings=QUICK, grouping=Grouping("product")) as app:
+        await app.sees("Why: product=Printers")
+        await app.keys("Y")
+        await app.sees("went like the others")
+        await app.settled()
+        before = app.study
+        await app.keys("enter")
+        await app.sees("308 of 3,000 cases", "was sized for other cases")
+        assert not app.study.is_edited
+        assert app.study.scenarios.names == ["like the others, sized for 3,000 cases", "what-if"]
+        await app.keys("escape")
+        await app.sees("· 3,000 cases", "Why: product=Printers")
+        assert (app.study.scenarios, app.study.after.mean) == (before.scenarios, before.after.mean)
+        await app.keys("c", "has reo", "enter")
+        await app.sees("with Reopen", "was sized for other cases")
+        assert not app.study.is_edited

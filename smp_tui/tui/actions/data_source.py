@@ -11,7 +11,7 @@ def choose_cases(main: MainScreen) -> None:
     controller = main.controller
 
     def submit(cases: CaseFilter) -> None:
-        controller.want(cases=cases)
+        controller.want_cases(cases)
 
     main.app.push_screen(CaseChooser(controller.workspace.source, controller.wanted.cases, submit))
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from smp_tui.base.option_table import CaseFilter
 from smp_tui.base.progress import Progress
 from smp_tui.model.edits import Edit, ProbabilityEdit
 from smp_tui.workspace.choices import Choices
@@ -120,6 +121,14 @@ class Controller:
         kept = replace(self.wanted, fits_itself=self.fits_itself)
         self._history.push(without_bands(replace(kept, **changes).in_own_units()))
         self.refresh()
+
+    def want_cases(self, cases: CaseFilter) -> None:
+        """A scenario that is sized for the present cases is set aside, as it would mislead."""
+        now, scenarios = self.wanted.cases, self.wanted.scenarios
+        if cases != now and scenarios.is_imitation:
+            self.tell(f"'{scenarios.current}' was sized for other cases, so it is set aside in S.")
+            scenarios = scenarios.set_aside(self.study.log.cases)
+        self.want(cases=cases, scenarios=scenarios)
 
     def want_settings(self, **changes: Any) -> None:
         """Naming the bands takes them out of the app's hands."""
