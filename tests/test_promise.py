@@ -66,7 +66,7 @@ JSON = {
     "baseline": "mean_seconds quantiles deadlines",
     "fit": "good gaps verdict",
     "replay": "mean_seconds quantiles deadlines effective_cases",
-    "levers": "from to saving_seconds changes_outcome thin",
+    "levers": "from to saving_seconds changes_outcome adds_steps thin",
     "goal": "state factor",
     "plan": "reached seconds edits",
     "plan/edits": "state factor",

@@ -210,6 +210,7 @@ def _lever(lever: Lever) -> dict[str, Any]:
         "to": lever.target,
         "saving_seconds": lever.saving,
         "changes_outcome": lever.changes_outcome,
+        "adds_steps": lever.adds_steps,
         "thin": lever.is_thin,
     }
 

@@ -96,7 +96,7 @@ def lever_sentence(report: Report) -> str:
     if report.study.is_edited or report.study.log.cases < THIN:
         return ""
     for lever in report.levers:
-        edit, is_safe = lever.edit, not (lever.is_thin or lever.changes_outcome)
+        edit, is_safe = lever.edit, not (lever.is_thin or lever.is_apart)
         is_large = lever.saving >= _LEAST_SAVING * report.study.before.mean
         if isinstance(edit, ProbabilityEdit) and is_safe and is_large:
             fewer, former = (

@@ -98,4 +98,4 @@ def test_a_listed_lever_saves_what_it_says():
     assert {type(lever.edit).__name__ for lever in levers} == {"MeanEdit", "ProbabilityEdit"}
     savings = [mean_time(start.model) - mean_time(start.then(lever.edit).model) for lever in levers]
     assert [lever.saving for lever in levers] == pytest.approx(savings)
-    assert levers == sorted(levers, key=lambda lever: (lever.changes_outcome, -lever.saving))
+    assert levers == sorted(levers, key=lambda lever: (lever.is_apart, -lever.saving))

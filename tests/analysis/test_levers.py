@@ -70,8 +70,8 @@ def test_a_short_list_is_the_top_of_each_part():
     whole, short = rank_levers(start, 200), rank_levers(start, 8)
     assert len(short) == 8
     for apart in False, True:
-        part = [lever for lever in short if lever.changes_outcome == apart]
-        assert part == [lever for lever in whole if lever.changes_outcome == apart][: len(part)]
+        part = [lever for lever in short if lever.is_apart == apart]
+        assert part == [lever for lever in whole if lever.is_apart == apart][: len(part)]
 
 
 def test_the_section_marks_thin_rows_and_other_endings():
@@ -81,3 +81,14 @@ def test_the_section_marks_thin_rows_and_other_endings():
     lines = [" ".join(line.split()) for line in section_lines(section, 80, Charset())]
     assert "? Check → Fix 25% → 20% 8s" in lines
     assert "! Claim → Check 90% → 85% 7s Refuse" in lines
+
+
+def test_a_route_that_sends_cases_the_longer_way_round_stands_apart():
+    direct = [["Open", 10, "Take", 1000, "Close"]] * 70
+    start = Edited(discover(log_of(*direct, *[["Open", 10, "Take", 10, "Wait", 10, "Close"]] * 30)))
+    *usual, longer = levers = rank_levers(start)
+    assert (longer.source, longer.target, longer.adds_steps) == ("Take", "Close", True)
+    assert longer.saving == pytest.approx(0.05 * 980)
+    assert not any(lever.is_apart for lever in usual)
+    lines = [" ".join(own.split()) for own in section_lines(levers_section(levers), 80, Charset())]
+    assert lines[-1] == "+ Take → Close 70% → 65% 49s"

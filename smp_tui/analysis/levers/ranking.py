@@ -25,6 +25,9 @@ POINTS = 0.05
 OF_REROUTED, OF_ALL = 0.1, 0.005
 """A route changes the outcome if this share of the rerouted cases, or of all, end elsewhere."""
 
+MORE_STEPS = 0.5
+"""A lever is the longer way round if a rerouted case takes so many more steps on average."""
+
 LEAST = 1e-5
 """A lever that saves no more than this share of the mean is not listed."""
 
@@ -63,6 +66,8 @@ class Lever:
     observations: int
     """How often the log shows the state or the branch."""
     outcome: EndingChange | None = None
+    adds_steps: bool = False
+    """It sends cases the longer way round, and saves only through the waits that follow."""
 
     @property
     def source(self) -> str:
@@ -78,22 +83,28 @@ class Lever:
         return self.outcome is not None
 
     @property
+    def is_apart(self) -> bool:
+        """Whether it saves time in a way that is seldom wanted."""
+        return self.changes_outcome or self.adds_steps
+
+    @property
     def is_thin(self) -> bool:
         return self.observations < THIN
 
 
 def rank_levers(edited: Edited, most: int = 30, progress: Progress = SILENT) -> list[Lever]:
-    """Modest changes: waits, rework and detours, and after them routes that change how cases end.
+    """Modest changes: waits, rework and detours, and after them the routes that stand apart.
 
-    Each part is in order of saving. The second gets a quarter of the list, and what the first
-    leaves. The slopes only shortlist the routes: each saving comes from applying the edit.
+    Those change how cases end, or add steps. Each part is in order of saving. The second gets a
+    quarter of the list, and what the first leaves. The slopes only shortlist the routes: each
+    saving comes from applying the edit.
     """
     least = LEAST * mean_time(edited.model)
     same = [lever for lever in _wait_levers(edited.model, most) if lever.saving > least]
     apart: list[Lever] = []
     for promise, lever in _route_trials(edited, progress):
         if lever.saving > least:
-            part = apart if lever.changes_outcome else same
+            part = apart if lever.is_apart else same
             part.append(lever)
             part.sort(key=lambda lever: -lever.saving)
         # A saving is close to its promise, so no later route would get onto the list.
@@ -139,9 +150,14 @@ def _route_trials(edited: Edited, progress: Progress) -> Iterator[tuple[float, L
         except EditError:
             # Earlier edits leave this branch less room than the step needs.
             continue
-        outcome = _outcome(model, after, rerouted=visits[branch] * (former - edit.probability))
+        rerouted = visits[branch] * (former - edit.probability)
+        outcome = _outcome(model, after, rerouted)
+        adds_steps = after.routes.visits.sum() - model.routes.visits.sum() > MORE_STEPS * rerouted
         saving = mean_time(model) - mean_time(after)
-        yield promise[branch], Lever(edit, former, saving, int(seen[branch]), outcome)
+        yield (
+            promise[branch],
+            Lever(edit, former, saving, int(seen[branch]), outcome, bool(adds_steps)),
+        )
 
 
 def _outcome(before: Model, after: Model, rerouted: float) -> EndingChange | None:

@@ -12,7 +12,7 @@ from smp_tui.report.model_tables import FEW
 from smp_tui.report.names import Shortener
 from smp_tui.report.section import Section
 
-_APART = "!"
+_OTHER_ENDING, _MORE_STEPS = "!", "+"
 _ENDING_WIDTH = 30
 
 
@@ -28,7 +28,7 @@ def levers_section(levers: Sequence[Lever]) -> Section:
     if outcomes := [lever.outcome for lever in levers if lever.outcome]:
         first = outcomes[0]
         words.append(
-            f"{_APART} changes how cases end, not only when. With the first of these, "
+            f"{_OTHER_ENDING} changes how cases end, not only when. With the first of these, "
             f"{format_percent(first.share, _decimals(first.share))} of cases end otherwise: "
             f"fewer in {first.fewer}, and more in {first.more}."
         )
@@ -37,6 +37,11 @@ def levers_section(levers: Sequence[Lever]) -> Section:
         columns.append(Column("more end in", left=True, optional=LUXURY + 1))
         for row, lever in zip(rows, levers, strict=True):
             row.append(short(lever.outcome.more, _ENDING_WIDTH) if lever.outcome else "")
+    if any(lever.adds_steps for lever in levers):
+        words.append(
+            f"{_MORE_STEPS} sends cases the longer way round, with more steps. It saves time only "
+            "if the waits on that way stay as short as in the log."
+        )
     if any(lever.is_thin for lever in levers):
         words.append(f"{FEW} rests on fewer than {THIN} observations.")
     if any(marks := [_marks(lever) for lever in levers]):
@@ -51,7 +56,12 @@ def _steps(lever: Lever) -> list[str]:
 
 
 def _marks(lever: Lever) -> str:
-    return (_APART if lever.changes_outcome else "") + (FEW if lever.is_thin else "")
+    marks = {
+        _OTHER_ENDING: lever.changes_outcome,
+        _MORE_STEPS: lever.adds_steps,
+        FEW: lever.is_thin,
+    }
+    return "".join(mark for mark, applies in marks.items() if applies)
 
 
 def _where(lever: Lever) -> str:
