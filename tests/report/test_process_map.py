@@ -137,6 +137,24 @@ def test_each_level_adds_to_the_one_below_and_the_last_has_every_step():
     assert (len(levels[0].steps), len(levels[-1].steps)) == (3, 30)
 
 
+@pytest.mark.parametrize("width", [40, 80])
+def test_rework_keeps_its_lane_among_many_rare_steps(width):
+    usual, again = ["A", 60, "B", 60, "C"], ["A", 60, "B", 60, "Back", 60, "A", 60, "B", 60, "C"]
+    rare = [["A", 60, f"Rare {n}", 60, "C"] for n in range(12)]
+    study = study_of(log_of(*[usual] * 200, *[again] * 50, usual[:4] + ["Back"], *rare))
+    for level in range(1, max(levels_of(study.model)) + 1):
+        graph = process_map(study, level)
+        assert route_between(graph, "Back", "A") in draw(graph, width, UTF8).layout.routes
+
+
+@needs_public_logs
+def test_more_steps_never_show_fewer_of_the_moves():
+    study = study_of(public("bpi2020_domestic"))
+    drawn = [draw(process_map(study, level), 78, UTF8).layout.routes for level in range(5)]
+    moves = [sum(route.direct_flow for route in routes) for routes in drawn]
+    assert moves == sorted(moves)
+
+
 @pytest.mark.parametrize("width", [40, 80, 120, 200])
 def test_edits_move_nothing(width):
     study = study_of(read(TICKETS))

@@ -69,7 +69,7 @@ class ProcessMap:
     steps: tuple[MapStep, ...]
     """From start to end."""
     routes: tuple[MapRoute, ...]
-    """Those that matter most come first, for a drawing that has no room for all."""
+    """The edited come first and then the heaviest, for a drawing that has no room for all."""
     all_names: tuple[str, ...]
     """Of the model's steps, shown or not."""
     mean_time: Figure
@@ -159,11 +159,11 @@ def _routes(
     new_flow = np.where(is_direct, after.direct.flow, after.overall.flow)
     # A route that the edits made common joins the map; one that they made rare stays.
     has_grown = new_flow > np.maximum(2 * flow, max(3 * least_flow, _NO_FLOW))
-    backbone = _backbone(flow)
-    needed = is_edited | backbone
+    needed = is_edited | _backbone(flow)
     loops = np.diag(before.direct.probability.diagonal() >= _LEAST_LOOP)
-    pairs = np.argwhere(needed | has_grown | loops | _common(flow, least_flow, backbone)).tolist()
-    pairs.sort(key=lambda pair: (not needed[*pair], not has_grown[*pair], -flow[*pair]))
+    pairs = np.argwhere(needed | has_grown | loops | _common(flow, least_flow)).tolist()
+    weight = np.where(has_grown, new_flow, flow)
+    pairs.sort(key=lambda pair: (not is_edited[*pair], -weight[*pair]))
 
     def route(a: int, b: int) -> MapRoute:
         was, now = (p.direct if is_direct[a, b] else p.overall for p in (before, after))
@@ -193,13 +193,12 @@ def _backbone(flow: Floats) -> Bools:
     return kept
 
 
-def _common(flow: Floats, least_flow: float, backbone: Bools) -> Bools:
-    """The routes with enough flow. Those at the side, the backbone's too, number one a step."""
+def _common(flow: Floats, least_flow: float) -> Bools:
+    """The routes with enough flow. Of those at the side, only the heaviest: one for each step."""
     common: Bools = flow > max(least_flow, _NO_FLOW)
     if least_flow:
         size = len(flow)
         needs_lane = ~(np.eye(size, dtype=bool) | np.eye(size, k=1, dtype=bool))
-        strength = (flow + backbone * flow.max()) * needs_lane
-        surplus = np.argsort(-strength, axis=None, kind="stable")[size:]
+        surplus = np.argsort(-flow * needs_lane, axis=None, kind="stable")[size:]
         common.flat[surplus] &= ~needs_lane.flat[surplus]
     return common
