@@ -317,3 +317,31 @@ def test_a_report_reads_an_xes_file_once(given, monkeypatch):
     expected = later.drivers() if "drivers" in given else None
     monkeypatch.setattr(reading, "_read_again", lambda *_: pytest.fail("read again"))
     assert smp_tui.load(TICKETS, method="express", **given).to_dict()["drivers"] == expected
+
+
+@pytest.mark.parametrize(
+    ("hours", "said"),
+    [
+        (
+            (14, 7, 8),
+            "take 1h 0m less than those of 2023: the wait after B fell from 10h 0m to 7h 0m, and "
+            "the wait after C fell from 10h 0m to 8h 0m, while the wait after A rose from 10h 0m "
+            "to 14h 0m.",
+        ),
+        (
+            (12, 5, 10),
+            "take 3h 0m less than those of 2023: the wait after B fell from 10h 0m to 5h 0m, while "
+            "the wait after A rose from 10h 0m to 12h 0m.",
+        ),
+    ],
+)
+def test_the_parts_that_are_named_add_up_to_the_sign_of_the_difference(tmp_path, hours, said):
+    lines = [
+        f"{year}-{day},{step},{datetime(year, 1, day) + timedelta(hours=int(age))}"
+        for year, waits in {2023: (10, 10, 10), 2024: hours, 2025: (10, 10, 10)}.items()
+        for day in range(1, 29)
+        for step, age in zip("ABCD", np.cumsum([0, *waits]), strict=True)
+    ]
+    (path := tmp_path / "log.csv").write_text("\n".join(["case,activity,time", *lines]))
+    report = smp_tui.load(path, by_period="year").report()
+    assert f"Cases of 2024 {said}" in " ".join(report.split())

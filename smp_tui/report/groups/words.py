@@ -71,16 +71,30 @@ def why(groups: Groups, row: int, steps: list[StepDifference]) -> str:
     if not group.is_comparable:
         return f"{cases} cannot be compared yet. {_unfinished(group)}"
     size = format_duration(abs(group.difference))
+    if groups.are_periods:
+        other = f"those of {other}"
     amount = f"{size} {'longer' if group.difference > 0 else 'less'} than"
-    parts = [(step.from_waits, _waits(step, groups.are_periods)) for step in steps[:8]]
-    parts += [(step.from_visits, _visits(step, groups.are_periods)) for step in steps[:8]]
-    (first, said), (second, also) = sorted(parts, key=lambda part: -abs(part[0]))[:2]
     sentence = f"{cases} take {'as long as' if size == '0' else amount} {other}"
-    if abs(first) > 1e-6:
-        sentence += f": {said}"
-        if abs(second) >= _WORTH_A_MENTION * abs(first):
-            sentence += f", {'and' if first * second > 0 else 'while'} {also}"
+    if causes := _causes(steps, group.difference, groups.are_periods):
+        sentence += f": {causes}"
     return " ".join([f"{sentence}.", *_doubts(groups, row)])
+
+
+def _causes(steps: list[StepDifference], difference: float, is_change: bool) -> str:
+    """The largest part with the difference's sign leads, and those named add up to that sign."""
+    sign = -1 if difference < 0 else 1
+    parts = [(sign * step.from_waits, _waits, step) for step in steps]
+    parts += [(sign * step.from_visits, _visits, step) for step in steps]
+    parts.sort(key=lambda part: -part[0])
+    if not parts or parts[0][0] <= 1e-6:
+        return ""
+    first, second, opposite = (parts[index][0] for index in (0, 1, -1))
+    least = _WORTH_A_MENTION * first
+    is_opposed = max(second, least) <= -opposite < first + max(second, 0)
+    has_second = -opposite >= first if is_opposed else second >= least
+    said = [words(step, is_change) for _, words, step in parts[: 1 + has_second]]
+    _, words, step = parts[-1]
+    return ", and ".join(said) + (f", while {words(step, is_change)}" if is_opposed else "")
 
 
 def _waits(step: StepDifference, is_change: bool) -> str:
