@@ -1,5 +1,6 @@
 """Scenarios: named lists of edits, one of which is current."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
@@ -22,7 +23,7 @@ from smp_tui.model.edits import (
 DEFAULT_NAME = "what-if"
 LIKE_OTHERS, LIKE_BEFORE = "like the others", "like the period before"
 """How the names begin of scenarios whose edits are sized for one group's share of the cases."""
-_SIZED = ", sized for "
+_SIZED_FOR = re.compile(r"for [\d,]+ cases?: ")
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,14 @@ class Scenarios:
     @property
     def is_imitation(self) -> bool:
         """Whether the current one holds only for the cases that it was made of."""
-        return bool(self.edits) and self.current.startswith((LIKE_OTHERS, LIKE_BEFORE))
+        name = _SIZED_FOR.sub("", self.current)
+        return bool(self.edits) and name.startswith((LIKE_OTHERS, LIKE_BEFORE))
 
     def set_aside(self, cases: int) -> Self:
         """With an empty one as the current. The other's name says how many cases it is for."""
         kept = self
-        if _SIZED not in self.current:
-            kept = self.renamed(self.free_name(self.current + _SIZED + counted(cases, "case")))
+        if not _SIZED_FOR.match(self.current):
+            kept = self.renamed(self.free_name(f"for {counted(cases, 'case')}: {self.current}"))
         if empty := next((own.name for own in kept.all if not own.edits), None):
             return kept.switched(empty)
         return kept.added(kept.free_name(DEFAULT_NAME))

@@ -141,7 +141,7 @@ def test_each_level_adds_to_the_one_below_and_the_last_has_every_step():
 def test_rework_keeps_its_lane_among_many_rare_steps(width):
     usual, again = ["A", 60, "B", 60, "C"], ["A", 60, "B", 60, "Back", 60, "A", 60, "B", 60, "C"]
     rare = [["A", 60, f"Rare {n}", 60, "C"] for n in range(12)]
-    study = study_of(log_of(*[usual] * 200, *[again] * 50, usual[:4] + ["Back"], *rare))
+    study = study_of(log_of(*[usual] * 200, *[again] * 50, [*usual[:4], "Back"], *rare))
     for level in range(1, max(levels_of(study.model)) + 1):
         graph = process_map(study, level)
         assert route_between(graph, "Back", "A") in draw(graph, width, UTF8).layout.routes

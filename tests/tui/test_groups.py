@@ -135,7 +135,7 @@ async def test_like_the_others_is_set_aside_for_other_cases():
         await app.keys("enter")
         await app.sees("308 of 3,000 cases", "was sized for other cases")
         assert not app.study.is_edited
-        assert app.study.scenarios.names == ["like the others, sized for 3,000 cases", "what-if"]
+        assert app.study.scenarios.names == ["for 3,000 cases: like the others", "what-if"]
         await app.keys("escape")
         await app.sees("· 3,000 cases", "Why: product=Printers")
         assert (app.study.scenarios, app.study.after.mean) == (before.scenarios, before.after.mean)
