@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
+from itertools import product, takewhile
 
 from rich.cells import cell_len, set_cell_size
 
@@ -22,6 +22,10 @@ _WHOLE, _FEWER_WORDS, _CLIPPED, _STUBS = range(4)
 """How much a form of a name has lost."""
 _LETTERS = {_CLIPPED: 5, _STUBS: 3}
 """The fewest letters of a word that are kept."""
+
+_HISTORY_JOINT = " > "
+_MOST_GIVEN_UP = 2
+"""Of a history's first steps, to keep the words of the others whole."""
 
 READABLE = 12
 """The cells in which one step can still be recognised."""
@@ -46,6 +50,7 @@ class Shortener:
         self._ellipsis = ellipsis
         self._forms: dict[str, list[_Form]] = {}
         self._holders: dict[str, set[str]] = {}
+        self._by_ending: dict[int, dict[tuple[str, ...], list[list[str]]]] = {}
 
     def __call__(self, name: str, width: int) -> str:
         """The steps of a history or a route share the width."""
@@ -56,6 +61,8 @@ class Shortener:
         trimmed = "".join(map(self._without_beginning, parts))
         if cell_len(trimmed) <= width:
             return trimmed
+        if whole := self._in_whole_words(parts, width):
+            return whole
         skipped = ""
         while len(parts) > 1:
             room = width - cell_len(skipped) - sum(map(cell_len, parts[1::2]))
@@ -101,9 +108,55 @@ class Shortener:
         # What is left must say something by itself, and not be another name.
         return next((r for r in rests if r[:1].isalpha() and r not in self._words), step)
 
-    def _fitted(self, steps: list[str], room: int) -> list[str] | None:
+    def _in_whole_words(self, parts: list[str], width: int) -> str | None:
+        """A history's earliest steps are given up first, as long as it stays apart from others."""
+        steps, joints = parts[::2], parts[1::2]
+        earlier = sum(1 for _ in takewhile(_HISTORY_JOINT.__eq__, joints))
+        for count in range(min(earlier, _MOST_GIVEN_UP) + 1):
+            kept = parts[2 * count :]
+            for head in self._heads(steps, count):
+                room = width - cell_len(head) - sum(map(cell_len, kept[1::2]))
+                if fitted := self._fitted(kept[::2], room, _FEWER_WORDS):
+                    kept[::2] = fitted
+                    return head + "".join(kept)
+        return None
+
+    def _heads(self, steps: list[str], count: int) -> Iterator[str]:
+        """What may stand for the first so many steps: a word of each, of some, or of none."""
+        if not count:
+            yield ""
+            return
+        rivals = [other for other in self._ending_with(steps[count:]) if other != steps]
+        as_long = [other for other in rivals if len(other) == len(steps)]
+        options = [[self._telling_word(step), ("", self._ellipsis)] for step in steps[:count]]
+        for chosen in sorted(product(*options), key=lambda own: sum(not word for word, _ in own)):
+            words = [word for word, _ in chosen]
+            is_alike = any(all(map(str.__contains__, other, words)) for other in as_long)
+            if any(words) and not is_alike:
+                yield "".join(text + _HISTORY_JOINT for _, text in chosen)
+        if not rivals:
+            yield self._ellipsis + _HISTORY_JOINT
+
+    def _telling_word(self, step: str) -> tuple[str, str]:
+        """The word that the fewest steps share, and the step written with that word alone."""
+        words = list(_SPACED_WORD.finditer(self._without_beginning(step)))
+        if not words:
+            return step, step
+        best = min(words, key=lambda word: (len(self._alike([word[0]], step)), -len(word[0])))
+        return best[0], self._written(words, [word[0] if word is best else "" for word in words])
+
+    def _ending_with(self, steps: list[str]) -> list[list[str]]:
+        """The steps of each name that has more before these."""
+        if (count := len(steps)) not in self._by_ending:
+            found = self._by_ending[count] = {}
+            for own in (_JOINT.split(name)[::2] for name in self._names):
+                if len(own) > count:
+                    found.setdefault(tuple(own[-count:]), []).append(own)
+        return self._by_ending[count].get(tuple(steps), [])
+
+    def _fitted(self, steps: list[str], room: int, most_loss: int = _STUBS) -> list[str] | None:
         """Takes from whichever step loses least by it, and of those from the longest."""
-        ladders = [list(self._forms_of(step)) for step in steps]
+        ladders = [[f for f in self._forms_of(step) if f.loss <= most_loss] for step in steps]
         while sum(cell_len(ladder[0].text) for ladder in ladders) > room:
             if not (able := [ladder for ladder in ladders if len(ladder) > 1]):
                 return None

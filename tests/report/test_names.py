@@ -78,3 +78,22 @@ def test_histories_of_three_stay_apart_in_the_room_of_80_columns():
 def test_names_of_the_same_few_words_stay_apart(names, width):
     shorten = Shortener(names)
     assert len({shorten(name, width) for name in names}) == len(names)
+
+
+def test_a_history_gives_up_its_earlier_steps_before_any_letters():
+    submitted, paid = DECLARATIONS[-2:]
+    admin, boss, pre = (f"Declaration APPROVED by {role}" for role in ROLES)
+    histories = [
+        (submitted, admin, boss),
+        (admin, boss, paid),
+        (pre, boss, paid),
+        (admin, pre, boss),
+    ]
+    names = [" > ".join(steps) for steps in histories]
+    shorten = Shortener([*names, *DECLARATIONS])
+    assert [shorten(name, 44) for name in names] == [
+        "SUBMITTED… > … > APPROVED by SUPERVISOR",
+        "…ADMINISTRATION > …SUPERVISOR > Payment…",
+        "…PRE_APPROVER > …SUPERVISOR > Payment…",
+        "…ADMINISTRATION > … > APPROVED by SUPERVISOR",
+    ]

@@ -62,3 +62,21 @@ async def test_a_saved_model_forecasts_a_file_and_that_can_be_undone(tmp_path):
         await app.sees("2 open · press D", "7 Jun 2024", "never saw: 'Odd'")
         await app.keys("u")
         await app.sees("A saved model keeps no case ids")
+
+
+async def test_a_long_name_keeps_its_verb_and_a_long_id_cuts_no_fact(tmp_path):
+    roles = ["EMPLOYEE", "SUPERVISOR", "ADMINISTRATION"]
+    rejected = [f"Declaration REJECTED by {role}" for role in roles]
+    before = [f"Declaration {verb} by EMPLOYEE" for verb in ("SAVED", "SUBMITTED", "RECALLED")]
+    past = {
+        f"done-{n}": {before[n % 3]: 20 + n, rejected[n % 3]: 18 + n, "Paid": 10 + n}
+        for n in range(30)
+    }
+    today = {f"{'declaration ' * 5}{n}": {before[n]: 3, rejected[n]: 1} for n in range(3)}
+    path = write_cases(tmp_path / "live.csv", past | today)
+    async with running(path, settings=SETTINGS) as app:
+        await app.keys("4")
+        await app.sees("3 open")
+        await app.sees("›")
+        assert "REJECTED" in app.row("›")
+        await app.until(lambda: "due 8 Jun 2024 09:00" in " ".join(app.text.split()))

@@ -5,7 +5,7 @@ import pytest
 import smp_tui
 from smp_tui.base.option_table import CaseFilter, Grouping
 from smp_tui.logs import reading
-from tests.builders import TICKETS
+from tests.builders import TICKETS, log_of, write_csv
 from tests.public_logs import FOLDER, needs_public_logs
 from tests.tui.driver import running
 
@@ -76,7 +76,9 @@ async def test_two_keys_tell_what_changed_in_helpdesk():
     async with running(FOLDER / "helpdesk.xes.gz", wait=False) as app:
         await app.sees("1 Time")
         await app.keys("3y")
-        await app.sees("Why: 2013", "Resolve ticket fell", "Assign seriousness rose")
+        await app.sees("Why: 2013", "fell from 29d 13h", "rose from 2d 1h")
+        said = " ".join(app.text.split())
+        assert "Resolve ticket fell" in said and "Assign seriousness rose" in said
 
 
 async def test_a_saved_model_has_only_variants(tmp_path):
@@ -142,3 +144,12 @@ async def test_like_the_others_is_set_aside_for_other_cases():
         await app.keys("c", "has reo", "enter")
         await app.sees("with Reopen", "was sized for other cases")
         assert not app.study.is_edited
+
+
+async def test_variants_that_are_shortened_alike_differ_in_their_steps(tmp_path):
+    cases = [["Open", *[60, "Work", 60, "Check"] * loops, 60, "Close"] for loops in (4, 5)]
+    path = write_csv(tmp_path / "log.csv", log_of(*[cases[0]] * 30, *[cases[1]] * 20))
+    async with running(path, settings=QUICK, grouping=Grouping("variant")) as app:
+        await app.sees("Why: variant 1", "steps")
+        rows = [line.split() for line in app.text.splitlines() if "… > " in line]
+        assert [row[row.index("Close") + 1] for row in rows] == ["10", "12"]

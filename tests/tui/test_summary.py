@@ -6,6 +6,7 @@ from smp_tui.tui.commands import ALL_COMMANDS
 from smp_tui.tui.wording import in_app_words
 from tests.builders import TICKETS, closing_log, write_csv
 from tests.public_logs import FOLDER, needs_public_logs
+from tests.running_logs import TICKETS_OPEN
 from tests.tui.driver import running
 
 
@@ -87,3 +88,9 @@ async def test_the_palette_says_when_nothing_matches():
 )
 def test_the_app_names_keys_and_not_flags(message, shown):
     assert in_app_words(message).startswith(shown)
+
+
+async def test_the_choice_of_cases_stays_where_the_period_has_no_room():
+    cases = CaseFilter(where=(("channel", "mail"),))
+    async with running(TICKETS_OPEN, cases=cases, settings={"open_cases": True}) as app:
+        assert "of 587 cases: channel=mail · about " in app.row("tickets_open")

@@ -54,15 +54,12 @@ class CaseList:
         return self._sorted[order]
 
     def table(self, rows: Ints, id_width: int | None = None) -> Table:
-        """With `id_width`, a longer id keeps its last words, where ids tend to differ."""
+        """With `id_width`, a longer id is shortened."""
 
         def row(index: int) -> list[str]:
             case = int(rows[index])
             own = self.ids[case]
-            if id_width and len(own) > id_width:
-                end = own[-id_width:]
-                own = "…" + (end.partition(" ")[2] or end[1:])
-            return [own, *self.cells(case)]
+            return [short_id(own, id_width) if id_width else own, *self.cells(case)]
 
         first = Column("case", width=id_width or 0, left=True)
         return Table([first, *self.columns], len(rows), row, self.names, id_width is not None)
@@ -70,6 +67,14 @@ class CaseList:
     @cached_property
     def widest_id(self) -> int:
         return max(cell_len(max(self.ids, key=len, default="")), 1)
+
+
+def short_id(own: str, width: int) -> str:
+    """Its last words, where ids tend to differ."""
+    if len(own) <= width:
+        return own
+    end = own[-width:]
+    return "…" + (end.partition(" ")[2] or end[1:])
 
 
 def descending(values: Floats | Ints) -> Callable[[], Ints]:
@@ -138,7 +143,9 @@ def open_list(forecasts: Forecasts) -> CaseList:
     }
     log, values = forecasts.running.log, partial(forecast_columns, forecasts)
     last_steps = log.codes[log.offsets[forecasts.cases + 1] - 1]
-    return CaseList(forecasts.ids, columns, cells, orders, names, values, last_steps)
+    # Among a few states alone, the words that matter could pass for a beginning that all share.
+    known = [*names, *map(str, (*log.steps, *forecasts.model.unedited.before.states.steps))]
+    return CaseList(forecasts.ids, columns, cells, orders, known, values, last_steps)
 
 
 def _chance_open(forecasts: Forecasts, row: int) -> str:

@@ -8,6 +8,7 @@ from smp_tui.analysis.groups.partition import REST
 from smp_tui.analysis.groups.steps import StepDifference
 from smp_tui.base.durations import format_duration, format_signed, spell_duration
 from smp_tui.base.numbers import format_percent
+from smp_tui.logs.filters.variants import STEP_JOINER
 from smp_tui.report.groups.pictures import Axis, signed_bar
 from smp_tui.report.groups.words import LATE
 from smp_tui.report.layout import Column, Table, clipped
@@ -60,6 +61,8 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
     columns = [
         *([Column("")] if is_variants else []),
         Column("variant" if is_variants else groups.partition.by, is_name=True),
+        # Long paths are shortened to their ends, which are often the same.
+        *([Column("steps", gap=1)] if is_variants else []),
         Column("cases", gap=1, optional=spare),
         *shares,
         Column("mean", gap=1),
@@ -81,6 +84,7 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
         return [
             *(["" if group.name == REST else str(number)] if is_variants else []),
             group.name,
+            *([_step_count(group)] if is_variants else []),
             f"{group.cases:,}",
             *map(format_percent, of_all),
             *(above + format_duration(time).removeprefix("<" if above else "") for time in times),
@@ -90,6 +94,10 @@ def groups_table(groups: Groups, study: Study, picture_width: int | None) -> Tab
         ]
 
     return Table.of(columns, [row(*numbered) for numbered in enumerate(groups.rows, start=1)])
+
+
+def _step_count(variant: Group) -> str:
+    return "" if variant.name == REST else f"{variant.name.count(STEP_JOINER) + 1:,}"
 
 
 def _difference(group: Group) -> str:

@@ -108,19 +108,29 @@ class SummaryPane(Words):
         ]
 
     def _heading(self, study: Study, width: int) -> Pieces:
-        """Where room is short, the counts go first; then the choice and the name are cut."""
+        """Where room is short, the counts go first, then the period; then the names are cut."""
         settings = study.settings
         cases, period = summary.cases_words(study), summary.period(study)
+        choice = summary.choice_words(study.choice)
         model = [f"order {settings.order}"] if settings.order > 1 else []
         model += summary.switch_words(study)
         events, work = counted(study.log.events, "event"), work_words(study.log)
-        tail = "".join(f" · {part}" for part in (events, period, work, *model) if part)
-        if self._length([(f"{study.name} · {cases}{tail}", "")]) > width:
-            rest = (period, *model) if width >= _WIDTH_FOR_PERIOD else model
-            tail = "".join(f" · {part}" for part in rest if part)
+        tails = [(events, period, work, *model), (period, *model), tuple(model)]
+        if width >= _WIDTH_FOR_PERIOD and not choice:
+            # Without a choice to show, a long name gives way before the period does.
+            tails.pop()
+        for parts in tails:
+            tail = "".join(f" · {part}" for part in parts if part)
+            if self._length([(f"{study.name} · {cases}{tail}", "")]) <= width:
+                break
         room = width - self._length([(tail, "")]) - 3
         name = self._fitted(study.name, max(room - self._length([(cases, "")]), room // 3))
-        return [(name, "bold"), (f" · {self._fitted(cases, room - cell_len(name))}{tail}", "")]
+        room -= cell_len(name)
+        if choice and self._length([(cases, "")]) > room:
+            cases = f"{counted(study.log.cases, 'case')}: {choice}"
+            if self._length([(cases, "")]) > room:
+                cases = choice
+        return [(name, "bold"), (f" · {self._fitted(cases, room)}{tail}", "")]
 
     def _mean(self, shown: _Shown, width: int, status: str) -> Pieces:
         mean = summary.mean_of(shown.study)

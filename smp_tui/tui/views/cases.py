@@ -15,7 +15,7 @@ from smp_tui.base.errors import SmpError
 from smp_tui.base.progress import Progress
 from smp_tui.report.cases import words
 from smp_tui.report.cases.listing import Listing
-from smp_tui.report.cases.tables import USUAL
+from smp_tui.report.cases.tables import USUAL, short_id
 from smp_tui.report.layout import Table
 from smp_tui.tui.views.cases_panes import CasePane, CasesPane
 from smp_tui.tui.views.view import Cursor, View
@@ -27,6 +27,8 @@ from smp_tui.workspace.forecasting.asking import forecasts_for
 from smp_tui.workspace.places import Place
 
 _BESIDE_FROM = 180
+_LEAST_ID = 8
+"""The cells that an id keeps under the list. A narrow screen has two lines there, and so more."""
 _NO_IDS = (
     "A saved model keeps no case ids. Press f to forecast the cases of a file with it, or o to "
     "open its log and bring the scenarios along."
@@ -35,9 +37,12 @@ _NO_IDS = (
 
 class CasesView(View):
     TITLE = "Cases"
+    SCOPED_CSS = False
     DEFAULT_CSS = """
     CasesView > Words { padding: 0 1; }
     CasesView > #case-headline { max-height: 40%; }
+    CasesView > #case-line { height: 1; }
+    .-narrow CasesView > #case-line { height: 2; }
     CasesView > Horizontal { height: 1fr; }
     CasesView CasesPane { width: 4fr; height: 1fr; }
     CasesView CasePane { width: 3fr; }
@@ -53,7 +58,7 @@ class CasesView(View):
         super().__init__(controller)
         self._list_jobs, self._case_jobs = LatestJobRunner(self), LatestJobRunner(self)
         self.list, self._case = CasesPane(), CasePane(self._case_jobs)
-        self._headline, self._line = Words(id="case-headline"), Words(classes="line")
+        self._headline, self._line = Words(id="case-headline"), Words(id="case-line")
         self.containing, self._order, self._wants_finished = "", "", False
         self._is_in_case = False
         self._listed_for: object = None
@@ -229,6 +234,10 @@ class CasesView(View):
     def _show_selection(self) -> None:
         self._case.follow(self._listing if self._case.display else None, self._row)
         if self._listing and (row := self._row) is not None:
-            self._line.say((self.list.ids[row], "bold"), f": {self._listing.describe(row)}")
+            facts, width = f": {self._listing.describe(row)}", self.app.size.width - 2
+            least = width // 2 if self.screen.has_class("-narrow") else _LEAST_ID
+            self._line.say(
+                (short_id(self.list.ids[row], max(width - len(facts), least)), "bold"), facts
+            )
         else:
             self._line.say("No id matches. Press esc to clear it." if self.containing else "")
