@@ -126,12 +126,12 @@ class Source:
         """The chosen cases."""
         cases = self.request.cases
         log = choose_cases(self.exported, cases)
+        of_same_dates = self.exported
         if cases.since or cases.until:
             of_any_date = replace(cases, since=None, until=None, ends_with=())
             log = with_outlook(log, choose_cases(self.exported, of_any_date))
-        of_same_dates = choose_cases(
-            self.exported, CaseFilter(since=cases.since, until=cases.until)
-        )
+            dates = CaseFilter(since=cases.since, until=cases.until)
+            of_same_dates = choose_cases(self.exported, dates)
         return with_choice_bias(log, of_same_dates, by_ending=bool(cases.ends_with))
 
     @property
