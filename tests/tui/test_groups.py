@@ -141,7 +141,7 @@ async def test_like_the_others_is_set_aside_for_other_cases():
         await app.keys("escape")
         await app.sees("· 3,000 cases", "Why: product=Printers")
         assert (app.study.scenarios, app.study.after.mean) == (before.scenarios, before.after.mean)
-        await app.keys("c", "has reo", "enter")
+        await app.keys("c", "has Reopen", "enter")
         await app.sees("with Reopen", "was sized for other cases")
         assert not app.study.is_edited
 

@@ -17,6 +17,7 @@ from smp_tui.workspace import sources
 from smp_tui.workspace.control import builder
 from smp_tui.workspace.control.study_jobs import StudyJob
 from smp_tui.workspace.places import Place
+from smp_tui.workspace.scenarios import LIKE_OTHERS, Scenarios
 from smp_tui.workspace.storage import saved
 from smp_tui.workspace.study import Study
 from tests.builders import TICKETS, mean, prob, random_log, read
@@ -201,3 +202,11 @@ def test_memory_stops_growing(kind):
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[1] < sizes[0] + 100_000
+
+
+async def test_a_choice_that_is_refused_sets_no_scenario_aside():
+    controller = opened(TICKETS)
+    controller.want(scenarios=(alike := Scenarios().renamed(LIKE_OTHERS).with_edits([HALVED])))
+    controller.want_cases(CaseFilter(has=("Nothing",)))
+    await idle(controller)
+    assert (controller.study.choice, controller.study.scenarios) == (CaseFilter(), alike)

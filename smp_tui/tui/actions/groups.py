@@ -69,12 +69,11 @@ def enter(main: MainScreen) -> None:
         part, before = view.groups.partition.parts[view.row], main.study.choice
         if len(view.groups.rows) == 1:
             raise InputError("These are all the chosen cases already.")
-        after, grouping, scenarios = part.narrow(before), view.grouping, controller.wanted.scenarios
+        step = Narrowed(before, part.narrow(before), view.grouping, part.name)
+        view.trail.append(step)
         main.open_view(TimeView)
         view.group_by(None)
-        controller.want_cases(after)
-        now = controller.wanted.scenarios
-        view.trail.append(Narrowed(before, after, grouping, part.name, scenarios, now))
+        controller.want_cases(step.after)
         main.say("esc leads back to the groups.")
 
 
@@ -86,10 +85,7 @@ def widen(main: MainScreen) -> bool:
     if main.view.in_transitions or main.view.states.containing:
         return False
     step = trail.pop()
-    if main.controller.wanted.scenarios == step.scenarios_after:
-        main.controller.want(cases=step.before, scenarios=step.scenarios_before)
-    else:
-        main.controller.want_cases(step.before)
+    main.controller.want_cases(step.before)
     show_groups(main, step.grouping, step.name)
     return True
 

@@ -27,7 +27,6 @@ from smp_tui.tui.wording import in_app_words
 from smp_tui.workspace.control.controller import Controller
 from smp_tui.workspace.control.group_results import GroupResults
 from smp_tui.workspace.places import Place
-from smp_tui.workspace.scenarios import Scenarios
 
 _NO_COLUMNS = (
     "A saved model keeps no columns or dates. Press o to open its log with these scenarios."
@@ -43,9 +42,6 @@ class Narrowed:
     after: CaseFilter
     grouping: Grouping
     name: str
-    scenarios_before: Scenarios
-    scenarios_after: Scenarios
-    """They differ where one was set aside."""
 
 
 class GroupsView(View):

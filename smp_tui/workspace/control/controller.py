@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from smp_tui.base.caches import BoundedCache
 from smp_tui.base.option_table import CaseFilter
 from smp_tui.base.progress import Progress
 from smp_tui.model.edits import Edit, ProbabilityEdit
@@ -25,7 +26,7 @@ from smp_tui.workspace.control.opening import OpenedFile, choices_of
 from smp_tui.workspace.control.self_fit import SelfFit, without_bands
 from smp_tui.workspace.control.study_jobs import Failed, LateResult, Questions, StudyJob, Writes
 from smp_tui.workspace.places import Place
-from smp_tui.workspace.scenarios import appended
+from smp_tui.workspace.scenarios import Scenarios, appended
 from smp_tui.workspace.study import Study
 
 
@@ -73,6 +74,7 @@ class Controller:
         self.tails = LateResult(listener, Study.tails, listener.show)
         self._wants_tails = False
         self._previewed: tuple[Study, Edit, Study] | None = None
+        self._set_aside: BoundedCache[tuple[CaseFilter, Scenarios], Scenarios] = BoundedCache(8)
         self._unchecked: list[_UncheckedEdit] = []
         self._keep_journal()
 
@@ -127,7 +129,8 @@ class Controller:
         now, scenarios = self.wanted.cases, self.wanted.scenarios
         if cases != now and scenarios.is_imitation:
             self.tell(f"'{scenarios.current}' was sized for other cases, so it is set aside in S.")
-            scenarios = scenarios.set_aside(self.study.log.cases)
+            scenarios, former = scenarios.set_aside(self.study.log.cases), scenarios
+            self._set_aside.put((now, scenarios), former)
         self.want(cases=cases, scenarios=scenarios)
 
     def want_settings(self, **changes: Any) -> None:
@@ -246,6 +249,9 @@ class Controller:
 
     def refresh(self) -> None:
         """Go on from whatever has changed, and have it shown."""
+        # The way back to the same cases, or the refusal of others, brings their scenario back.
+        if former := self._set_aside.get((self.wanted.cases, self.wanted.scenarios)):
+            self.amend(lambda choices: replace(choices, scenarios=former))
         self._builder.catch_up()
         while self.is_settled and self._withdraw_refused_edit():
             self._builder.catch_up()
