@@ -94,6 +94,14 @@ async def test_a_saved_model_has_only_variants(tmp_path):
         await app.until(lambda: app.study.choice == CaseFilter(has=("Reopen",)))
 
 
+async def choose(app, text):
+    """A test that is typed before the columns are at hand is applied at once, unchecked."""
+    await app.settled()
+    await app.keys("c")
+    await app.sees("4 values: Laptops, Network")
+    await app.keys(text, "enter")
+
+
 async def test_the_pane_lists_columns_and_then_values(passes):
     async with running(TICKETS, settings=QUICK) as app:
         await app.keys("c")
@@ -106,13 +114,13 @@ async def test_the_pane_lists_columns_and_then_values(passes):
         await app.sees("chosen")
         await app.keys("bill", "enter")
         await app.sees("918 of 3,000 cases: product=Printers")
-        await app.keys("c", "seats>many", "enter")
+        await choose(app, "seats>many")
         await app.sees("'many' is not one")
         await app.keys(*["backspace"] * 4, "100", "enter")
         await app.until(lambda: len(app.study.choice.where) == 3)
-        await app.keys("c", "remove seats", "enter")
+        await choose(app, "remove seats")
         await app.until(lambda: len(app.study.choice.where) == 2)
-        await app.keys("c", "from 2024-1", "enter")
+        await choose(app, "from 2024-1")
         await app.until(lambda: app.study.choice.since == "2024-10-01")
     assert len(passes) == 1
 
