@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import smp_tui
+from tests.public_logs import FOLDER, needs_public_logs
 
 START, DAYS = datetime(2023, 1, 1), 60
 EXPORT = START + timedelta(DAYS)
@@ -88,3 +89,9 @@ def test_the_back_test_knows_an_ending_that_the_model_never_saw(tickets):
     content = smp_tui.load(tickets, open_cases=True, **early).to_dict()
     outcomes = content["forecasting"]["outcomes"]
     assert outcomes["finished"] == outcomes["went_on"] > 10
+
+
+@needs_public_logs
+def test_a_part_of_an_export_of_closed_cases_raises_no_alarm():
+    chosen = smp_tui.load(FOLDER / "bpi2013_incidents.xes.gz", lacks="Queued")
+    assert "still open" not in " ".join(chosen.report().split())

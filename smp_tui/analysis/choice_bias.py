@@ -33,8 +33,11 @@ _FEWEST_MISSING = 3
 
 def with_choice_bias(chosen: EventLog, every: EventLog, *, by_ending: bool) -> EventLog:
     """`every` has all the cases of the same dates. A choice `by_ending` needs no sign."""
-    if chosen.cases == every.cases or not was_running(every):
+    if chosen.cases == every.cases:
         return chosen
+    if not was_running(every):
+        # A part of a finished log can look as if it were running.
+        return replace(chosen, outlook=chosen.outlook or Outlook(False, False, 1))
     forecaster = Forecaster.of(every, _PLAIN, discover(every, _PLAIN))
     own, all_cases = _Cases.of(chosen, forecaster), _Cases.of(every, forecaster)
     signs = _Signs.of(own, all_cases)
