@@ -8,6 +8,8 @@ run: $(READY)  ## Open the sample log, or FILE=your.xes
 	@$(BIN)/smp-tui $(if $(FILE),"$(FILE)",--demo)
 
 test: $(READY)  ## Set SMP_TUI_LOGS to a folder of public logs to test those too
+	@# Many tests start the program, and Python may have been told to keep no bytecode itself.
+	@$(BIN)/python -m compileall -q smp_tui
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-oldest: $(READY)  ## With each dependency at its lower bound

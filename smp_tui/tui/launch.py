@@ -32,8 +32,11 @@ def run_app(
     app = SmpApp(request, charset, startup_tasks, blank)
 
     def abandon(status: int) -> None:
-        clean_up()
-        os._exit(status)
+        try:
+            clean_up()
+        finally:
+            # Cleaning up flushes the screen's stream, which fails once the line has dropped.
+            os._exit(status)
 
     def on_signal(number: int, _frame: object) -> None:
         timer = threading.Timer(_LAST_RESORT, abandon, [128 + number])
