@@ -48,12 +48,18 @@ class Shortener:
     def __init__(self, names: Iterable[str], ellipsis: str = "…") -> None:
         self._names = set(names)
         self._ellipsis = ellipsis
+        self._shortened: dict[tuple[str, int], str] = {}
         self._forms: dict[str, list[_Form]] = {}
         self._holders: dict[str, set[str]] = {}
         self._by_ending: dict[int, dict[tuple[str, ...], list[list[str]]]] = {}
 
     def __call__(self, name: str, width: int) -> str:
         """The steps of a history or a route share the width."""
+        if (name, width) not in self._shortened:
+            self._shortened[name, width] = self._shorten(name, width)
+        return self._shortened[name, width]
+
+    def _shorten(self, name: str, width: int) -> str:
         parts = _JOINT.split(name)
         if cell_len(name) <= width and self.longest <= width:
             return name
