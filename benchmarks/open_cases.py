@@ -4,6 +4,7 @@ import numpy as np
 
 from benchmarks.measure import public_log
 from smp_tui.analysis.express import mean_time
+from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.analysis.open_cases import count_open
 from smp_tui.analysis.selection import select_model
 from smp_tui.base.option_table import ModelSpec, ReadOptions, Settings
@@ -38,7 +39,7 @@ def main() -> None:
         truth = in_the_end.durations.mean()
         errors.append([mean_time(discover(then, spec)) / truth - 1 for spec in specs])
         were_open = np.count_nonzero(np.diff(then.offsets) < np.diff(in_the_end.offsets))
-        estimated = count_open(then, specs[1], discover(then, specs[1]))
+        estimated = count_open(then, Forecaster.plain(then))
         cells = [name, f"{were_open:,}", f"{estimated:,.0f}"]
         print(f"| {' | '.join(cells + [f'{e:+z.0%}' for e in errors[-1]])} |", flush=True)
     print(f"| Mean error | | | {' | '.join(f'{e:.0%}' for e in np.abs(errors).mean(axis=0))} |")

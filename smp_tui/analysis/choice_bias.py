@@ -13,12 +13,8 @@ import numpy as np
 from smp_tui.analysis.fit import FEWEST_CASES
 from smp_tui.analysis.forecast.forecaster import Forecaster
 from smp_tui.base.arrays import Floats, ratio, sum_by
-from smp_tui.base.option_table import ModelSpec
 from smp_tui.logs.event_log import ChoiceBias, EventLog, Outlook
 from smp_tui.logs.filters.running import was_running
-from smp_tui.model.discovery import discover
-
-_PLAIN = ModelSpec(open_cases=True)
 
 _AGE_BINS, _OPEN_AGE_BINS = 20, 10
 _LOW_ODDS, _HIGH_ODDS = 0.2, 10
@@ -38,7 +34,7 @@ def with_choice_bias(chosen: EventLog, every: EventLog, *, by_ending: bool) -> E
     if not was_running(every):
         # A part of a finished log can look as if it were running.
         return replace(chosen, outlook=chosen.outlook or Outlook(False, False, 1))
-    forecaster = Forecaster.of(every, _PLAIN, discover(every, _PLAIN))
+    forecaster = Forecaster.plain(every)
     own, all_cases = _Cases.of(chosen, forecaster), _Cases.of(every, forecaster)
     signs = _Signs.of(own, all_cases)
     is_marked = signs.youth > _MUCH_YOUNGER or own.unfinished.mean() >= _MOSTLY_OPEN

@@ -22,8 +22,6 @@ NOTABLE = 0.04
 """Open cases are warned of where they would raise the mean by more than this share, and by more
 than its standard error, since a small log shows some by chance."""
 
-_PLAIN = ModelSpec(open_cases=True)
-
 _FEWEST_OPEN = 3
 _FEWEST_ENDED, _LEAST_SHARE_ENDED = 10, 0.25
 _MOST_IN_LONGEST = 1 / 8
@@ -61,22 +59,22 @@ class OpenCases:
 def open_cases_of(log: EventLog, spec: ModelSpec, model: Model) -> OpenCases | None:
     """For the spec's own model. Where that ignores open cases, None unless they matter."""
     if spec.open_cases:
-        return _estimate(log, spec, model, allowed_for=True)
+        return _estimate(log, Forecaster.of(log, spec, model), allowed_for=True)
     outlook = log.outlook
     is_young = outlook is not None and outlook.is_young
     is_running = outlook.was_running if outlook else was_running(log)
     may_matter = is_young or (is_running and log.cases >= FEWEST_CASES and not _is_far_below(log))
     if log.silences is None or not may_matter:
         return None
-    found = _estimate(log, _PLAIN, discover(log, _PLAIN), allowed_for=False)
+    found = _estimate(log, Forecaster.plain(log), allowed_for=False)
     matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
     return found if found.doubt == "young period" or (is_running and matters) else None
 
 
-def count_open(log: EventLog, spec: ModelSpec, model: Model) -> float:
+def count_open(log: EventLog, forecaster: Forecaster) -> float:
     """As the forecasts count them, which judge a case in a thin state by similar ones."""
     assert log.silences is not None
-    return float(Forecaster.of(log, spec, model).standing(log, log.silences).weights.sum())
+    return float(forecaster.standing(log, log.silences).weights.sum())
 
 
 def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> OpenCases | None:
@@ -84,7 +82,7 @@ def short_of_the_stop(log: EventLog, unclocked: EventLog, clock: ClockSpec) -> O
     if log.cases < FEWEST_CASES or not was_running(unclocked):
         return None
     wider = on_clock(unclocked, clock, open_cases=True)
-    found = _estimate(wider, _PLAIN, discover(wider, _PLAIN), allowed_for=False)
+    found = _estimate(wider, Forecaster.plain(wider), allowed_for=False)
     matters = _is_notably_above(found.mean, log) and found.expected >= _FEWEST_OPEN
     return replace(found, as_it_stands=float(log.durations.mean())) if matters else None
 
@@ -125,9 +123,9 @@ def with_outlook(chosen: EventLog, every: EventLog) -> EventLog:
     unseen = 1 - np.append(0, np.cumsum(durations))[seen].mean() / durations.sum()
     is_young, mean = bool(unseen > _MOST_TIME_UNSEEN), durations.mean()
     if is_young and is_running:
-        model = discover(every, _PLAIN)
-        is_doubtful = _doubt(every, model, count_open(every, _PLAIN, model))
-        mean = mean if is_doubtful else mean_time(model)
+        plain = Forecaster.plain(every)
+        is_doubtful = _doubt(every, plain.model, count_open(every, plain))
+        mean = mean if is_doubtful else mean_time(plain.model)
     ratio = float(mean / chosen.durations.mean())
     return replace(chosen, outlook=Outlook(is_running, is_young, ratio))
 
@@ -143,11 +141,13 @@ def _is_far_below(log: EventLog) -> bool:
     if stride < 2:
         return False
     part = log.take(np.arange(0, log.cases, stride))
-    return bool(mean_time(discover(part, _PLAIN)) < (1 + NOTABLE / 2) * part.durations.mean())
+    mean = mean_time(discover(part, ModelSpec(open_cases=True)))
+    return bool(mean < (1 + NOTABLE / 2) * part.durations.mean())
 
 
-def _estimate(log: EventLog, spec: ModelSpec, model: Model, *, allowed_for: bool) -> OpenCases:
-    expected, mean = count_open(log, spec, model), mean_time(model)
+def _estimate(log: EventLog, forecaster: Forecaster, *, allowed_for: bool) -> OpenCases:
+    model = forecaster.model
+    expected, mean = count_open(log, forecaster), mean_time(model)
     doubt, as_it_stands = _doubt(log, model, expected), float(log.durations.mean())
     if (outlook := log.outlook) and outlook.is_young:
         of_all_dates = outlook.times_as_long * as_it_stands

@@ -18,6 +18,7 @@ from smp_tui.base.option_table import ModelSpec
 from smp_tui.base.progress import SILENT, Progress
 from smp_tui.logs.event_log import EventLog
 from smp_tui.model.bands import band_finder
+from smp_tui.model.discovery import discover
 from smp_tui.model.model import Model
 from smp_tui.model.shapes import Sample
 
@@ -82,6 +83,12 @@ class Forecaster:
     def of(cls, log: EventLog, spec: ModelSpec, model: Model) -> Self:
         """`model` was discovered from the log by the spec."""
         return cls(model, model, band_finder(log, spec), Stalling.of(log, model))
+
+    @classmethod
+    def plain(cls, log: EventLog) -> Self:
+        """By the model without histories or bands, which allows for open cases."""
+        spec = ModelSpec(open_cases=True)
+        return cls.of(log, spec, discover(log, spec))
 
     def after_edits(self, model: Model) -> Self:
         return self if model is self.model else replace(self, model=model, _onward=[])

@@ -10,12 +10,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from smp_tui.analysis.forecast.forecaster import Forecaster
-from smp_tui.base.option_table import ModelSpec
 from smp_tui.logs.event_log import EventLog
 from smp_tui.logs.filters.as_of import as_exported
 from smp_tui.logs.timing.applying import running_on
 from smp_tui.logs.timing.clock import Clock
-from smp_tui.model.discovery import discover
 from smp_tui.workspace.forecasting.forecasts import Forecasts
 
 _ROUNDING = 1e-3
@@ -99,7 +97,7 @@ def _judge(uncut: EventLog, clock: Clock | None) -> Forecaster:
     """
     known = _JUDGES.get(uncut)
     if known is None or known[0] is not clock:
-        log, spec = as_exported(uncut), ModelSpec(open_cases=True)
+        log = as_exported(uncut)
         log = (running_on(log, clock) if clock else None) or log
-        known = _JUDGES[uncut] = clock, Forecaster.of(log, spec, discover(log, spec))
+        known = _JUDGES[uncut] = clock, Forecaster.plain(log)
     return known[1]
